@@ -1,0 +1,27 @@
+# Finds the packaged libraries and gathers them, with the compiler flags, in hdmr_adp_internal.
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(Boost 1.65 REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+find_library(OPENBLAS_LIBRARY openblas REQUIRED)
+find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
+find_library(XXHASH_LIBRARY xxhash REQUIRED)
+find_path(CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas REQUIRED)
+find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+
+add_library(hdmr_adp_internal INTERFACE)
+target_include_directories(hdmr_adp_internal INTERFACE ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(hdmr_adp_internal SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS}
+  ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
+target_link_libraries(hdmr_adp_internal INTERFACE MPI::MPI_CXX Eigen3::Eigen fmt::fmt
+  nlohmann_json::nlohmann_json ${HDF5_C_LIBRARIES} ${OPENBLAS_LIBRARY} ${LAPACKE_LIBRARY}
+  ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
+# Without contraction, a kernel gives the same bits whichever vector instructions run it.
+target_compile_options(hdmr_adp_internal INTERFACE -Wall -Wextra -Wno-psabi -ffp-contract=off
+  -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
+  $<$<BOOL:${HDMR_ADP_WERROR}>:-Werror>)

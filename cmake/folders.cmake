@@ -1,0 +1,10 @@
+# Adds every source file below a folder to a target, as one unity group.
+function(hdmr_adp_add_folder target folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp)
+  string(MAKE_C_IDENTIFIER ${folder} group)
+  if(sources)
+    target_sources(${target} PRIVATE ${sources})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${HDMR_ADP_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()

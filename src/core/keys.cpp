@@ -1,0 +1,17 @@
+#include "core/keys.hpp"
+
+#include <Random123/philox.h>
+#include <xxhash.h>
+
+namespace hdmr_adp {
+
+std::uint64_t derive_key(std::uint64_t key, std::uint64_t first, std::uint64_t second) {
+  // The complement keeps derived keys apart from the numbers of Random(key).
+  return r123::Philox2x64()({{first, ~second}}, {{key}})[0];
+}
+
+std::uint64_t hash_bytes(std::span<const std::byte> bytes, std::uint64_t seed) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,20 @@
+// Keys for random streams, and content hashes.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace hdmr_adp {
+
+// The key of an independent substream, such as (seed, episode, stage).
+std::uint64_t derive_key(std::uint64_t key, std::uint64_t first, std::uint64_t second = 0);
+
+std::uint64_t hash_bytes(std::span<const std::byte> bytes, std::uint64_t seed = 0);
+
+template <class Range>
+std::uint64_t hash_of(const Range& range, std::uint64_t seed = 0) {
+  return hash_bytes(std::as_bytes(std::span(range)), seed);
+}
+
+}  // namespace hdmr_adp

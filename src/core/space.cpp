@@ -1,0 +1,65 @@
+#include "core/space.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace hdmr_adp {
+
+std::vector<Value> sizes_of(Space space) {
+  std::vector<Value> sizes;
+  for (const Variable& variable : space) sizes.push_back(variable.size);
+  return sizes;
+}
+
+std::vector<Value> defaults_of(Space space) {
+  std::vector<Value> defaults;
+  for (const Variable& variable : space) defaults.push_back(variable.default_value);
+  return defaults;
+}
+
+std::vector<int> cell_offsets(Space space) {
+  std::vector<int> offsets{0};
+  for (const Variable& variable : space) offsets.push_back(offsets.back() + variable.size);
+  return offsets;
+}
+
+double point_count(Space space, std::optional<int> max_nondefault) {
+  const int variables = static_cast<int>(space.size());
+  if (max_nondefault.value_or(variables) >= variables) {
+    double product = 1.0;
+    for (const Variable& variable : space) product *= variable.size;
+    return product;
+  }
+  std::vector<double> with_changes(*max_nondefault + 1, 0.0);
+  with_changes[0] = 1.0;
+  for (const Variable& variable : space) {
+    if (variable.size == 1) continue;
+    for (int k = *max_nondefault; k > 0; --k) {
+      with_changes[k] += with_changes[k - 1] * (variable.size - 1);
+    }
+  }
+  return std::accumulate(with_changes.begin(), with_changes.end(), 0.0);
+}
+
+std::string value_text(const Variable& variable, Value value) {
+  const bool in_range = value >= 0 && value < variable.size;
+  if (in_range && variable.kind == Variable::Kind::boolean) return value != 0 ? "true" : "false";
+  if (in_range && variable.kind == Variable::Kind::categorical) return variable.labels[value];
+  return std::to_string(variable.lowest + value);
+}
+
+std::string describe(Space space, Values point) {
+  constexpr std::size_t kShownInFull = 12;
+  constexpr std::size_t kMostShown = 40;
+  std::string text;
+  std::size_t shown = 0;
+  for (std::size_t i = 0; i < std::min(space.size(), point.size()); ++i) {
+    if (space.size() > kShownInFull && point[i] == space[i].default_value) continue;
+    if (shown == kMostShown) return "{" + text + ", ...}";
+    text += (shown++ == 0 ? "" : ", ") + space[i].name + "=" + value_text(space[i], point[i]);
+  }
+  if (shown < space.size()) text += shown == 0 ? "all at their defaults" : ", others at defaults";
+  return "{" + text + "}";
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,34 @@
+// Sizes and names for a product of variables.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hdmr_adp/core/variable.hpp"
+
+namespace hdmr_adp {
+
+using Space = std::span<const Variable>;
+
+inline constexpr Value kMaxVariableSize = 65536;
+
+std::vector<Value> sizes_of(Space space);
+std::vector<Value> defaults_of(Space space);
+
+// A cell is one value of one variable. Entry i is where variable i's cells begin; the last entry
+// is the number of cells.
+std::vector<int> cell_offsets(Space space);
+
+// The number of points with at most `max_nondefault` variables off their defaults. It is a
+// double so that it cannot wrap around.
+double point_count(Space space, std::optional<int> max_nondefault = std::nullopt);
+
+// The value as the user writes it: true, 17 or a label.
+std::string value_text(const Variable& variable, Value value);
+
+// For messages: "{stock=3, open=true}". In a large space, only what differs from the defaults.
+std::string describe(Space space, Values point);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,88 @@
+#include "model/action_space.hpp"
+
+#include <algorithm>
+#include <vector>
+
+namespace hdmr_adp {
+namespace {
+
+int nondefault_count(const ModelInfo& info, Values action) {
+  int count = 0;
+  for (std::size_t i = 0; i < action.size(); ++i) {
+    count += action[i] != info.actions[i].default_value ? 1 : 0;
+  }
+  return count;
+}
+
+// Gives the variables from `first` on the lowest values that `left` changes can pay for.
+void fill_lowest(const ModelInfo& info, std::size_t first, int left, std::span<Value> action) {
+  for (std::size_t i = first; i < action.size(); ++i) {
+    action[i] = info.actions[i].default_value;
+    if (action[i] != 0 && left > 0) {
+      action[i] = 0;
+      --left;
+    }
+  }
+}
+
+}  // namespace
+
+int action_budget(const ModelInfo& info) {
+  const int variables = static_cast<int>(info.actions.size());
+  return std::min(variables, info.max_nondefault_actions.value_or(variables));
+}
+
+bool within_budget(const ModelInfo& info, Values action) {
+  return !info.max_nondefault_actions || nondefault_count(info, action) <= action_budget(info);
+}
+
+void first_action(const ModelInfo& info, std::span<Value> action) {
+  fill_lowest(info, 0, action_budget(info), action);
+}
+
+bool next_action(const ModelInfo& info, std::span<Value> action) {
+  int left = action_budget(info) - nondefault_count(info, action);
+  for (std::size_t i = action.size(); i-- > 0;) {
+    const Variable& variable = info.actions[i];
+    if (action[i] != variable.default_value) ++left;
+    if (left == 0 || action[i] + 1 == variable.size) continue;
+    ++action[i];
+    fill_lowest(info, i + 1, action[i] == variable.default_value ? left : left - 1, action);
+    return true;
+  }
+  return false;
+}
+
+void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Value> action) {
+  const int variables = static_cast<int>(action.size());
+  if (budget >= variables) {
+    for (int i = 0; i < variables; ++i) {
+      action[i] = static_cast<Value>(random.below(info.actions[i].size));
+    }
+    return;
+  }
+  // ways(i, k): the ways to set the variables from i on with at most k changes. Only ratios within
+  // a row matter, so each row is rescaled against overflow.
+  thread_local std::vector<double> table;
+  table.assign(static_cast<std::size_t>(variables + 1) * (budget + 1), 1.0);
+  const auto ways = [&](int i, int k) -> double& { return table[i * (budget + 1) + k]; };
+  const auto changed = [&](int i, int k) {
+    return k == 0 ? 0.0 : (info.actions[i].size - 1) * ways(i + 1, k - 1);
+  };
+  for (int i = variables - 1; i >= 0; --i) {
+    const double scale = 1.0 / (ways(i + 1, budget) + changed(i, budget));
+    for (int k = 0; k <= budget; ++k) ways(i, k) = scale * (ways(i + 1, k) + changed(i, k));
+  }
+  int left = budget;
+  for (int i = 0; i < variables; ++i) {
+    const Variable& variable = info.actions[i];
+    action[i] = variable.default_value;
+    const double change = changed(i, left);
+    if (change == 0.0 || random.uniform() * (change + ways(i + 1, left)) >= change) continue;
+    const auto other = static_cast<Value>(random.below(variable.size - 1));
+    action[i] = other < variable.default_value ? other : other + 1;
+    --left;
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,22 @@
+// Walking and sampling the actions within max_nondefault_actions, feasible or not.
+#pragma once
+
+#include <span>
+
+#include "hdmr_adp/model/model.hpp"
+
+namespace hdmr_adp {
+
+bool within_budget(const ModelInfo& info, Values action);
+
+// In order, with the last variable changing fastest. Actions over the budget are never visited.
+void first_action(const ModelInfo& info, std::span<Value> action);
+bool next_action(const ModelInfo& info, std::span<Value> action);
+
+// Uniform over the actions with at most `budget` variables off their defaults.
+void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Value> action);
+
+// max_nondefault_actions, or the number of action variables if that is smaller.
+int action_budget(const ModelInfo& info);
+
+}  // namespace hdmr_adp

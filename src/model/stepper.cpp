@@ -1,0 +1,192 @@
+#include "model/stepper.hpp"
+
+#include <algorithm>
+
+#include "core/keys.hpp"
+#include "core/space.hpp"
+#include "model/action_space.hpp"
+#include "model/outcomes.hpp"
+#include "model/validation.hpp"
+
+namespace hdmr_adp {
+
+void Forecast::resize(const ModelInfo& info, int scenario_count) {
+  count = scenario_count;
+  while (std::ssize(scenarios) < count) {
+    Scenario& added = scenarios.emplace_back();
+    added.certain.resize(info.states.size(), 1);
+    added.values.resize(info.states.size() * kLanes);
+    added.probabilities.resize(static_cast<std::size_t>(cell_offsets(info.states).back()) * kLanes);
+  }
+}
+
+Stepper::Stepper(const Model& model) : model_(model) {
+  validate_info(info());
+  offsets_ = cell_offsets(info().states);
+  action_count_ = point_count(info().actions, info().max_nondefault_actions);
+  initial_ = initial_states_of(model);
+  state_.resize(info().states.size());
+  next_.resize(info().states.size());
+  action_.resize(info().actions.size());
+  probabilities_.resize(offsets_.back());
+}
+
+void Stepper::read_lane(const TupleBlock& block, int lane) {
+  get_lane(block.states, lane, state_);
+  get_lane(block.actions, lane, action_);
+}
+
+std::uint64_t Stepper::feasible(int stage, const TupleBlock& block) {
+  std::uint64_t mask = 0;
+  for (int lane = 0; lane < block.count; ++lane) {
+    read_lane(block, lane);
+    if (within_budget(info(), action_) && model_.feasible(stage, state_, action_)) {
+      mask |= std::uint64_t{1} << lane;
+    }
+  }
+  return mask;
+}
+
+void Stepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
+                     std::span<double, kLanes> loss) {
+  const Place place{info(), stage, state_, action_};
+  for (int lane = 0; lane < block.count; ++lane) {
+    read_lane(block, lane);
+    Random random(block.keys[lane]);
+    next_ = state_;
+    const double payoff = model_.sample(stage, state_, action_, random, next_);
+    place.check_payoff(payoff);
+    place.check_successor(next_);
+    put_lane(next, lane, next_);
+    loss[lane] = loss_sign(info()) * payoff;
+  }
+}
+
+void Stepper::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
+  if (!forecast_marginals(stage, block, forecast)) forecast_successors(stage, block, forecast);
+}
+
+bool Stepper::forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast) {
+  const Place place{info(), stage, state_, action_};
+  forecast.resize(info(), 1);
+  Scenario& scenario = forecast.scenarios[0];
+  for (int lane = 0; lane < block.count; ++lane) {
+    read_lane(block, lane);
+    std::ranges::fill(probabilities_, 0.0);
+    const std::optional<double> payoff = model_.marginals(stage, state_, action_, probabilities_);
+    if (!payoff && lane == 0) return false;
+    if (!payoff) place.fail("`marginals` must answer for every state and action, or for none");
+    place.check_payoff(*payoff);
+    place.check_marginals(probabilities_);
+    forecast.loss[lane] = loss_sign(info()) * *payoff;
+    for (std::size_t cell = 0; cell < probabilities_.size(); ++cell) {
+      scenario.probabilities[cell * kLanes + lane] = static_cast<float>(probabilities_[cell]);
+    }
+  }
+  scenario.weight.fill(1.0F);
+  std::ranges::fill(scenario.certain, 0);
+  return true;
+}
+
+void Stepper::forecast_successors(int stage, const TupleBlock& block, Forecast& forecast) {
+  const Place place{info(), stage, state_, action_};
+  forecast.resize(info(), 0);
+  const auto add = [&](int index, int lane, double weight, Values next) {
+    if (index == forecast.count) {
+      forecast.resize(info(), index + 1);
+      forecast.scenarios[index].weight.fill(0.0F);
+      std::ranges::fill(forecast.scenarios[index].certain, 1);
+    }
+    forecast.scenarios[index].weight[lane] = static_cast<float>(weight);
+    put_lane(forecast.scenarios[index].values, lane, next);
+  };
+  for (int lane = 0; lane < block.count; ++lane) {
+    read_lane(block, lane);
+    outcomes_.clear();
+    double payoff = 0.0;
+    if (model_.successors(stage, state_, action_, outcomes_)) {
+      place.check_outcomes(outcomes_);
+      const int listed = static_cast<int>(outcomes_.size());
+      for (int i = 0; i < listed; ++i) payoff += outcomes_.probability(i) * outcomes_.payoff(i);
+      constexpr int kMost = Forecast::kMaxScenarios;
+      if (listed <= kMost) {
+        for (int i = 0; i < listed; ++i) add(i, lane, outcomes_.probability(i), outcomes_.state(i));
+      } else {
+        // Evenly spaced draws vary less than independent ones.
+        const double shift = Random(block.keys[lane]).uniform();
+        for (int i = 0; i < kMost; ++i) {
+          const std::size_t drawn = select_outcome(outcomes_, (i + shift) / kMost);
+          add(i, lane, 1.0 / kMost, outcomes_.state(drawn));
+        }
+      }
+    } else {
+      for (int i = 0; i < Forecast::kSampledScenarios; ++i) {
+        Random random(derive_key(block.keys[lane], i));
+        next_ = state_;
+        const double drawn = model_.sample(stage, state_, action_, random, next_);
+        place.check_payoff(drawn);
+        place.check_successor(next_);
+        payoff += drawn / Forecast::kSampledScenarios;
+        add(i, lane, 1.0 / Forecast::kSampledScenarios, next_);
+      }
+    }
+    forecast.loss[lane] = loss_sign(info()) * payoff;
+  }
+}
+
+bool Stepper::list_actions(int stage, Values state, std::size_t limit,
+                           std::vector<Value>& actions) {
+  actions.clear();
+  if (action_count_ > static_cast<double>(limit)) return false;
+  first_action(info(), action_);
+  do {
+    if (model_.feasible(stage, state, action_)) {
+      actions.insert(actions.end(), action_.begin(), action_.end());
+    }
+  } while (next_action(info(), action_));
+  if (actions.empty()) Place{info(), stage, state, {}}.fail_no_feasible_action();
+  return true;
+}
+
+void Stepper::random_action(int stage, Values state, Random& random, std::span<Value> action) {
+  const auto try_drawing = [&](int budget, int tries) {
+    for (int i = 0; i < tries; ++i) {
+      draw_action(info(), budget, random, action);
+      if (model_.feasible(stage, state, action)) return true;
+    }
+    return false;
+  };
+  const auto try_listing = [&](std::size_t limit) {
+    if (!list_actions(stage, state, limit, listed_)) return false;
+    const std::size_t drawn = random.below(listed_.size() / action.size());
+    std::ranges::copy(Values(listed_).subspan(drawn * action.size(), action.size()),
+                      action.begin());
+    return true;
+  };
+  const int budget = action_budget(info());
+  if (try_drawing(budget, 32) || try_listing(4096)) return;
+  // Constraints usually cap how much is done at once, so smaller actions are likelier to pass.
+  for (int smaller = budget; smaller > 0; smaller /= 2) {
+    if (try_drawing(smaller, 32)) return;
+  }
+  if (try_drawing(0, 1) || try_drawing(budget, 100000) || try_listing(1 << 22)) return;
+  Place{info(), stage, state, {}}.fail(
+      "no feasible action was found: the default action and 100,000 random ones are infeasible");
+}
+
+void Stepper::sample_initial(Random& random, std::span<Value> state) const {
+  std::ranges::copy(initial_.state(select_outcome(initial_, random.uniform())), state.begin());
+}
+
+double Stepper::terminal_loss(Values state) const {
+  const double value = model_.terminal_value(state);
+  Place{info(), info().horizon, state, {}}.check_payoff(value);
+  return loss_sign(info()) * value;
+}
+
+std::unique_ptr<Stepper> make_stepper(const Model& model) {
+  const auto* source = dynamic_cast<const StepperSource*>(&model);
+  return source != nullptr ? source->make_stepper() : std::make_unique<Stepper>(model);
+}
+
+}  // namespace hdmr_adp

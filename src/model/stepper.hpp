@@ -1,0 +1,116 @@
+// The solver's view of a model: checked, in terms of loss, and many tuples at a time.
+//
+// The base class works for any Model, one virtual call per tuple. A model that can do better also
+// derives from StepperSource. Every fault in a model is an InputError that names the stage, the
+// state and the action. What a lane gets never depends on the other lanes.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/simd.hpp"
+#include "hdmr_adp/model/model.hpp"
+
+namespace hdmr_adp {
+
+// Up to kLanes (state, action) tuples, stored by variable: entry [variable * kLanes + lane].
+// Lanes from `count` on hold values that are in range but mean nothing, and raise no error.
+struct TupleBlock {
+  explicit TupleBlock(const ModelInfo& info)
+      : states(info.states.size() * kLanes), actions(info.actions.size() * kLanes) {}
+
+  int count = 0;
+  std::vector<Value> states;
+  std::vector<Value> actions;
+  // Lanes with equal keys get common random numbers.
+  std::array<std::uint64_t, kLanes> keys{};
+};
+
+inline void put_lane(std::span<Value> columns, int lane, Values point) {
+  for (std::size_t i = 0; i < point.size(); ++i) columns[i * kLanes + lane] = point[i];
+}
+
+inline void get_lane(Values columns, int lane, std::span<Value> point) {
+  for (std::size_t i = 0; i < point.size(); ++i) point[i] = columns[i * kLanes + lane];
+}
+
+// One way the step may go, within which the next-state variables are independent.
+struct Scenario {
+  std::array<float, kLanes> weight{};
+  // By variable: 1 if `values` holds its next value, 0 if `probabilities` holds its distribution.
+  std::vector<std::uint8_t> certain;
+  std::vector<Value> values;         // [variable * kLanes + lane]
+  std::vector<float> probabilities;  // [cell * kLanes + lane]; see cell_offsets
+};
+
+// The next state of every lane, as a mixture of scenarios. Independent variables need one
+// scenario, a list of successors needs one each, and beyond kMaxScenarios they are sampled.
+// All entries are finite and in range, in unused lanes and at weight 0 too.
+struct Forecast {
+  static constexpr int kMaxScenarios = 64;
+  static constexpr int kSampledScenarios = 16;
+
+  // Sets `count`; new scenarios are sized for the model.
+  void resize(const ModelInfo& info, int scenario_count);
+
+  int count = 0;
+  std::vector<Scenario> scenarios;    // the first `count` are in use
+  std::array<double, kLanes> loss{};  // expected
+};
+
+class Stepper {
+ public:
+  explicit Stepper(const Model& model);
+  virtual ~Stepper() = default;
+
+  const Model& model() const { return model_; }
+  const ModelInfo& info() const { return model_.info(); }
+
+  // Bit `lane` is set if that action is feasible and within max_nondefault_actions.
+  virtual std::uint64_t feasible(int stage, const TupleBlock& block);
+
+  // Draws a successor for each lane from its key, into next[variable * kLanes + lane].
+  virtual void sample(int stage, const TupleBlock& block, std::span<Value> next,
+                      std::span<double, kLanes> loss);
+
+  virtual void forecast(int stage, const TupleBlock& block, Forecast& forecast);
+
+  // Replaces `actions` with the feasible ones, one after another, with the last variable changing
+  // fastest. Returns false, quickly, if there are or may be more than `limit`. A state with none
+  // is an error.
+  virtual bool list_actions(int stage, Values state, std::size_t limit,
+                            std::vector<Value>& actions);
+
+  // A feasible action, drawn uniformly where that is practical.
+  virtual void random_action(int stage, Values state, Random& random, std::span<Value> action);
+
+  void sample_initial(Random& random, std::span<Value> state) const;
+  double terminal_loss(Values state) const;
+
+ private:
+  bool forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast);
+  void forecast_successors(int stage, const TupleBlock& block, Forecast& forecast);
+  void read_lane(const TupleBlock& block, int lane);
+
+  const Model& model_;
+  std::vector<int> offsets_;
+  double action_count_;
+  Outcomes initial_;
+  Outcomes outcomes_;
+  std::vector<Value> state_, action_, next_, listed_;
+  std::vector<double> probabilities_;
+};
+
+class StepperSource {
+ public:
+  virtual ~StepperSource() = default;
+  virtual std::unique_ptr<Stepper> make_stepper() const = 0;
+};
+
+// The model's own stepper if it has one, and the general one otherwise.
+std::unique_ptr<Stepper> make_stepper(const Model& model);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,150 @@
+#include "model/validation.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <set>
+
+#include "core/space.hpp"
+#include "hdmr_adp/core/error.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+void validate_space(const std::string& role, Space space) {
+  if (space.empty() || space.size() > kMaxVariables) {
+    throw InputError(fmt::format("the model has {} {} variables; it must have from 1 to {}",
+                                 space.size(), role, kMaxVariables));
+  }
+  std::set<std::string> names;
+  std::int64_t cells = 0;
+  for (const Variable& variable : space) {
+    const auto require = [&](bool holds, const std::string& rule) {
+      if (!holds) throw InputError(fmt::format("{} variable '{}' {}", role, variable.name, rule));
+    };
+    require(!variable.name.empty(), "needs a name");
+    require(names.insert(variable.name).second, "is declared twice");
+    require(
+        variable.size >= 1 && variable.size <= kMaxVariableSize,
+        fmt::format("has {} values; it must have from 1 to {}", variable.size, kMaxVariableSize));
+    require(variable.default_value >= 0 && variable.default_value < variable.size,
+            "has a default outside its range");
+    require(variable.kind != Variable::Kind::boolean || variable.size == 2,
+            "is boolean, so it must have 2 values");
+    require(variable.kind != Variable::Kind::categorical ||
+                std::ssize(variable.labels) == variable.size,
+            "is categorical, so it needs one label for each value");
+    cells += variable.size;
+  }
+  if (cells > kMaxCells) {
+    throw InputError(fmt::format("the {} variables have {} values in all; the limit is {}", role,
+                                 cells, kMaxCells));
+  }
+}
+
+// These return the fault, or nothing.
+std::string range_fault(Space space, Values point) {
+  if (point.size() != space.size()) {
+    return fmt::format("has {} values, but there are {} state variables", point.size(),
+                       space.size());
+  }
+  for (std::size_t i = 0; i < space.size(); ++i) {
+    if (point[i] >= 0 && point[i] < space[i].size) continue;
+    return fmt::format("has {}={}, outside its range {}..{}", space[i].name,
+                       value_text(space[i], point[i]), value_text(space[i], 0),
+                       value_text(space[i], space[i].size - 1));
+  }
+  return {};
+}
+
+template <class ProbabilityAt>
+std::string distribution_fault(std::size_t count, const ProbabilityAt& probability_at) {
+  constexpr double kRounding = 1e-12;
+  double total = 0.0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double probability = probability_at(i);
+    if (!(probability >= -kRounding)) {
+      return fmt::format("include {}; a probability cannot be negative or NaN", probability);
+    }
+    total += probability;
+  }
+  if (std::abs(total - 1.0) <= kProbabilityTolerance) return {};
+  return fmt::format("sum to {}, not 1", total);
+}
+
+std::string outcomes_fault(const Outcomes& outcomes) {
+  return distribution_fault(outcomes.size(),
+                            [&](std::size_t i) { return outcomes.probability(i); });
+}
+
+}  // namespace
+
+void validate_info(const ModelInfo& info) {
+  if (info.horizon < 1 || info.horizon > kMaxHorizon) {
+    throw InputError(
+        fmt::format("the horizon is {}; it must be from 1 to {}", info.horizon, kMaxHorizon));
+  }
+  if (!(info.discount >= 0.0 && info.discount <= 1.0)) {
+    throw InputError(fmt::format("the discount is {}; it must be from 0 to 1", info.discount));
+  }
+  if (info.max_nondefault_actions.value_or(0) < 0) {
+    throw InputError(fmt::format("max_nondefault_actions is {}; it cannot be negative",
+                                 *info.max_nondefault_actions));
+  }
+  validate_space("state", info.states);
+  validate_space("action", info.actions);
+}
+
+Outcomes initial_states_of(const Model& model) {
+  Outcomes outcomes;
+  model.initial_states(outcomes);
+  if (const std::string fault = outcomes_fault(outcomes); !fault.empty()) {
+    throw InputError("the probabilities of the initial states " + fault);
+  }
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    const std::string fault = range_fault(model.info().states, outcomes.state(i));
+    if (!fault.empty()) throw InputError("an initial state " + fault);
+  }
+  return outcomes;
+}
+
+void Place::fail(const std::string& cause) const {
+  std::string place = fmt::format("stage {}, state {}", stage, describe(info.states, state));
+  if (!action.empty()) place += ", action " + describe(info.actions, action);
+  throw InputError(fmt::format("{} (at {})", cause, place));
+}
+
+void Place::fail_no_feasible_action() const { fail("the state has no feasible action"); }
+
+void Place::check_payoff(double payoff) const {
+  if (std::abs(payoff) <= kMaxPayoff) return;
+  fail(fmt::format("the {} is {}; it must be a finite number, at most {} in size",
+                   info.objective == Objective::reward ? "reward" : "loss", payoff, kMaxPayoff));
+}
+
+void Place::check_successor(Values next) const {
+  if (const std::string fault = range_fault(info.states, next); !fault.empty()) {
+    fail("a successor " + fault);
+  }
+}
+
+void Place::check_outcomes(const Outcomes& outcomes) const {
+  if (const std::string fault = outcomes_fault(outcomes); !fault.empty()) {
+    fail("the probabilities of the successors " + fault);
+  }
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    check_payoff(outcomes.payoff(i));
+    check_successor(outcomes.state(i));
+  }
+}
+
+void Place::check_marginals(std::span<const double> probabilities) const {
+  for (const Variable& variable : info.states) {
+    const std::string fault =
+        distribution_fault(variable.size, [&](std::size_t i) { return probabilities[i]; });
+    if (!fault.empty()) fail("the next-state probabilities of " + variable.name + " " + fault);
+    probabilities = probabilities.subspan(variable.size);
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,43 @@
+// Checks on what a model says. Each failure is an InputError that names the place.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "hdmr_adp/model/model.hpp"
+
+namespace hdmr_adp {
+
+inline constexpr int kMaxHorizon = 100000;
+inline constexpr int kMaxVariables = 20000;
+inline constexpr int kMaxCells = 1000000;  // values of all variables, added up
+inline constexpr double kMaxPayoff = 1e30;
+inline constexpr double kProbabilityTolerance = 1e-6;
+
+// Multiplies a payoff into a loss, and a loss back into a payoff.
+inline double loss_sign(const ModelInfo& info) {
+  return info.objective == Objective::reward ? -1.0 : 1.0;
+}
+
+void validate_info(const ModelInfo& info);
+
+// The initial distribution, checked.
+Outcomes initial_states_of(const Model& model);
+
+// Where in the problem a model was asked something. `action` may be empty.
+struct Place {
+  const ModelInfo& info;
+  int stage;
+  Values state;
+  Values action;
+
+  [[noreturn]] void fail(const std::string& cause) const;
+  [[noreturn]] void fail_no_feasible_action() const;
+
+  void check_payoff(double payoff) const;
+  void check_successor(Values next) const;
+  void check_outcomes(const Outcomes& outcomes) const;
+  void check_marginals(std::span<const double> probabilities) const;
+};
+
+}  // namespace hdmr_adp

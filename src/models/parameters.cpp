@@ -1,0 +1,70 @@
+#include "hdmr_adp/models/parameters.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <utility>
+
+#include "hdmr_adp/core/error.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+template <class Number>
+Number parameter_in_range(const std::string& key, const std::string& text, Number lowest,
+                          Number highest, const char* kind) {
+  Number value{};
+  const char* end = text.data() + text.size();
+  const auto parsed = std::from_chars(text.data(), end, value);
+  if (parsed.ec != std::errc() || parsed.ptr != end || !(value >= lowest && value <= highest)) {
+    throw InputError(
+        fmt::format("--set {}={}: it must be {} from {} to {}", key, text, kind, lowest, highest));
+  }
+  return value;
+}
+
+}  // namespace
+
+Parameters::Parameters(std::map<std::string, std::string> values, std::optional<int> horizon)
+    : values_(std::move(values)), horizon_(horizon) {}
+
+const std::string* Parameters::find(const std::string& key) {
+  if (std::ranges::find(asked_, key) == asked_.end()) asked_.push_back(key);
+  const auto found = values_.find(key);
+  return found == values_.end() ? nullptr : &found->second;
+}
+
+std::int64_t Parameters::integer(const std::string& key, std::int64_t fallback, std::int64_t lowest,
+                                 std::int64_t highest) {
+  const std::string* text = find(key);
+  return text ? parameter_in_range(key, *text, lowest, highest, "a whole number") : fallback;
+}
+
+double Parameters::real(const std::string& key, double fallback, double lowest, double highest) {
+  const std::string* text = find(key);
+  return text ? parameter_in_range(key, *text, lowest, highest, "a number") : fallback;
+}
+
+std::string Parameters::text(const std::string& key, const std::string& fallback) {
+  const std::string* text = find(key);
+  return text ? *text : fallback;
+}
+
+std::string Parameters::choice(const std::string& key, const std::vector<std::string>& allowed) {
+  std::string chosen = text(key, allowed.front());
+  if (std::ranges::find(allowed, chosen) != allowed.end()) return chosen;
+  throw InputError(
+      fmt::format("--set {}={}: it must be one of {}", key, chosen, fmt::join(allowed, ", ")));
+}
+
+void Parameters::refuse_unknown_keys() const {
+  for (const auto& [key, value] : values_) {
+    if (std::ranges::find(asked_, key) != asked_.end()) continue;
+    throw InputError(fmt::format(
+        "--set {}={}: the model has no such key; {}", key, value,
+        asked_.empty() ? "it has none" : fmt::format("its keys are {}", fmt::join(asked_, ", "))));
+  }
+}
+
+}  // namespace hdmr_adp

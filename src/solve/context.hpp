@@ -1,0 +1,65 @@
+// What a method gets from its caller, and the contract that all methods keep.
+//
+// A method is a collective function
+//     Record solve_NAME(const Model&, const SolveOptions&, SolveContext&, const Record* resume)
+// It saves snapshots as it goes and returns the last one, which the caller saves. `resume` is an
+// earlier snapshot, on every rank, or null. A snapshot holds:
+//     policy/...                 all that decisions need, and nothing that depends on the clock or
+//                                on the number of ranks: policy_hash covers exactly this
+//     progress/...               what a restart needs besides
+//     summary/complete           1 when the solve has ended, else 0
+//     summary/stages_done        of the current backward pass
+//     summary/predicted_total    in the model's own sense; once a whole policy exists
+//     summary/fit_error          by stage: root mean square residual; NaN where unknown
+//     summary/warnings           optional text, one warning a line
+//     summary/effects/...        optional: what matters most in one stage's expansion
+//         stage                  which stage
+//         variables, shares      int32 [k, 2] and double [k], largest share of variance first;
+//                                actions are numbered after states, and -1 marks a main effect
+//         curves                 each variable's main effect by cell, in the model's own sense
+// The caller adds model/... and settings/....
+#pragma once
+
+#include <functional>
+
+#include "core/profile.hpp"
+#include "core/progress.hpp"
+#include "core/record.hpp"
+#include "parallel/communicator.hpp"
+
+namespace hdmr_adp {
+
+class SolveContext {
+ public:
+  struct Hooks {
+    std::function<void(const Record&)> save;  // called on rank 0; may be empty
+    std::function<bool()> stop_requested;     // asked on every rank; may be empty
+    ProgressCallback progress;                // called on rank 0
+  };
+
+  SolveContext(Communicator communicator, Hooks hooks, double checkpoint_interval_seconds);
+
+  const Communicator& comm() const { return comm_; }
+
+  void report(std::string_view activity, double fraction_done) const;
+
+  // The following are collective. `snapshot` runs on every rank, and only if it is needed, so it
+  // may communicate; rank 0's result is saved. On a stop request they save and throw Interrupted.
+  using Snapshot = std::function<Record()>;
+
+  // Saves, unless stages are so short that saving each would take over 2% of the time.
+  void finish_stage(const Snapshot& snapshot);
+  // Call about once a second inside a stage. Saves when the checkpoint interval has passed.
+  void poll(const Snapshot& snapshot);
+
+ private:
+  void save_if(bool due, const Snapshot& snapshot);
+
+  Communicator comm_;
+  Hooks hooks_;
+  double interval_seconds_;
+  Stopwatch since_save_;
+  double last_save_seconds_ = 0.0;
+};
+
+}  // namespace hdmr_adp
