@@ -1,0 +1,50 @@
+// The trust-region relaxation of a pairwise function (Pištěk, section 3.2). A point becomes a
+// vector v of indicators, centred within each variable, and v is then only kept on their sphere:
+//
+//   minimise  v^T F v / 2 + h^T v   subject to  |v|^2 = r^2 = sum_m (1 - 1 / |Z_m|).
+//
+// F = U^T D U is diagonalised once, in the complement of its null directions. A query costs two
+// products with U and one secular equation. The larger a cell's entry in v, the better it looks.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "minimize/pairwise_function.hpp"
+#include "parallel/communicator.hpp"
+
+namespace hdmr_adp {
+
+// The largest diagonalised_size that Relaxation accepts.
+inline constexpr int kMaxDiagonalisedSize = 4096;
+
+// The order of the matrix to diagonalise. Variables in no pair add nothing to it.
+int diagonalised_size(const PairwiseFunction& function);
+
+// Keeps no reference to the function. Queries allocate nothing, and a query's result has the same
+// bits alone, in any batch and with any vector instructions.
+class Relaxation {
+ public:
+  // Collective: rank 0 diagonalises and broadcasts. Throws InputError past kMaxDiagonalisedSize.
+  explicit Relaxation(const PairwiseFunction& function, const Communicator& ranks = {});
+
+  // Writes the minimiser v, one number per cell, and returns a lower bound on f.
+  double solve(std::span<const double> linear, std::span<double> relaxed);
+
+  // The same for many queries, each a row of `linears` and `relaxed`. `lower_bounds` may be empty.
+  void solve_batch(std::span<const double> linears, std::span<double> relaxed,
+                   std::span<double> lower_bounds = {});
+
+  // A linear term in the eigenvectors' coordinates. The map is linear, so a caller whose terms are
+  // h plus a few rows of G can project h and each row once (U h, U G^T) and add the results.
+  int projected_size() const { return dimension_ + 1; }
+  void project(std::span<const double> linear, std::span<double> projected) const;
+  // As solve_batch, from rows of projected_size numbers.
+  void solve_projected(std::span<const double> projected, std::span<double> relaxed,
+                       std::span<double> lower_bounds = {});
+
+ private:
+  int dimension_ = 0;
+};
+
+}  // namespace hdmr_adp
