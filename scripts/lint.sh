@@ -1,0 +1,56 @@
+#!/usr/bin/env bash
+# Checks format, lint and types. Every warning is an error.
+#
+# usage: scripts/lint.sh [FOLDER|FILE]...     (default: the whole checkout)
+#
+# `scripts/setup.sh test lint` installs the tools.
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+
+paths=()
+for path; do
+  [[ -e $path ]] || fail "no such file or folder: $path"
+  paths+=("$(realpath "$path")")
+done
+cd "$root"
+git rev-parse --git-dir >/dev/null || fail "it needs a git checkout"
+
+# files_matching REGEX: fills `files`, or fails if there are none.
+files_matching() {
+  mapfile -t files < <(git ls-files --cached --others --exclude-standard -- "${paths[@]}" |
+    grep -E "$1" | while read -r file; do [[ ! -f $file ]] || echo "$file"; done)
+  ((${#files[@]} > 0))
+}
+
+failed=()
+check() {
+  say "$1"
+  "$@" || failed+=("$1")
+}
+
+# Most of clang-tidy's time goes on headers, so it reads each folder as the one unit that a
+# release build compiles. A file outside the build borrows the flags of its nearest neighbour.
+tidy() {
+  local folder=$build_dir/lint file
+  configure "$folder" -DHDMR_ADP_UNITY=ON -DHDMR_ADP_TESTS=ON -DHDMR_ADP_BENCHMARKS=ON \
+    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null || return
+  for file; do
+    grep -rlF --include='unity_*.cxx' "\"$root/$file\"" "$folder" || echo "$root/$file"
+  done | sort -u |
+    xargs -d '\n' -n 1 -P "$(job_count)" clang-tidy --quiet -p "$folder" --config-file=.clang-tidy \
+      --extra-arg=-fno-caret-diagnostics
+}
+
+if files_matching '\.[ch]pp$'; then check clang-format --dry-run --Werror "${files[@]}"; fi
+if files_matching '\.(sh|sbatch)$|^\.ci/run$'; then
+  check shellcheck --external-sources --source-path=scripts --source-path=SCRIPTDIR "${files[@]}"
+fi
+if files_matching '\.py$'; then
+  check ruff check --quiet "${files[@]}"
+  check ruff format --quiet --diff "${files[@]}"
+fi
+if files_matching '^(scripts|benchmarks|examples)/.*\.py$'; then check mypy "${files[@]}"; fi
+if files_matching '\.cpp$'; then check tidy "${files[@]}"; fi
+
+((${#failed[@]} == 0)) || fail "these checks failed: ${failed[*]}"
+say "All checks passed"

@@ -1,0 +1,94 @@
+#!/usr/bin/env bash
+# Installs what is missing: Debian packages, as root or through sudo, and Python packages in .venv/.
+#
+# usage: scripts/setup.sh [build|test|lint|package|slurm|benchmarks]...     (default: build)
+#
+# Libraries that CMake already finds, as on a cluster with modules, are left as they are. With
+# HDMR_ADP_NO_INSTALL=1, or without the rights, it only names what is missing.
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+
+build_packages=(g++ make cmake ninja-build openmpi-bin libopenmpi-dev libeigen3-dev liblapacke-dev
+  libopenblas-serial-dev libhdf5-dev libboost-program-options-dev librandom123-dev
+  nlohmann-json3-dev libfmt-dev libxxhash-dev)
+
+missing_packages() {
+  has dpkg-query || {
+    echo "$*"
+    return
+  }
+  for package; do
+    dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null | grep -q '^installed' ||
+      printf '%s ' "$package"
+  done
+}
+
+install_packages() {
+  local missing as_root=(env DEBIAN_FRONTEND=noninteractive)
+  read -ra missing <<<"$(missing_packages "$@")"
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+  if [[ -n ${HDMR_ADP_NO_INSTALL:-} ]] || ! has apt-get || ! "${as_root[@]}" true 2>/dev/null; then
+    say "Nothing can be installed here. Going on without these Debian packages: ${missing[*]}"
+    return
+  fi
+  say "Installing ${missing[*]}"
+  local apt=("${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=120 -o Acquire::Retries=3)
+  "${apt[@]}" update || say "Some package lists could not be fetched"
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" </dev/null
+}
+
+# cmake_is_satisfied [CMAKE OPTION]...
+cmake_is_satisfied() {
+  local probe status=0
+  has cmake && has mpirun || return 1
+  probe=$(mktemp -d)
+  cmake -S "$root" -B "$probe" "$@" &>/dev/null || status=1
+  rm -rf "$probe"
+  return "$status"
+}
+
+# install_libraries ON|OFF PACKAGE...     (whether the tests must build too)
+install_libraries() {
+  [[ -z $(missing_packages "${@:2}") ]] || cmake_is_satisfied "-DHDMR_ADP_TESTS=$1" ||
+    install_packages "${@:2}"
+}
+
+install_python() {
+  local requirements=$root/scripts/requirements/$1.txt stamp=$venv/installed-$1.txt existed=
+  if [[ -n ${HDMR_ADP_NO_INSTALL:-} ]] || cmp -s "$requirements" "$stamp"; then return; fi
+  if [[ -e $venv ]]; then existed=yes; fi
+  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3 python3-venv
+  say "Installing the Python packages of ${requirements#"$root/"} in $venv"
+  if { [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"; } &&
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile -r "$requirements"; then
+    cp "$requirements" "$stamp"
+  else
+    say "They could not be installed. Going on without them."
+    # An empty environment would hide the packages of the system's Python.
+    [[ -n $existed ]] || rm -rf "$venv"
+  fi
+}
+
+for group in "${@:-build}"; do
+  case $group in
+    build) install_libraries OFF "${build_packages[@]}" ;;
+    test)
+      install_libraries ON "${build_packages[@]}" libgtest-dev libgmock-dev
+      install_python test
+      ;;
+    lint)
+      install_packages clang-format clang-tidy shellcheck git
+      install_python test
+      install_python lint
+      ;;
+    package) install_packages dpkg-dev file git ;;
+    slurm) install_packages slurmctld slurmd slurm-client libpmix-dev ;;
+    benchmarks)
+      install_packages toulbar2
+      install_python test
+      install_python benchmarks
+      ;;
+    *) fail "unknown group '$group'; the groups are build, test, lint, package, slurm, benchmarks" ;;
+  esac
+done

@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the unit tests and the end-to-end tests.
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+(($# == 0)) || fail "usage: scripts/test.sh"
+
+"$root/scripts/setup.sh" test
+say "Building in $build_dir"
+configure "$build_dir" -DHDMR_ADP_TESTS=ON
+build "$build_dir"
+
+use_local_mpi
+say "Unit tests, and the examples against an installed copy"
+ctest --test-dir "$build_dir" --output-on-failure --no-tests=error --parallel "$(job_count)"
+
+if python3 -c 'import h5py, matplotlib, numpy, pytest'; then
+  say "End-to-end tests"
+  HDMR_ADP_BUILD_DIR=$build_dir python3 -m pytest --quiet "$root/tests/cli"
+elif [[ -n ${CI:-} ]]; then
+  fail "the end-to-end tests need the packages of scripts/requirements/test.txt"
+else
+  say "SKIPPED the end-to-end tests: they need the packages of scripts/requirements/test.txt"
+fi
