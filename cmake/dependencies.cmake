@@ -25,3 +25,11 @@ target_link_libraries(hdmr_adp_internal INTERFACE MPI::MPI_CXX Eigen3::Eigen fmt
 target_compile_options(hdmr_adp_internal INTERFACE -Wall -Wextra -Wno-psabi -ffp-contract=off
   -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
   $<$<BOOL:${HDMR_ADP_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+  # GCC 12 sees overlapping copies in "text" + std::string, where there are none.
+  target_compile_options(hdmr_adp_internal INTERFACE -Wno-restrict)
+endif()
+if(NOT top_level)
+  # A parent project that names no build type still wants a fast solver.
+  target_compile_options(hdmr_adp_internal INTERFACE "$<$<CONFIG:>:-O3;-DNDEBUG>")
+endif()
