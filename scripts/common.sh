@@ -53,3 +53,10 @@ use_local_mpi() {
   export OMPI_MCA_btl_vader_single_copy_mechanism=none # containers forbid the faster one
   export OMPI_MCA_plm_rsh_agent=false                  # or mpirun insists that ssh is installed
 }
+
+# Goes to a new folder, `scratch`, which is removed at exit.
+enter_scratch_folder() {
+  scratch=$(mktemp -d)
+  trap 'rm -rf "$scratch"' EXIT
+  cd "$scratch" || exit
+}

@@ -83,7 +83,7 @@ for group in "${@:-build}"; do
       install_python lint
       ;;
     package) install_packages dpkg-dev file git ;;
-    slurm) install_packages slurmctld slurmd slurm-client libpmix-dev ;;
+    slurm) install_packages slurmctld slurmd slurm-client libpmix-dev iproute2 ;;
     benchmarks)
       install_packages toulbar2
       install_python test

@@ -15,7 +15,7 @@ ctest --test-dir "$build_dir" --output-on-failure --no-tests=error --parallel "$
 
 if python3 -c 'import h5py, matplotlib, numpy, pytest'; then
   say "End-to-end tests"
-  HDMR_ADP_BUILD_DIR=$build_dir python3 -m pytest --quiet "$root/tests/cli"
+  HDMR_ADP=$build_dir/hdmr_adp python3 -m pytest --quiet "$root/tests/cli"
 elif [[ -n ${CI:-} ]]; then
   fail "the end-to-end tests need the packages of scripts/requirements/test.txt"
 else

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Runs the test suite under AddressSanitizer and UndefinedBehaviorSanitizer, in a build of its own.
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+
+export HDMR_ADP_BUILD_DIR=$build_dir/sanitize
+flags="-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+
+"$root/scripts/setup.sh" test
+configure "$HDMR_ADP_BUILD_DIR" -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$flags"
+
+# Status 99 cannot pass for an error that a test expects. Open MPI never frees its components, and
+# unloads them before a suppression could name them, so leaks are sought only without MPI.
+export ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1
+export UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
+export OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0
+"$root/scripts/test.sh"
