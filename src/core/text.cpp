@@ -182,6 +182,15 @@ std::string read_text_file(const std::string& path) {
   }
 }
 
+std::vector<std::string> split_lines(std::string_view text) {
+  std::vector<std::string> lines;
+  while (!text.empty()) {
+    const std::string& line = lines.emplace_back(text.substr(0, text.find('\n')));
+    text.remove_prefix(std::min(text.size(), line.size() + 1));
+  }
+  return lines;
+}
+
 std::string nearest_name(std::string_view name, std::span<const std::string> known) {
   constexpr std::size_t kLongestCompared = 200;
   if (name.size() > kLongestCompared) return {};

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace hdmr_adp {
 
@@ -18,6 +19,9 @@ std::string read_file(const std::string& path, std::size_t limit);
 std::string decode_text(std::string_view bytes);
 
 std::string read_text_file(const std::string& path);
+
+// Without their \n. A final \n starts no new line.
+std::vector<std::string> split_lines(std::string_view text);
 
 // The known name that `name` is most likely a slip for; empty if none is near.
 std::string nearest_name(std::string_view name, std::span<const std::string> known);

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "hdmr_adp/model/model.hpp"
+#include "hdmr_adp/policy/options.hpp"
+
+namespace hdmr_adp {
+
+struct Decision {
+  std::vector<Value> action;
+  // The predicted total from this stage on, in the model's own sense; NaN if there is none.
+  double value = 0.0;
+};
+
+// A policy file, ready for use by one thread at a time. Loading and `simulate` are collective over
+// `comm`; with MPI_COMM_NULL the process works alone. `decide` never communicates.
+class Policy {
+ public:
+  // For a file that holds its model: a built-in one, RDDL or a plugin.
+  explicit Policy(const std::string& path, MPI_Comm comm = MPI_COMM_NULL,
+                  Rule rule = Rule::automatic);
+  // `model` must be the one that was solved, and must outlive the policy.
+  Policy(const Model& model, const std::string& path, MPI_Comm comm = MPI_COMM_NULL,
+         Rule rule = Rule::automatic);
+  Policy(Policy&&) noexcept;
+  Policy& operator=(Policy&&) noexcept;
+  ~Policy();
+
+  const Model& model() const;
+  Decision decide(int stage, Values state);
+  SimulationSummary simulate(const SimulationOptions& options = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hdmr_adp

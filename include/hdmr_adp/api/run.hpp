@@ -1,0 +1,44 @@
+// Where a solve keeps its file, and what it reports.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hdmr_adp {
+
+enum class IfExists {
+  refuse,
+  restart,    // go on from the file; it must be of the same model and settings
+  overwrite,  // the old file stays until the first checkpoint replaces it
+};
+
+struct RunOptions {
+  // The checkpoint, and in the end the policy.
+  std::string output = "hdmr_adp.h5";
+  IfExists if_exists = IfExists::refuse;
+
+  // Optional. Called on rank 0 with what is running and the share done, from 0 to 1.
+  std::function<void(std::string_view activity, double fraction_done)> progress;
+  // Optional. Asked on every rank; true on any makes the solve save and throw Interrupted.
+  std::function<bool()> stop_requested;
+};
+
+// Totals are in the model's own sense: rewards or losses.
+struct SolveSummary {
+  double predicted_total = 0.0;
+  double seconds = 0.0;
+  // Of every stored table; the same on any number of ranks.
+  std::uint64_t policy_hash = 0;
+  std::vector<std::string> warnings;
+
+  // Method hdmr only.
+  std::optional<int> sweeps;
+  std::optional<double> simulated_total;
+  std::optional<double> simulated_ci95;
+};
+
+}  // namespace hdmr_adp

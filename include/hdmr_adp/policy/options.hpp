@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+namespace hdmr_adp {
+
+// How decisions come from a stored expansion. A policy of method `exact` is a table and ignores it.
+enum class Rule {
+  automatic,  // greedy for method `paper`, else lookahead
+  lookahead,  // one step through the model, then the stored value
+  greedy,     // the minimum of the stored expansion
+};
+
+struct SimulationOptions {
+  // Unset: 1000, or if `stationary`, from 8 to 64 replications, fewer when they are long.
+  std::optional<std::int64_t> episodes;
+  std::uint64_t seed = 1;
+
+  // Applies the first stage's rule at every step. Each episode is then an independent replication:
+  // `warmup` steps that do not count, then `steps` that do, with no discount or terminal value.
+  bool stationary = false;
+  std::int64_t steps = 10000;
+  std::int64_t warmup = 1000;
+};
+
+// In the model's own sense. The half-widths of 95% intervals are NaN after a single episode.
+struct SimulationSummary {
+  double mean_total = 0.0;
+  double ci95 = 0.0;
+  double mean_per_step = 0.0;
+  double ci95_per_step = 0.0;
+  std::int64_t episodes = 0;
+  double seconds_per_decision = 0.0;
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,29 @@
+#include "api/decision.hpp"
+
+#include <fmt/core.h>
+
+#include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
+
+namespace hdmr_adp {
+
+double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values state,
+                      std::uint64_t key, std::span<Value> action) {
+  if (stage < 0 || stage >= info.horizon) {
+    throw InputError(fmt::format("the stage is {}; it must be from 0 to {}", stage, info.horizon - 1));
+  }
+  if (state.size() != info.states.size()) {
+    throw InputError(fmt::format("the state has {} values, but there are {} state variables",
+                                 state.size(), info.states.size()));
+  }
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    if (state[i] >= 0 && state[i] < info.states[i].size) continue;
+    throw InputError(fmt::format("the index of '{}' is {}; it must be from 0 to {}",
+                                 info.states[i].name, state[i], info.states[i].size - 1));
+  }
+  double loss = 0.0;
+  decider.decide(static_cast<int>(stage), state, std::span(&key, 1), action, std::span(&loss, 1));
+  return loss_sign(info) * loss + 0.0;
+}
+
+}  // namespace hdmr_adp

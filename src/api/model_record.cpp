@@ -1,0 +1,222 @@
+#include "api/model_record.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <set>
+
+#include "api/fingerprint.hpp"
+#include "core/space.hpp"
+#include "core/text.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// In the order of ModelDefinition::Kind.
+constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", "plugin", "library"};
+
+std::string as_line(std::string text) {
+  std::ranges::replace(text, '\n', ' ');
+  return text + '\n';
+}
+
+void store_space(const std::string& group, Space space, Record& record) {
+  std::string names;
+  std::string labels;
+  std::vector<std::uint8_t> ordered;
+  for (const Variable& variable : space) {
+    names += as_line(variable.name);
+    for (Value value = 0; value < variable.size; ++value) {
+      labels += as_line(value_text(variable, value));
+    }
+    ordered.push_back(variable.ordered ? 1 : 0);
+  }
+  record.put_text(group + "/names", names);
+  record.put_text(group + "/labels", labels);
+  record.put(group + "/sizes", sizes_of(space));
+  record.put(group + "/defaults", defaults_of(space));
+  record.put(group + "/ordered", ordered);
+}
+
+void store_info(const ModelInfo& info, Record& record) {
+  record.put_text("model/name", info.name);
+  record.put_text("model/objective", name_of(info.objective));
+  record.put_integer("model/horizon", info.horizon);
+  record.put_real("model/discount", info.discount);
+  record.put_integer("model/stationary", info.stationary ? 1 : 0);
+  record.put_integer("model/max_nondefault_actions",
+                     info.max_nondefault_actions.value_or(info.actions.size()));
+  store_space("model/states", info.states, record);
+  store_space("model/actions", info.actions, record);
+}
+
+void store_definition(const ModelDefinition& definition, Record& record) {
+  record.put_text("model/kind", std::string(kModelKindNames[static_cast<int>(definition.kind)]));
+  record.put_text("model/source", definition.source);
+  std::string parameters;
+  for (const auto& [key, value] : definition.parameters) {
+    parameters += as_line(fmt::format("{}={}", key, value));
+  }
+  record.put_text("model/parameters", parameters);
+  if (definition.horizon) record.put_integer("model/requested_horizon", *definition.horizon);
+  for (std::size_t i = 0; i < definition.rddl.size(); ++i) {
+    record.put_text(fmt::format("model/rddl/{}/path", i), definition.rddl[i].path);
+    record.put_text(fmt::format("model/rddl/{}/text", i), definition.rddl[i].text);
+  }
+}
+
+// The following return the first difference, or nothing.
+template <class T>
+std::string value_difference(const std::string& what, const T& there, const T& here) {
+  return there == here ? "" : fmt::format("{} is {} in the file and {} here", what, there, here);
+}
+
+std::string first_difference(std::initializer_list<std::string> differences) {
+  const auto* found = std::ranges::find_if_not(differences, &std::string::empty);
+  return found == differences.end() ? "" : *found;
+}
+
+std::string space_difference(const std::string& role, const Record& there, const Record& here) {
+  const std::string group = "model/" + role + "s/";
+  const std::vector<std::string> names_there = split_lines(there.text(group + "names"));
+  const std::vector<std::string> names = split_lines(here.text(group + "names"));
+  if (names_there.size() != names.size()) {
+    return value_difference("the number of " + role + " variables", names_there.size(), names.size());
+  }
+  const std::vector<Value>& sizes_there = there.get<Value>(group + "sizes");
+  const std::vector<Value>& sizes = here.get<Value>(group + "sizes");
+  if (sizes_there.size() != names.size()) Record::refuse(group + "sizes");
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names_there[i] != names[i]) {
+      return value_difference(fmt::format("{} variable {}", role, i), names_there[i], names[i]);
+    }
+    if (sizes_there[i] != sizes[i]) {
+      return value_difference("the number of values of " + names[i], sizes_there[i], sizes[i]);
+    }
+  }
+  for (const std::string part : {"labels", "defaults", "ordered"}) {
+    if (there.entry(group + part).data == here.entry(group + part).data) continue;
+    return fmt::format("the {} variables differ in '{}'", role, part);
+  }
+  return {};
+}
+
+std::string info_difference(const Record& there, const ModelInfo& info) {
+  Record here;
+  store_info(info, here);
+  const auto integer = [&](const std::string& what, const std::string& name) {
+    return value_difference(what, there.integer(name), here.integer(name));
+  };
+  return first_difference(
+      {value_difference("the objective", there.text("model/objective"), name_of(info.objective)),
+       integer("the horizon", "model/horizon"),
+       value_difference("the discount", there.real("model/discount"), info.discount),
+       space_difference("state", there, here), space_difference("action", there, here),
+       integer("the limit on non-default actions", "model/max_nondefault_actions"),
+       integer("the flag `stationary`", "model/stationary")});
+}
+
+// "5.0" and "5" are one value.
+std::string parameter_text(const ModelDefinition& definition, const std::string& key) {
+  const auto found = definition.parameters.find(key);
+  if (found == definition.parameters.end()) return "not set";
+  const std::string& text = found->second;
+  double number = 0.0;
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
+  const bool is_number = parsed.ec == std::errc() && parsed.ptr == text.data() + text.size();
+  return is_number ? fmt::format("{}", number) : text;
+}
+
+std::string parameter_difference(const ModelDefinition& there, const ModelDefinition& here,
+                                 bool shared_keys_only) {
+  std::multiset<std::string> keys;
+  for (const auto& parameter : there.parameters) keys.insert(parameter.first);
+  for (const auto& parameter : here.parameters) keys.insert(parameter.first);
+  for (const std::string& key : keys) {
+    if (shared_keys_only && keys.count(key) == 1) continue;
+    std::string difference =
+        value_difference(key, parameter_text(there, key), parameter_text(here, key));
+    if (!difference.empty()) return difference;
+  }
+  return {};
+}
+
+// RDDL text without comments and white space, and the place of each line in it.
+struct RddlEssence {
+  explicit RddlEssence(const ModelDefinition& definition) {
+    for (const RddlSource& source : definition.rddl) {
+      int number = 0;
+      for (std::string& line : split_lines(source.text)) {
+        ++number;
+        line.resize(std::min(line.size(), line.find("//")));
+        std::erase_if(line, [](char letter) { return letter == ' ' || letter == '\t'; });
+        if (!line.empty()) lines[text.size()] = fmt::format("line {} of '{}'", number, source.path);
+        text += line;
+      }
+    }
+  }
+
+  std::string text;
+  std::map<std::size_t, std::string> lines = {{0, "the start"}};
+};
+
+std::string rddl_difference(const ModelDefinition& there, const ModelDefinition& here) {
+  const RddlEssence stored(there);
+  const RddlEssence given(here);
+  if (stored.text == given.text) return {};
+  const std::size_t at = std::ranges::mismatch(given.text, stored.text).in1 - given.text.begin();
+  return "the RDDL differs at " + std::prev(given.lines.upper_bound(at))->second;
+}
+
+}  // namespace
+
+void store_model(const Model& model, const ModelDefinition& definition, Record& record) {
+  store_fingerprint(model, record);
+  store_info(model.info(), record);
+  store_definition(definition, record);
+}
+
+ModelDefinition stored_definition(const Record& record) {
+  const auto* kind = std::ranges::find(kModelKindNames, record.text("model/kind"));
+  if (kind == kModelKindNames.end()) Record::refuse("model/kind");
+  ModelDefinition definition;
+  definition.kind = static_cast<ModelDefinition::Kind>(kind - kModelKindNames.begin());
+  definition.source = record.text("model/source");
+  for (const std::string& line : split_lines(record.text("model/parameters"))) {
+    const std::size_t equals = line.find('=');
+    if (equals == std::string::npos) Record::refuse("model/parameters");
+    definition.parameters[line.substr(0, equals)] = line.substr(equals + 1);
+  }
+  if (record.has("model/requested_horizon")) {
+    definition.horizon = record.integer("model/requested_horizon");
+  }
+  for (int i = 0; record.has(fmt::format("model/rddl/{}/text", i)); ++i) {
+    definition.rddl.push_back({record.text(fmt::format("model/rddl/{}/path", i)),
+                               record.text(fmt::format("model/rddl/{}/text", i))});
+  }
+  return definition;
+}
+
+std::string model_difference(const Record& record, const Model& model,
+                             const ModelDefinition& definition) {
+  using Kind = ModelDefinition::Kind;
+  const ModelDefinition stored = stored_definition(record);
+  const bool same_kind = stored.kind == definition.kind;
+  std::string observed = info_difference(record, model.info());
+  if (observed.empty()) observed = fingerprint_difference(record, model);
+
+  // The cause that the user can act on comes first. A built-in model that behaves the same has only
+  // had a default spelt out; in other models, a setting may matter where no probe went.
+  const bool default_spelt_out = definition.kind == Kind::builtin && observed.empty();
+  return first_difference(
+      {stored.kind == Kind::builtin && same_kind
+           ? value_difference("the model", stored.source, definition.source)
+           : "",
+       same_kind ? parameter_difference(stored, definition, default_spelt_out) : "",
+       same_kind ? rddl_difference(stored, definition) : "",
+       value_difference("the model", record.text("model/name"), model.info().name), observed});
+}
+
+}  // namespace hdmr_adp

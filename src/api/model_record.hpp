@@ -1,0 +1,22 @@
+// The model's place in the policy file: its definition, its variables and its fingerprint.
+#pragma once
+
+#include <string>
+
+#include "core/record.hpp"
+#include "models/load.hpp"
+
+namespace hdmr_adp {
+
+inline std::string name_of(Objective objective) {
+  return objective == Objective::reward ? "reward" : "loss";
+}
+
+void store_model(const Model& model, const ModelDefinition& definition, Record& record);
+ModelDefinition stored_definition(const Record& record);
+
+// How the model differs from the record's, in words; empty if it does not.
+std::string model_difference(const Record& record, const Model& model,
+                             const ModelDefinition& definition);
+
+}  // namespace hdmr_adp

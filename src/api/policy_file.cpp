@@ -1,0 +1,88 @@
+#include "api/policy_file.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <limits>
+
+#include "api/model_record.hpp"
+#include "api/settings.hpp"
+#include "core/text.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "io/hdf5_image.hpp"
+#include "policy/exact_policy.hpp"
+#include "policy/hdmr_policy.hpp"
+#include "policy/paper_policy.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+std::string read_policy_bytes(const std::string& path) {
+  // A regular file may be as large as memory allows; a pipe or a device might never end.
+  constexpr std::size_t kMostBytesFromStream = std::size_t{1} << 28;
+  std::error_code error;
+  const bool regular = std::filesystem::is_regular_file(path, error);
+  return read_file(path, regular ? std::string::npos : kMostBytesFromStream);
+}
+
+}  // namespace
+
+PolicyFile read_policy_file(const std::string& path, const Communicator& comm) {
+  std::string bytes;
+  comm.together([&] {
+    if (comm.is_root()) bytes = read_policy_bytes(path);
+  });
+  comm.broadcast(bytes);
+  PolicyFile file{path, {}};
+  comm.together([&] { file.record = decode_hdf5(bytes, path); });
+  return file;
+}
+
+void require_same_model(const PolicyFile& file, const Model& model,
+                        const ModelDefinition& definition, const Communicator& comm) {
+  comm.together([&] {
+    const std::string difference = model_difference(file.record, model, definition);
+    if (difference.empty()) return;
+    throw InputError(fmt::format("'{}' was solved for another model: {}", file.path, difference));
+  });
+}
+
+std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model& model, Rule rule,
+                                             const Communicator& comm) {
+  const Record& record = file.record;
+  const Method method = stored_settings(record).method;
+  if (!is_complete(record) && !(method == Method::hdmr && record.has("policy/kind"))) {
+    throw InputError(fmt::format(
+        "'{0}' is the checkpoint of an unfinished solve; finish it with: hdmr_adp --restart "
+        "--output {0}",
+        file.path));
+  }
+  const bool greedy = rule == Rule::greedy || (rule == Rule::automatic && method == Method::paper);
+  const DecisionRule chosen = greedy ? DecisionRule::greedy : DecisionRule::lookahead;
+  std::unique_ptr<Decider> decider;
+  comm.together([&] {
+    if (method == Method::hdmr) decider = make_hdmr_decider(model, record, chosen);
+    if (method == Method::paper) decider = make_paper_decider(model, record, chosen);
+    if (method == Method::exact) decider = make_exact_decider(model, record);
+  });
+  return decider;
+}
+
+bool is_complete(const Record& record) { return record.integer("summary/complete") != 0; }
+
+SolveSummary stored_summary(const Record& record) {
+  SolveSummary summary;
+  summary.predicted_total = record.has("summary/predicted_total")
+                                ? record.real("summary/predicted_total")
+                                : std::numeric_limits<double>::quiet_NaN();
+  summary.policy_hash = record.hash("policy/");
+  if (record.has("summary/warnings")) summary.warnings = split_lines(record.text("summary/warnings"));
+  if (record.has("summary/sweeps_done")) summary.sweeps = record.integer("summary/sweeps_done");
+  if (record.has("summary/simulated_total")) {
+    summary.simulated_total = record.real("summary/simulated_total");
+    summary.simulated_ci95 = record.real("summary/simulated_ci95");
+  }
+  return summary;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,118 @@
+#include "api/solve_job.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "api/blas_threads.hpp"
+#include "api/model_record.hpp"
+#include "api/settings.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "io/hdf5_image.hpp"
+#include "solve/context.hpp"
+#include "solve/exact_method.hpp"
+#include "solve/hdmr_method.hpp"
+#include "solve/paper_method.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+Record run_method(const Model& model, const SolveOptions& options, SolveContext& context,
+                  const Record* resume) {
+  if (options.method == Method::paper) return solve_paper(model, options, context, resume);
+  if (options.method == Method::exact) return solve_exact(model, options, context, resume);
+  return solve_hdmr(model, options, context, resume);
+}
+
+}  // namespace
+
+SolveJob::SolveJob(RunOptions run, Communicator comm) : run_(std::move(run)), comm_(std::move(comm)) {
+  comm_.together([&] {
+    if (!comm_.is_root()) return;
+    file_.emplace(run_.output);
+    if (!file_->exists() || run_.if_exists != IfExists::refuse) return;
+    throw InputError(fmt::format(
+        "'{}' already exists; go on from it with --restart, or replace it with --force",
+        run_.output));
+  });
+  if (comm_.any(file_ && file_->exists() && run_.if_exists == IfExists::restart)) {
+    checkpoint_ = read_policy_file(run_.output, comm_);
+  }
+}
+
+// A solve that failed before its first checkpoint should not stand in the way of the next try.
+SolveJob::~SolveJob() {
+  if (holds_placeholder_) file_->remove();
+}
+
+SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition,
+                           const SolveOptions& options) {
+  validate_options(options);
+  const SingleBlasThread one_thread;
+  const Record* resume = resume_point(model, definition, options);
+  comm_.together([&] {
+    if (!comm_.is_root()) return;
+    store_model(model, definition, header_);
+    store_settings(options, header_);
+    if (!file_->exists()) save_placeholder();
+  });
+
+  profile() = Profile();
+  const Stopwatch clock;
+  SolveContext context(
+      comm_, {[&](const Record& snapshot) { save(snapshot); }, run_.stop_requested, run_.progress},
+      options.checkpoint_interval_seconds);
+  const Record result = run_method(model, options, context, resume);
+  comm_.together([&] {
+    const PhaseScope scope(Phase::checkpoint);
+    if (comm_.is_root()) save(result);
+  });
+
+  SolveSummary summary = stored_summary(result);
+  if (comm_.any(file_ && !file_->is_locked())) {
+    summary.warnings.emplace_back(
+        "the file system has no locks, so nothing keeps two jobs from writing one output file");
+  }
+  profile().switch_to(Phase::other);
+  summary.seconds = clock.seconds();
+  return summary;
+}
+
+const Record* SolveJob::resume_point(const Model& model, const ModelDefinition& definition,
+                                     const SolveOptions& options) {
+  if (!checkpoint_) return nullptr;
+  require_same_model(*checkpoint_, model, definition, comm_);
+  Record& record = checkpoint_->record;
+  const std::string difference = settings_difference(stored_settings(record), options);
+  if (!difference.empty()) {
+    throw InputError(fmt::format("'{}' was solved with other settings: {}", run_.output, difference));
+  }
+  if (record.has("summary/placeholder")) return nullptr;
+  std::erase_if(record.entries, [](const auto& entry) {
+    return entry.first.starts_with("model/") || entry.first.starts_with("settings/");
+  });
+  return &record;
+}
+
+// Gives the lock a file to live on, shows a full disk at once, and lets a job that is killed in its
+// first stage restart from the file alone.
+void SolveJob::save_placeholder() {
+  Record nothing_done;
+  nothing_done.put_integer("summary/placeholder", 1);
+  nothing_done.put_integer("summary/complete", 0);
+  nothing_done.put_integer("summary/stages_done", 0);
+  save(nothing_done);
+  holds_placeholder_ = true;
+}
+
+void SolveJob::save(const Record& snapshot) {
+  try {
+    encode_hdf5({&header_, &snapshot}, [&](std::string_view bytes) { file_->replace(bytes); });
+  } catch (const std::runtime_error& error) {
+    if (!file_->exists() || holds_placeholder_) throw;
+    throw std::runtime_error(fmt::format("{}; the file is as it was last saved", error.what()));
+  }
+  holds_placeholder_ = false;
+}
+
+}  // namespace hdmr_adp

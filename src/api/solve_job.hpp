@@ -1,0 +1,42 @@
+// One run of a solver on one output file. Everything here is collective.
+#pragma once
+
+#include <optional>
+
+#include "api/policy_file.hpp"
+#include "hdmr_adp/api/run.hpp"
+#include "hdmr_adp/solve/options.hpp"
+#include "io/output_file.hpp"
+
+namespace hdmr_adp {
+
+class SolveJob {
+ public:
+  // Takes the output file, and reads it if the run is a restart. It needs no model, so a bad path
+  // is reported before any work, and the model may come from the file.
+  SolveJob(RunOptions run, Communicator comm);
+  ~SolveJob();
+
+  // What a restart goes on from; null if it starts afresh. Valid until `run`.
+  const PolicyFile* checkpoint() const { return checkpoint_ ? &*checkpoint_ : nullptr; }
+
+  // Call once. Afterwards profile() covers the time in the summary's `seconds`.
+  SolveSummary run(const Model& model, const ModelDefinition& definition,
+                   const SolveOptions& options);
+
+ private:
+  const Record* resume_point(const Model& model, const ModelDefinition& definition,
+                             const SolveOptions& options);
+  void save_placeholder();
+  void save(const Record& snapshot);
+
+  RunOptions run_;
+  Communicator comm_;
+  std::optional<PolicyFile> checkpoint_;
+  // On rank 0 only.
+  std::optional<OutputFile> file_;
+  Record header_;  // model/ and settings/
+  bool holds_placeholder_ = false;
+};
+
+}  // namespace hdmr_adp

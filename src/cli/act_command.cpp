@@ -1,0 +1,78 @@
+#include <cstdio>
+
+#include "api/decision.hpp"
+#include "cli/act_request.hpp"
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "cli/json.hpp"
+#include "cli/model_arguments.hpp"
+#include "core/keys.hpp"
+#include "hdmr_adp/core/error.hpp"
+
+namespace hdmr_adp::cli {
+namespace {
+
+// False at the end of the input. Of an overlong line it keeps only enough to show that.
+bool read_request_line(std::string& line) {
+  line.clear();
+  for (int letter = getchar_unlocked(); letter != '\n'; letter = getchar_unlocked()) {
+    if (letter == EOF) return !line.empty();
+    if (line.size() <= ActRequestParser::kMaxLineBytes) line += static_cast<char>(letter);
+  }
+  return true;
+}
+
+Json action_json(Space space, Values action) {
+  Json object = Json::object();
+  for (std::size_t i = 0; i < space.size(); ++i) {
+    const Variable& variable = space[i];
+    if (variable.kind == Variable::Kind::boolean) {
+      object.add(variable.name, action[i] != 0);
+    } else if (variable.kind == Variable::Kind::integer) {
+      object.add(variable.name, variable.lowest + action[i]);
+    } else {
+      object.add(variable.name, variable.labels[action[i]]);
+    }
+  }
+  return object;
+}
+
+void run_act(const Arguments& arguments, const Communicator& comm) {
+  const std::uint64_t seed = arguments.integer<std::uint64_t>("seed").value_or(1);
+  const ChosenPolicy policy = choose_policy(arguments, comm);
+  if (!comm.is_root()) return;
+
+  const ModelInfo& info = policy.model->info();
+  const ActRequestParser parser(info.states);
+  std::vector<Value> action(info.actions.size());
+  std::string line;
+  for (std::uint64_t number = 0; read_request_line(line); ++number) {
+    Json reply = Json::object();
+    try {
+      const ActRequest request = parser.parse(line);
+      const double value = decide_checked(info, *policy.decider, request.stage, request.state,
+                                          derive_key(seed, number), action);
+      reply.add("action", action_json(info.actions, action)).add("value", value);
+    } catch (const InputError& error) {
+      reply.add("error", error.what());
+    }
+    print_line(reply.text());
+  }
+}
+
+}  // namespace
+
+Command act_command() {
+  return {.name = "act",
+          .purpose = "answer each JSON line of standard input with the policy's action",
+          .usages = {"act FILE.h5 [OPTION]..."},
+          .options = with_model_options({policy_option(),
+                                         {"seed", "N", "for a random policy (default 1)"},
+                                         {"json", "", "changes nothing: the answers are JSON"}}),
+          .examples = R"(echo '{"stage": 0, "state": {}}' | hdmr_adp act hdmr_adp.h5)"
+                      "\nhdmr_adp act stock.h5 < states.jsonl > actions.jsonl\n",
+          .takes_file = true,
+          .run = run_act};
+}
+
+}  // namespace hdmr_adp::cli

@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+#include "api/fingerprint.hpp"
+#include "api/model_record.hpp"
+#include "api/settings.hpp"
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "cli/json.hpp"
+#include "cli/model_arguments.hpp"
+#include "core/space.hpp"
+#include "policy/baselines.hpp"
+#include "policy/simulation.hpp"
+#include "solve/exact_method.hpp"
+#include "solve/hdmr_method.hpp"
+#include "solve/paper_method.hpp"
+
+namespace hdmr_adp::cli {
+namespace {
+
+// Most faults of a model show only in some state, so it is played as well as read.
+SimulationSummary play_at_random(const Model& model, const Communicator& comm) {
+  constexpr int kEpisodes = 256;
+  std::unique_ptr<Decider> decider;
+  comm.together([&] {
+    Record unused;
+    store_fingerprint(model, unused);  // asks for marginals or successors, which playing does not
+    decider = make_random_decider(model);
+  });
+  ProgressDisplay progress;
+  return simulate(model, *decider, {.episodes = kEpisodes}, comm, {progress.callback(), {}});
+}
+
+std::string space_text(Space space, double points) {
+  const std::string count = std::isinf(points) ? "over 1e308"
+                            : points < 1e9     ? fmt::format("{:.0f}", points)
+                                               : fmt::format("{:.3g}", points);
+  return fmt::format("{} ({} combinations)", space.size(), count);
+}
+
+void run_check(const Arguments& arguments, const Communicator& comm) {
+  const ChosenModel chosen = choose_model(arguments, nullptr, comm);
+  warn(comm, chosen.warnings);
+  const Model& model = *chosen.model;
+  const ModelInfo& info = model.info();
+  const SimulationSummary random = play_at_random(model, comm);
+  std::array<std::string, kMethodNames.size()> costs;
+  comm.together([&] {
+    if (!comm.is_root()) return;
+    costs = {describe_hdmr_cost(model), describe_paper_cost(model), describe_exact_cost(model)};
+  });
+  if (!comm.is_root()) return;
+
+  const double states = point_count(info.states);
+  const double actions = point_count(info.actions, info.max_nondefault_actions);
+  if (arguments.has("json")) {
+    Json methods = Json::object();
+    for (std::size_t i = 0; i < costs.size(); ++i) methods.add(kMethodNames[i], costs[i]);
+    Json result = Json::object();
+    result.add("model", info.name)
+        .add("objective", name_of(info.objective))
+        .add("state_variables", info.states.size())
+        .add("action_variables", info.actions.size())
+        .add("horizon", info.horizon)
+        .add("discount", info.discount)
+        .add("states", states)
+        .add("actions", actions)
+        .add("methods", methods)
+        .add("warnings", chosen.warnings);
+    print_line(result.text());
+    return;
+  }
+  print_field("model", info.name);
+  print_field("objective", name_of(info.objective));
+  print_field("horizon", std::to_string(info.horizon));
+  print_field("discount", fmt::format("{}", info.discount));
+  print_field("state variables", space_text(info.states, states));
+  print_field("action variables", space_text(info.actions, actions));
+  print_field("random play", fmt::format("total {:.6g} +- {:.2g}; no fault in {} episodes",
+                                         random.mean_total, random.ci95, random.episodes));
+  for (std::size_t i = 0; i < costs.size(); ++i) {
+    print_field(fmt::format("method {}", kMethodNames[i]), costs[i]);
+  }
+}
+
+}  // namespace
+
+Command check_command() {
+  return {.name = "check",
+          .purpose = "validate a model; print its sizes and the cost of each method",
+          .usages = {"check --model MODEL [--instance FILE.rddl] [OPTION]..."},
+          .options = with_model_options({json_option()}),
+          .examples =
+              "hdmr_adp check --model domain.rddl --instance instance.rddl\n"
+              "hdmr_adp check --model bandit --set arms=2x2 --horizon 20\n",
+          .run = run_check};
+}
+
+}  // namespace hdmr_adp::cli

@@ -1,0 +1,92 @@
+#include "cli/model_arguments.hpp"
+
+#include <array>
+
+#include "api/model_record.hpp"
+#include "cli/console.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "policy/baselines.hpp"
+
+namespace hdmr_adp::cli {
+namespace {
+
+constexpr std::array<std::string_view, 4> kPolicyNames = {"lookahead", "greedy", "noop", "random"};
+
+// A solve keeps a baseline for as long as it has found nothing better.
+ChosenPolicy::Chance chance_in(const Record& record) {
+  const std::string kind = record.has("policy/kind") ? record.text("policy/kind") : "";
+  if (kind == "random") return ChosenPolicy::Chance::always;
+  return kind == "idle" ? ChosenPolicy::Chance::where_noop_is_infeasible : ChosenPolicy::Chance::none;
+}
+
+}  // namespace
+
+std::vector<Option> with_model_options(const std::vector<Option>& others) {
+  std::vector<Option> options = {
+      {"model", "MODEL", "bandit, lost-sales, replenishment, DOMAIN.rddl or PLUGIN.so"},
+      {"instance", "FILE.rddl", "the RDDL instance, if it is not in the domain's file"},
+      {std::string(kSetOption), "KEY=VALUE", "a parameter of the model; may be repeated"},
+      {"horizon", "N", "the number of stages, instead of the model's own"}};
+  options.insert(options.end(), others.begin(), others.end());
+  return options;
+}
+
+ChosenModel choose_model(const Arguments& arguments, const PolicyFile* file,
+                         const Communicator& comm) {
+  const std::optional<int> horizon = arguments.integer<int>("horizon");
+  if (horizon.value_or(1) < 1) {
+    throw InputError("--horizon is " + std::to_string(*horizon) + "; it must be at least 1");
+  }
+  ChosenModel chosen;
+  ModelDefinition& definition = chosen.definition;
+  if (const std::optional<std::string> name = arguments.text("model")) {
+    definition = define_model(*name, arguments.text("instance"), comm);
+  } else if (arguments.has("instance")) {
+    throw InputError("--instance needs its domain: add --model DOMAIN.rddl");
+  } else {
+    definition = file != nullptr ? stored_definition(file->record) : define_model("bandit", {}, comm);
+  }
+  for (const auto& [key, value] : arguments.parameters()) definition.parameters[key] = value;
+  if (horizon) definition.horizon = horizon;
+  chosen.model = load_model(definition, chosen.warnings, comm);
+  return chosen;
+}
+
+Option policy_option() {
+  return {"policy", "NAME",
+          "lookahead (the default) or greedy (the default for method paper) on a policy file; or a "
+          "baseline that needs none: noop or random"};
+}
+
+ChosenPolicy choose_policy(const Arguments& arguments, const Communicator& comm) {
+  const std::optional<std::size_t> choice = arguments.choice("policy", kPolicyNames);
+  const std::string_view name = choice ? kPolicyNames[*choice] : "";
+  const bool baseline = name == "noop" || name == "random";
+  std::optional<PolicyFile> file;
+  if (!arguments.files().empty()) file = read_policy_file(arguments.files()[0], comm);
+  if (!file && !baseline) {
+    throw InputError("give a policy file, or a --model with --policy noop or --policy random");
+  }
+  ChosenModel chosen = choose_model(arguments, file ? &*file : nullptr, comm);
+  ChosenPolicy policy;
+  policy.model = std::move(chosen.model);
+  const Model& model = *policy.model;
+  if (baseline) {
+    warn(comm, chosen.warnings);
+    comm.together([&] {
+      policy.decider = name == "noop" ? make_noop_decider(model) : make_random_decider(model);
+    });
+    if (name == "random") policy.chance = ChosenPolicy::Chance::always;
+    return policy;
+  }
+  require_same_model(*file, model, chosen.definition, comm);
+  const Rule rule = !choice ? Rule::automatic : name == "greedy" ? Rule::greedy : Rule::lookahead;
+  policy.decider = make_stored_decider(*file, model, rule, comm);
+  policy.chance = chance_in(file->record);
+  if (!is_complete(file->record)) {
+    note(comm, "warning: the solve is unfinished; this is its best policy so far");
+  }
+  return policy;
+}
+
+}  // namespace hdmr_adp::cli

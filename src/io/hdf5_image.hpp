@@ -1,0 +1,28 @@
+// Records as the bytes of an HDF5 file; docs/file-format.md has the layout.
+//
+// HDF5 works in memory only, so a full disk or a kill never meets it halfway through a file. It
+// checksums its own metadata, and one more checksum covers every name, shape and value.
+#pragma once
+
+#include <functional>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+#include "core/record.hpp"
+
+namespace hdmr_adp {
+
+inline constexpr int kFormatVersion = 1;
+
+// Hands `write` one file with the entries of all `parts`. Of equal names, the first counts.
+void encode_hdf5(std::initializer_list<const Record*> parts,
+                 const std::function<void(std::string_view bytes)>& write);
+
+// Throws InputError, naming `path`, if the file is foreign, truncated, damaged or too new.
+Record decode_hdf5(std::string_view bytes, const std::string& path);
+
+// For a program's start. After meeting a damaged file, HDF5's exit handler prints a stack dump.
+void skip_hdf5_exit_handler();
+
+}  // namespace hdmr_adp

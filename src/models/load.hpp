@@ -1,0 +1,34 @@
+// From what the user names to a model: built in, RDDL or a plugin.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hdmr_adp/model/model.hpp"
+#include "parallel/communicator.hpp"
+#include "rddl/rddl.hpp"
+
+namespace hdmr_adp {
+
+// All that is needed to build a model again, with no file but a plugin's.
+struct ModelDefinition {
+  // A `library` model lives in the program that called solve(), so it cannot be built again.
+  enum class Kind { builtin, rddl, plugin, library };
+
+  Kind kind = Kind::library;
+  std::string source;  // a built-in model's name, or a plugin's absolute path
+  std::vector<RddlSource> rddl;
+  std::map<std::string, std::string> parameters;
+  std::optional<int> horizon;
+};
+
+// Both are collective. Only rank 0 reads RDDL files; every rank opens a plugin.
+ModelDefinition define_model(const std::string& model, const std::optional<std::string>& instance,
+                             const Communicator& comm);
+std::unique_ptr<Model> load_model(const ModelDefinition& definition,
+                                  std::vector<std::string>& warnings, const Communicator& comm);
+
+}  // namespace hdmr_adp

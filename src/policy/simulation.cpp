@@ -1,0 +1,227 @@
+#include "policy/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <optional>
+
+#include "core/profile.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
+#include "policy/episodes.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+struct SimulationPlan {
+  std::int64_t episodes;
+  std::int64_t warmup;
+  std::int64_t steps;
+  std::uint64_t seed;
+  bool stationary;
+};
+
+SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& options) {
+  const auto require = [](const char* name, std::int64_t value, int lowest, std::int64_t highest) {
+    if (value >= lowest && value <= highest) return value;
+    throw InputError(fmt::format("{} is {}; it must be from {} to {}", name, value, lowest, highest));
+  };
+  constexpr std::int64_t kDefaultEpisodes = 1000;
+  constexpr std::int64_t kDefaultStationarySteps = 640000;  // of all replications
+  SimulationPlan plan{kDefaultEpisodes, 0, info.horizon, options.seed, options.stationary};
+  if (options.stationary) {
+    plan.warmup = require("warmup", options.warmup, 0, kMaxSteps);
+    plan.steps = require("steps", options.steps, 1, kMaxSteps);
+    plan.episodes = std::clamp<std::int64_t>(kDefaultStationarySteps / plan.steps, 8, kLanes);
+  }
+  plan.episodes = require("episodes", options.episodes.value_or(plan.episodes), 1, kMaxEpisodes);
+  return plan;
+}
+
+// Welford's recurrence. It is fed in the order of the episodes, whichever rank played them.
+struct RunningMean {
+  void add(double value) {
+    const double change = value - mean;
+    mean += change / static_cast<double>(++count);
+    squares += change * (value - mean);
+  }
+  double ci95() const {
+    if (count < 2) return std::numeric_limits<double>::quiet_NaN();
+    const auto n = static_cast<double>(count);
+    return student_quantile_975(count - 1) * std::sqrt(squares / (n - 1) / n);
+  }
+
+  std::int64_t count = 0;
+  double mean = 0.0;
+  double squares = 0.0;
+};
+
+// Holds the steps of episodes that run side by side, to hand them over one episode after another.
+class TraceBuffer {
+ public:
+  TraceBuffer(const ModelInfo& info, const std::function<void(const TracedStep&)>& trace)
+      : trace_(trace), state_width_(info.states.size()), action_width_(info.actions.size()) {}
+
+  // Long episodes run fewer at a time, which bounds the memory.
+  int lanes_for(std::int64_t steps) const {
+    constexpr std::int64_t kMostValuesHeld = 1 << 22;
+    const auto width = static_cast<std::int64_t>(state_width_ + action_width_ + 4);
+    return static_cast<int>(std::clamp<std::int64_t>(kMostValuesHeld / width / steps, 1, kLanes));
+  }
+
+  void add(int lane, Values state, Values action) {
+    std::vector<Value>& values = lanes_[lane].values;
+    values.insert(values.end(), state.begin(), state.end());
+    values.insert(values.end(), action.begin(), action.end());
+  }
+  void add_payoff(int lane, double payoff) { lanes_[lane].payoffs.push_back(payoff); }
+
+  void hand_over(int lane, std::int64_t episode, std::int64_t first_step) {
+    Values rest = lanes_[lane].values;
+    for (const double payoff : lanes_[lane].payoffs) {
+      const Values action = rest.subspan(state_width_, action_width_);
+      trace_({episode, first_step++, rest.first(state_width_), action, payoff});
+      rest = rest.subspan(state_width_ + action_width_);
+    }
+    lanes_[lane].values.clear();
+    lanes_[lane].payoffs.clear();
+  }
+
+ private:
+  struct Lane {
+    std::vector<Value> values;
+    std::vector<double> payoffs;
+  };
+
+  const std::function<void(const TracedStep&)>& trace_;
+  std::size_t state_width_;
+  std::size_t action_width_;
+  std::array<Lane, kLanes> lanes_;
+};
+
+class EpisodePlayer {
+ public:
+  EpisodePlayer(const Model& model, Decider& decider, const SimulationPlan& plan,
+                const SimulationHooks& hooks, const Communicator& comm)
+      : info_(model.info()), plan_(plan), hooks_(hooks), batch_(model, decider) {
+    if (hooks.trace) trace_.emplace(info_, hooks.trace);
+    reports_ = comm.is_root() && hooks.progress;
+    const double share = std::ceil(static_cast<double>(plan.episodes) / (trace_ ? 1 : comm.size()));
+    steps_to_play_ = share * static_cast<double>(plan.warmup + plan.steps);
+  }
+
+  // Writes the total losses of the episodes from `first` on.
+  void play(std::int64_t first, std::span<double> totals) {
+    const std::size_t lanes = trace_ ? trace_->lanes_for(plan_.steps) : kLanes;
+    for (std::size_t begin = 0; begin < totals.size(); begin += lanes) {
+      play_batch(first + begin, totals.subspan(begin, std::min(lanes, totals.size() - begin)));
+    }
+  }
+
+  double seconds_deciding() const { return batch_.seconds_deciding(); }
+
+ private:
+  void play_batch(std::int64_t first, std::span<double> totals) {
+    const int count = static_cast<int>(totals.size());
+    batch_.start(plan_.seed, first, count);
+    double weight = 1.0;
+    for (std::int64_t step = -plan_.warmup; step < plan_.steps; ++step) {
+      take_step(step);
+      if (step < 0) continue;
+      for (int i = 0; i < count; ++i) totals[i] += weight * batch_.loss(i);
+      if (!plan_.stationary) weight *= info_.discount;
+      if (trace_) trace_->hand_over(0, first, step);  // the first lane waits for no other
+    }
+    for (int i = 0; i < count; ++i) {
+      if (trace_) trace_->hand_over(i, first + i, 0);
+      if (plan_.stationary) continue;
+      const double loss = batch_.stepper().terminal_loss(batch_.state(i));
+      totals[i] += weight * loss;
+      if (trace_ && loss != 0.0) {
+        hooks_.trace({first + i, plan_.steps, batch_.state(i), {}, payoff_of(loss)});
+      }
+    }
+  }
+
+  void take_step(std::int64_t step) {
+    constexpr int kStepsBetweenReports = 8;
+    const int stage = plan_.stationary ? 0 : static_cast<int>(step);
+    const int traced = trace_ && step >= 0 ? batch_.count() : 0;
+    batch_.decide(stage, plan_.warmup + step);
+    for (int i = 0; i < traced; ++i) trace_->add(i, batch_.state(i), batch_.action(i));
+    batch_.advance(stage, plan_.warmup + step);
+    for (int i = 0; i < traced; ++i) trace_->add_payoff(i, payoff_of(batch_.loss(i)));
+    steps_played_ += batch_.count();
+    if (reports_ && step % kStepsBetweenReports == 0) {
+      hooks_.progress("simulating", std::min(1.0, steps_played_ / steps_to_play_));
+    }
+  }
+
+  // Adding 0 turns -0 into 0.
+  double payoff_of(double loss) const { return loss_sign(info_) * loss + 0.0; }
+
+  const ModelInfo& info_;
+  const SimulationPlan& plan_;
+  const SimulationHooks& hooks_;
+  EpisodeBatch batch_;
+  std::optional<TraceBuffer> trace_;
+  bool reports_ = false;
+  double steps_played_ = 0.0;
+  double steps_to_play_ = 0.0;
+};
+
+}  // namespace
+
+SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
+                           const Communicator& comm, const SimulationHooks& hooks) {
+  // Ranks meet after each round, so that a fault on one soon ends all. Quick rounds grow.
+  constexpr double kShortRoundSeconds = 0.25;
+  constexpr std::int64_t kMostEpisodesInRound = 1 << 20;
+  const SimulationPlan plan = plan_simulation(model.info(), options);
+  std::optional<EpisodePlayer> player;
+  comm.together([&] { player.emplace(model, decider, plan, hooks, comm); });
+
+  const std::int64_t players = hooks.trace ? 1 : comm.size();
+  std::int64_t round = players * kLanes;
+  RunningMean loss;
+  std::vector<double> totals;
+  while (loss.count < plan.episodes) {
+    const Stopwatch clock;
+    totals.assign(std::min(round, plan.episodes - loss.count), 0.0);
+    const auto boundary = [&](std::int64_t rank) {
+      return (std::ssize(totals) * std::min(rank, players) + players - 1) / players;
+    };
+    const std::int64_t begin = boundary(comm.rank());
+    const std::span mine = std::span(totals).subspan(begin, boundary(comm.rank() + 1) - begin);
+    comm.together([&] { player->play(loss.count + begin, mine); });
+    comm.merge(std::span(totals));
+    for (const double total : totals) loss.add(total);
+    if (comm.max(clock.seconds()) < kShortRoundSeconds && round < kMostEpisodesInRound) round *= 2;
+  }
+
+  const std::array seconds_here = {player->seconds_deciding()};
+  const std::vector<double> seconds = comm.all_gather<double>(seconds_here);
+  const auto steps = static_cast<double>(plan.steps);
+  const double decisions = static_cast<double>(plan.episodes) * (steps + plan.warmup);
+  const double mean = loss_sign(model.info()) * loss.mean + 0.0;
+  return {.mean_total = mean,
+          .ci95 = loss.ci95(),
+          .mean_per_step = mean / steps,
+          .ci95_per_step = loss.ci95() / steps,
+          .episodes = plan.episodes,
+          .seconds_per_decision = std::accumulate(seconds.begin(), seconds.end(), 0.0) / decisions};
+}
+
+double student_quantile_975(std::int64_t degrees_of_freedom) {
+  constexpr std::array kFew = {12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646};
+  if (degrees_of_freedom <= std::ssize(kFew)) return kFew[degrees_of_freedom - 1];
+  // The Cornish-Fisher series in 1 / degrees_of_freedom.
+  const double x = 1.0 / static_cast<double>(degrees_of_freedom);
+  return 1.959964 + x * (2.372271 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,40 @@
+// Estimates a policy's total by playing episodes. The result is the same on any number of ranks.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "core/progress.hpp"
+#include "hdmr_adp/policy/options.hpp"
+#include "parallel/communicator.hpp"
+#include "policy/decider.hpp"
+
+namespace hdmr_adp {
+
+inline constexpr std::int64_t kMaxEpisodes = 1'000'000'000'000;
+inline constexpr std::int64_t kMaxSteps = 1'000'000'000'000;
+
+// A terminal value other than 0 shows as one more step, with no action.
+struct TracedStep {
+  std::int64_t episode;
+  std::int64_t step;  // counted from the end of any warm-up
+  Values state;
+  Values action;
+  double payoff;  // in the model's own sense, not discounted
+};
+
+struct SimulationHooks {
+  ProgressCallback progress;  // called on rank 0
+  // Gets every counted step, in order, on rank 0, which then plays all the episodes itself. Set it
+  // on every rank or on none.
+  std::function<void(const TracedStep&)> trace;
+};
+
+// Collective.
+SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
+                           const Communicator& comm, const SimulationHooks& hooks = {});
+
+// The 97.5% point of Student's t distribution, to four decimals.
+double student_quantile_975(std::int64_t degrees_of_freedom);
+
+}  // namespace hdmr_adp
