@@ -10,7 +10,8 @@ namespace hdmr_adp {
 double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values state,
                       std::uint64_t key, std::span<Value> action) {
   if (stage < 0 || stage >= info.horizon) {
-    throw InputError(fmt::format("the stage is {}; it must be from 0 to {}", stage, info.horizon - 1));
+    throw InputError(
+        fmt::format("the stage is {}; it must be from 0 to {}", stage, info.horizon - 1));
   }
   if (state.size() != info.states.size()) {
     throw InputError(fmt::format("the state has {} values, but there are {} state variables",

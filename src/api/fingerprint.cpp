@@ -102,7 +102,8 @@ class Prober {
     if (listed_ > kMostProbedOutcomes || !model_.feasible(at.stage, at.state, at.action)) {
       return answers;
     }
-    if (!ask_marginals(at, answers) && !ask_successors(at, answers)) ask_samples(at, tuple, answers);
+    if (!ask_marginals(at, answers) && !ask_successors(at, answers))
+      ask_samples(at, tuple, answers);
     return answers;
   }
 
@@ -114,7 +115,8 @@ class Prober {
 
   bool ask_marginals(const Place& at, ProbeAnswers& answers) {
     std::ranges::fill(marginals_, 0.0);
-    const std::optional<double> payoff = model_.marginals(at.stage, at.state, at.action, marginals_);
+    const std::optional<double> payoff =
+        model_.marginals(at.stage, at.state, at.action, marginals_);
     if (!payoff) return false;
     at.check_payoff(*payoff);
     at.check_marginals(marginals_);

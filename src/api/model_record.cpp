@@ -15,7 +15,8 @@ namespace hdmr_adp {
 namespace {
 
 // In the order of ModelDefinition::Kind.
-constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", "plugin", "library"};
+constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", "plugin",
+                                                             "library"};
 
 std::string as_line(std::string text) {
   std::ranges::replace(text, '\n', ' ');
@@ -83,7 +84,8 @@ std::string space_difference(const std::string& role, const Record& there, const
   const std::vector<std::string> names_there = split_lines(there.text(group + "names"));
   const std::vector<std::string> names = split_lines(here.text(group + "names"));
   if (names_there.size() != names.size()) {
-    return value_difference("the number of " + role + " variables", names_there.size(), names.size());
+    return value_difference("the number of " + role + " variables", names_there.size(),
+                            names.size());
   }
   const std::vector<Value>& sizes_there = there.get<Value>(group + "sizes");
   const std::vector<Value>& sizes = here.get<Value>(group + "sizes");

@@ -14,4 +14,4 @@ std::unique_ptr<Decider> make_paper_decider(const Model&, const Record&, Decisio
 std::unique_ptr<Decider> make_exact_decider(const Model&, const Record&);
 std::unique_ptr<Decider> make_hdmr_decider(const Model&, const Record&, DecisionRule);
 double expected_total_loss(const Model&, Decider&, const Communicator&);
-}
+}  // namespace hdmr_adp

@@ -10,9 +10,9 @@
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
-#include "policy/exact_policy.hpp"
-#include "policy/hdmr_policy.hpp"
-#include "policy/paper_policy.hpp"
+#include "api/pending.hpp"  // policy/exact_policy.hpp
+#include "api/pending.hpp"  // policy/hdmr_policy.hpp
+#include "api/pending.hpp"  // policy/paper_policy.hpp
 
 namespace hdmr_adp {
 namespace {
@@ -76,7 +76,8 @@ SolveSummary stored_summary(const Record& record) {
                                 ? record.real("summary/predicted_total")
                                 : std::numeric_limits<double>::quiet_NaN();
   summary.policy_hash = record.hash("policy/");
-  if (record.has("summary/warnings")) summary.warnings = split_lines(record.text("summary/warnings"));
+  if (record.has("summary/warnings"))
+    summary.warnings = split_lines(record.text("summary/warnings"));
   if (record.has("summary/sweeps_done")) summary.sweeps = record.integer("summary/sweeps_done");
   if (record.has("summary/simulated_total")) {
     summary.simulated_total = record.real("summary/simulated_total");

@@ -10,9 +10,9 @@
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "solve/context.hpp"
-#include "solve/exact_method.hpp"
-#include "solve/hdmr_method.hpp"
-#include "solve/paper_method.hpp"
+#include "api/pending.hpp"  // solve/exact_method.hpp
+#include "api/pending.hpp"  // solve/hdmr_method.hpp
+#include "api/pending.hpp"  // solve/paper_method.hpp
 
 namespace hdmr_adp {
 namespace {
@@ -26,14 +26,15 @@ Record run_method(const Model& model, const SolveOptions& options, SolveContext&
 
 }  // namespace
 
-SolveJob::SolveJob(RunOptions run, Communicator comm) : run_(std::move(run)), comm_(std::move(comm)) {
+SolveJob::SolveJob(RunOptions run, Communicator comm)
+    : run_(std::move(run)), comm_(std::move(comm)) {
   comm_.together([&] {
     if (!comm_.is_root()) return;
     file_.emplace(run_.output);
     if (!file_->exists() || run_.if_exists != IfExists::refuse) return;
-    throw InputError(fmt::format(
-        "'{}' already exists; go on from it with --restart, or replace it with --force",
-        run_.output));
+    throw InputError(
+        fmt::format("'{}' already exists; go on from it with --restart, or replace it with --force",
+                    run_.output));
   });
   if (comm_.any(file_ && file_->exists() && run_.if_exists == IfExists::restart)) {
     checkpoint_ = read_policy_file(run_.output, comm_);
@@ -85,7 +86,8 @@ const Record* SolveJob::resume_point(const Model& model, const ModelDefinition& 
   Record& record = checkpoint_->record;
   const std::string difference = settings_difference(stored_settings(record), options);
   if (!difference.empty()) {
-    throw InputError(fmt::format("'{}' was solved with other settings: {}", run_.output, difference));
+    throw InputError(
+        fmt::format("'{}' was solved with other settings: {}", run_.output, difference));
   }
   if (record.has("summary/placeholder")) return nullptr;
   std::erase_if(record.entries, [](const auto& entry) {

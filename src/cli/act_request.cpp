@@ -37,7 +37,8 @@ json parse_strictly(const std::string& line) {
       }
       keys[depth + 1].clear();
     }
-    if (event == json::parse_event_t::key && !keys[depth].insert(parsed.get<std::string>()).second) {
+    if (event == json::parse_event_t::key &&
+        !keys[depth].insert(parsed.get<std::string>()).second) {
       throw InputError(fmt::format("{} is given twice", shortened(parsed.dump())));
     }
     return true;
@@ -84,7 +85,8 @@ Value index_of(const Variable& variable, const json& value) {
     const auto& label = value.get_ref<const std::string&>();
     auto found = std::ranges::find(labels, label);
     // RDDL writes its labels with an @.
-    if (found == labels.end() && label.starts_with('@')) found = std::ranges::find(labels, label.substr(1));
+    if (found == labels.end() && label.starts_with('@'))
+      found = std::ranges::find(labels, label.substr(1));
     if (found != labels.end()) return static_cast<Value>(found - labels.begin());
   }
   throw refuse(fmt::format("one of \"{}\"", fmt::join(labels, "\", \"")));
@@ -101,7 +103,8 @@ ActRequestParser::ActRequestParser(Space states) : states_(states) {
 
 ActRequest ActRequestParser::parse(const std::string& line) const {
   if (line.size() > kMaxLineBytes) {
-    throw InputError(fmt::format("the line is longer than the limit of {} MB", kMaxLineBytes >> 20));
+    throw InputError(
+        fmt::format("the line is longer than the limit of {} MB", kMaxLineBytes >> 20));
   }
   const auto refuse = [](const std::string& cause) {
     return InputError(fmt::format("{}; expected {}", cause, kRequestForm));

@@ -27,7 +27,8 @@ void Arguments::add(const std::string& name, const std::string& value, const std
   if (name != kSetOption) {
     const Given& first = values_.try_emplace(name, Given{value, origin}).first->second;
     if (first.value == value) return;
-    throw InputError(fmt::format("{} is given twice, as '{}' and '{}'", origin, first.value, value));
+    throw InputError(
+        fmt::format("{} is given twice, as '{}' and '{}'", origin, first.value, value));
   }
   const std::size_t equals = value.find('=');
   const std::string key = trimmed(value.substr(0, equals));

@@ -57,7 +57,8 @@ const Command& take_command(std::span<const Command> commands, std::vector<std::
 
 Arguments parse_arguments(const Command& command, const std::vector<std::string>& words) {
   // An abbreviation that works today would break when an option is added.
-  constexpr int kStyle = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
+  constexpr int kStyle =
+      po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   const po::options_description description = description_of(command);
   std::vector<po::option> given;
   try {
@@ -86,12 +87,14 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
 }
 
 std::string program_help(std::span<const Command> commands) {
-  std::string help = "hdmr_adp finds and applies policies for finite-horizon decision problems.\n\n";
+  std::string help =
+      "hdmr_adp finds and applies policies for finite-horizon decision problems.\n\n";
   help += "Commands (each has its own --help; solve is the default):\n";
   for (const Command& command : commands) {
     help += fmt::format("  {:<10}{}\n", command.name, command.purpose);
   }
-  help += "\nExit status: 0 done, 2 bad input, 3 stopped by a signal and saved, 1 anything else.\n\n";
+  help +=
+      "\nExit status: 0 done, 2 bad input, 3 stopped by a signal and saved, 1 anything else.\n\n";
   return help + command_help(commands[0]);
 }
 

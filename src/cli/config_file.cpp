@@ -37,7 +37,8 @@ std::string unquoted(const std::string& value) {
 // Time_Limit is time-limit.
 std::string normalised(std::string word) {
   for (char& letter : word) {
-    letter = letter == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    letter =
+        letter == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   }
   return word;
 }

@@ -70,7 +70,9 @@ ProgressDisplay::ProgressDisplay()
       next_shown_at_(on_terminal_ ? kSecondsBetweenBars : kSecondsBeforeFirstLine) {}
 
 ProgressCallback ProgressDisplay::callback() {
-  return [this](std::string_view activity, double done) { show(activity, std::clamp(done, 0.0, 1.0)); };
+  return [this](std::string_view activity, double done) {
+    show(activity, std::clamp(done, 0.0, 1.0));
+  };
 }
 
 void ProgressDisplay::clear() {
@@ -93,7 +95,8 @@ void ProgressDisplay::show(std::string_view activity, double fraction_done) {
   }
   if (!on_terminal_) {
     print_error_text(fmt::format("{}: {}\n", status, activity));
-    next_shown_at_ = now + std::clamp(now / 5, kFewestSecondsBetweenLines, kMostSecondsBetweenLines);
+    next_shown_at_ =
+        now + std::clamp(now / 5, kFewestSecondsBetweenLines, kMostSecondsBetweenLines);
     return;
   }
   constexpr int kBarWidth = 16;

@@ -62,7 +62,8 @@ Json inspection_json(const Record& record) {
   for (const auto& [key, value] : stored_definition(record).parameters) parameters.add(key, value);
   std::vector<Json> components;
   for (const StrongComponent& component : strongest_components(record)) {
-    components.push_back(Json::object().add("variables", component.variables).add("share", component.share));
+    components.push_back(
+        Json::object().add("variables", component.variables).add("share", component.share));
   }
   const SolveSummary summary = stored_summary(record);
   return Json::object()
@@ -91,7 +92,8 @@ std::string settings_text(const SolveOptions& options) {
   if (options.method == Method::paper) text += fmt::format(" --phi {}", options.phi);
   if (options.method != Method::hdmr) return text;
   text += fmt::format(" --seed {} --max-order {}", options.seed, options.max_order);
-  if (options.time_limit_seconds) text += fmt::format(" --time-limit {}", *options.time_limit_seconds);
+  if (options.time_limit_seconds)
+    text += fmt::format(" --time-limit {}", *options.time_limit_seconds);
   if (options.sweeps) text += fmt::format(" --sweeps {}", *options.sweeps);
   return text;
 }
@@ -150,7 +152,8 @@ void print_components(const Record& record) {
                          record.integer("summary/effects/stage")));
   for (const StrongComponent& component : components) {
     std::string names;
-    for (const std::string& name : component.variables) names += (names.empty() ? "" : " x ") + name;
+    for (const std::string& name : component.variables)
+      names += (names.empty() ? "" : " x ") + name;
     print_line(fmt::format("  {:5.1f}%  {}", 100.0 * component.share, names));
   }
 }

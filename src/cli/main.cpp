@@ -32,7 +32,8 @@ void run_command_line(std::vector<std::string> words, const Communicator& comm) 
   if (arguments.has("help") || arguments.has("version")) {
     std::string help = command_named ? command_help(command) : program_help(commands);
     help.pop_back();
-    if (comm.is_root()) print_line(arguments.has("help") ? help : fmt::format("hdmr_adp {}", kVersion));
+    if (comm.is_root())
+      print_line(arguments.has("help") ? help : fmt::format("hdmr_adp {}", kVersion));
     return;
   }
   if (const std::optional<std::string> path = arguments.text("config")) {
@@ -60,7 +61,8 @@ int run_reporting_errors(const std::vector<std::string>& words, const Communicat
   } catch (const InputError& error) {
     return end_with(kBadInput, fmt::format("error: {}", error.what()), comm);
   } catch (const Interrupted&) {
-    return end_with(kStopped, "stopped by a signal; the checkpoint is saved: go on with --restart", comm);
+    return end_with(kStopped, "stopped by a signal; the checkpoint is saved: go on with --restart",
+                    comm);
   } catch (const std::bad_alloc&) {
     return end_with(kFailed, "error: out of memory", comm);
   } catch (const std::exception& error) {

@@ -68,22 +68,24 @@ void run_minimize(const Arguments& arguments, const Communicator& comm) {
 
 Command minimize_command() {
   const MinimizeOptions defaults;
-  return {
-      .name = "minimize",
-      .purpose = "minimise a sum of unary and binary cost tables",
-      .usages = {"minimize FILE.wcsp [OPTION]..."},
-      .options = {{"minimizer", "NAME", "exact (the default), local or paper"},
-                  {"phi", "X",
-                   fmt::format("paper: from 0 (try every point) to 1 (only round) (default {})", defaults.phi)},
-                  {"time-limit", "SECONDS",
-                   fmt::format("exact: end with the best so far, unproved (default {})",
-                               defaults.time_limit_seconds)},
-                  {"seed", "N", fmt::format("the seed of the local search (default {})", defaults.seed)},
-                  json_option()},
-      .examples = "hdmr_adp minimize warehouse.wcsp\n"
-                  "hdmr_adp minimize warehouse.wcsp --minimizer paper --phi 0.7 --json\n",
-      .takes_file = true,
-      .run = run_minimize};
+  return {.name = "minimize",
+          .purpose = "minimise a sum of unary and binary cost tables",
+          .usages = {"minimize FILE.wcsp [OPTION]..."},
+          .options = {{"minimizer", "NAME", "exact (the default), local or paper"},
+                      {"phi", "X",
+                       fmt::format("paper: from 0 (try every point) to 1 (only round) (default {})",
+                                   defaults.phi)},
+                      {"time-limit", "SECONDS",
+                       fmt::format("exact: end with the best so far, unproved (default {})",
+                                   defaults.time_limit_seconds)},
+                      {"seed", "N",
+                       fmt::format("the seed of the local search (default {})", defaults.seed)},
+                      json_option()},
+          .examples =
+              "hdmr_adp minimize warehouse.wcsp\n"
+              "hdmr_adp minimize warehouse.wcsp --minimizer paper --phi 0.7 --json\n",
+          .takes_file = true,
+          .run = run_minimize};
 }
 
 }  // namespace hdmr_adp::cli

@@ -16,7 +16,8 @@ constexpr std::array<std::string_view, 4> kPolicyNames = {"lookahead", "greedy",
 ChosenPolicy::Chance chance_in(const Record& record) {
   const std::string kind = record.has("policy/kind") ? record.text("policy/kind") : "";
   if (kind == "random") return ChosenPolicy::Chance::always;
-  return kind == "idle" ? ChosenPolicy::Chance::where_noop_is_infeasible : ChosenPolicy::Chance::none;
+  return kind == "idle" ? ChosenPolicy::Chance::where_noop_is_infeasible
+                        : ChosenPolicy::Chance::none;
 }
 
 }  // namespace
@@ -44,7 +45,8 @@ ChosenModel choose_model(const Arguments& arguments, const PolicyFile* file,
   } else if (arguments.has("instance")) {
     throw InputError("--instance needs its domain: add --model DOMAIN.rddl");
   } else {
-    definition = file != nullptr ? stored_definition(file->record) : define_model("bandit", {}, comm);
+    definition =
+        file != nullptr ? stored_definition(file->record) : define_model("bandit", {}, comm);
   }
   for (const auto& [key, value] : arguments.parameters()) definition.parameters[key] = value;
   if (horizon) definition.horizon = horizon;

@@ -12,7 +12,7 @@
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "policy/baselines.hpp"
-#include "policy/exact_evaluation.hpp"
+#include "api/pending.hpp"  // policy/exact_evaluation.hpp
 #include "policy/simulation.hpp"
 
 namespace hdmr_adp::cli {
@@ -74,7 +74,8 @@ SimulationSummary evaluate_exactly(ChosenPolicy& policy, const Communicator& com
 
 void refuse_trace_over_input(const std::string& trace, const Arguments& arguments) {
   std::vector<std::string> inputs = arguments.files();
-  for (const char* name : {"model", "instance"}) inputs.push_back(arguments.text(name).value_or(""));
+  for (const char* name : {"model", "instance"})
+    inputs.push_back(arguments.text(name).value_or(""));
   for (const std::string& input : inputs) {
     if (std::error_code error; !std::filesystem::equivalent(trace, input, error)) continue;
     throw InputError(fmt::format("--trace would overwrite the input file '{}'", input));
@@ -84,8 +85,9 @@ void refuse_trace_over_input(const std::string& trace, const Arguments& argument
 SimulationSummary evaluate_by_playing(ChosenPolicy& policy, const SimulationOptions& options,
                                       const Arguments& arguments, const Communicator& comm) {
   if (options.stationary && !policy.model->info().stationary) {
-    note(comm, "warning: the model does not say that it is stationary, so the long run of its first "
-               "stage may mean nothing");
+    note(comm,
+         "warning: the model does not say that it is stationary, so the long run of its first "
+         "stage may mean nothing");
   }
   ProgressDisplay progress;
   SimulationHooks hooks{progress.callback(), {}};
@@ -110,8 +112,8 @@ void run_simulate(const Arguments& arguments, const Communicator& comm) {
   ChosenPolicy policy = choose_policy(arguments, comm);
   const bool exact = arguments.has("exact");
   const Stopwatch clock;
-  const SimulationSummary summary =
-      exact ? evaluate_exactly(policy, comm) : evaluate_by_playing(policy, options, arguments, comm);
+  const SimulationSummary summary = exact ? evaluate_exactly(policy, comm)
+                                          : evaluate_by_playing(policy, options, arguments, comm);
   if (!comm.is_root()) return;
 
   const std::string objective = name_of(policy.model->info().objective);
@@ -133,7 +135,8 @@ void run_simulate(const Arguments& arguments, const Communicator& comm) {
     if (std::isnan(ci95)) return fmt::format("{:.7g}", mean);
     return fmt::format("{:.7g} +- {:.2g} (95%)", mean, ci95);
   };
-  if (!options.stationary) print_field("total " + objective, estimate(summary.mean_total, summary.ci95));
+  if (!options.stationary)
+    print_field("total " + objective, estimate(summary.mean_total, summary.ci95));
   print_field(objective + " per step", estimate(summary.mean_per_step, summary.ci95_per_step));
   if (options.stationary) {
     print_field("replications", fmt::format("{}, each of {} steps after {} of warm-up",
@@ -159,15 +162,18 @@ Command simulate_command() {
           {"seed", "N", fmt::format("the seed of the episodes (default {})", defaults.seed)},
           {"exact", "", "compute the expected total over the reachable states"},
           {"stationary", "", "apply the first stage's rule at every step; give the long-run mean"},
-          {"steps", "N", fmt::format("steps counted in each replication (default {})", defaults.steps)},
-          {"warmup", "N", fmt::format("steps before the counting starts (default {})", defaults.warmup)},
+          {"steps", "N",
+           fmt::format("steps counted in each replication (default {})", defaults.steps)},
+          {"warmup", "N",
+           fmt::format("steps before the counting starts (default {})", defaults.warmup)},
           {"trace", "FILE.csv", "write every step to a file"},
           json_option(),
       }),
-      .examples = "hdmr_adp simulate hdmr_adp.h5 --episodes 100000\n"
-                  "hdmr_adp simulate hdmr_adp.h5 --exact --policy greedy\n"
-                  "hdmr_adp simulate stock.h5 --stationary --steps 100000 --warmup 1000\n"
-                  "hdmr_adp simulate --model lost-sales --policy random --episodes 5 --trace steps.csv\n",
+      .examples =
+          "hdmr_adp simulate hdmr_adp.h5 --episodes 100000\n"
+          "hdmr_adp simulate hdmr_adp.h5 --exact --policy greedy\n"
+          "hdmr_adp simulate stock.h5 --stationary --steps 100000 --warmup 1000\n"
+          "hdmr_adp simulate --model lost-sales --policy random --episodes 5 --trace steps.csv\n",
       .takes_file = true,
       .run = run_simulate};
 }

@@ -27,7 +27,8 @@ SolveOptions with_given_options(SolveOptions options, const Arguments& arguments
   }
   options.checkpoint_interval_seconds =
       arguments.real("checkpoint-interval").value_or(options.checkpoint_interval_seconds);
-  if (arguments.has("memory-limit")) options.memory_limit_megabytes = arguments.real("memory-limit");
+  if (arguments.has("memory-limit"))
+    options.memory_limit_megabytes = arguments.real("memory-limit");
   validate_options(options);
   return options;
 }
@@ -46,7 +47,8 @@ std::vector<std::string> idle_option_warnings(const Arguments& arguments, Method
 
 RunOptions run_options(const Arguments& arguments) {
   if (arguments.has("restart") && arguments.has("force")) {
-    throw InputError("--restart goes on from the output file and --force replaces it; give only one");
+    throw InputError(
+        "--restart goes on from the output file and --force replaces it; give only one");
   }
   RunOptions run;
   run.output = arguments.text("output").value_or(run.output);
@@ -77,7 +79,8 @@ void print_solve(const ModelInfo& info, const SolveOptions& options, const Solve
   print_line(fmt::format("Solved {} by method {} in {} on {} rank{}.", info.name,
                          name_of(options.method), duration_text(summary.seconds), ranks,
                          ranks == 1 ? "" : "s"));
-  print_field("predicted " + name_of(info.objective), fmt::format("{:.12g}", summary.predicted_total));
+  print_field("predicted " + name_of(info.objective),
+              fmt::format("{:.12g}", summary.predicted_total));
   if (summary.simulated_total) {
     print_field("simulated " + name_of(info.objective),
                 fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total, *summary.simulated_ci95));
@@ -86,8 +89,9 @@ void print_solve(const ModelInfo& info, const SolveOptions& options, const Solve
   print_field("policy hash", hash_text(summary.policy_hash));
   print_field("policy file", output);
   if (summary.sweeps && options.time_limit_seconds) {
-    print_line(fmt::format("To repeat this run bit for bit, give --sweeps {} instead of --time-limit.",
-                           *summary.sweeps));
+    print_line(
+        fmt::format("To repeat this run bit for bit, give --sweeps {} instead of --time-limit.",
+                    *summary.sweeps));
   }
 }
 
@@ -149,10 +153,11 @@ Command solve_command() {
           {"config", "FILE.ini", "read options from a file; the command line wins"},
           json_option(),
       }),
-      .examples = "mpirun -n 4 hdmr_adp\n"
-                  "hdmr_adp --model lost-sales --set lead_time=6 --time-limit 60 --output stock.h5\n"
-                  "hdmr_adp --model domain.rddl --instance small.rddl --method exact\n"
-                  "hdmr_adp --restart --output stock.h5\n",
+      .examples =
+          "mpirun -n 4 hdmr_adp\n"
+          "hdmr_adp --model lost-sales --set lead_time=6 --time-limit 60 --output stock.h5\n"
+          "hdmr_adp --model domain.rddl --instance small.rddl --method exact\n"
+          "hdmr_adp --restart --output stock.h5\n",
       .run = run_solve};
 }
 

@@ -204,7 +204,8 @@ std::uint64_t announced_length(std::string_view bytes) {
   if (bytes.size() < kSuperblockBytes) return kSuperblockBytes;
   if (bytes[kVersionAt] != 2) return 0;
   std::uint64_t length = 0;
-  for (int i = 7; i >= 0; --i) length = length << 8 | static_cast<std::uint8_t>(bytes[kLengthAt + i]);
+  for (int i = 7; i >= 0; --i)
+    length = length << 8 | static_cast<std::uint8_t>(bytes[kLengthAt + i]);
   return length;
 }
 
@@ -280,7 +281,8 @@ Record decode_hdf5(std::string_view bytes, const std::string& path) {
     }
     std::uint64_t stored = 0;
     if (!read_attribute(file, "checksum", H5T_NATIVE_UINT64, &stored) || stored != checksum) {
-      throw InputError(fmt::format("'{}' is damaged: its contents do not match its checksum", path));
+      throw InputError(
+          fmt::format("'{}' is damaged: its contents do not match its checksum", path));
     }
     return record;
   } catch (const Hdf5Failure&) {

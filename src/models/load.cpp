@@ -90,7 +90,8 @@ ModelDefinition define_model(const std::string& model, const std::optional<std::
     comm.together([&] {
       std::error_code error;
       const bool bare_word = model.find_first_of("./") == std::string::npos;
-      if (comm.is_root() && bare_word && !std::filesystem::exists(model, error)) refuse_model_name(model);
+      if (comm.is_root() && bare_word && !std::filesystem::exists(model, error))
+        refuse_model_name(model);
     });
     definition.kind = ModelDefinition::Kind::rddl;
     definition.rddl.push_back(read_rddl_source(model, comm));

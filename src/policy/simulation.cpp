@@ -28,7 +28,8 @@ struct SimulationPlan {
 SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& options) {
   const auto require = [](const char* name, std::int64_t value, int lowest, std::int64_t highest) {
     if (value >= lowest && value <= highest) return value;
-    throw InputError(fmt::format("{} is {}; it must be from {} to {}", name, value, lowest, highest));
+    throw InputError(
+        fmt::format("{} is {}; it must be from {} to {}", name, value, lowest, highest));
   };
   constexpr std::int64_t kDefaultEpisodes = 1000;
   constexpr std::int64_t kDefaultStationarySteps = 640000;  // of all replications

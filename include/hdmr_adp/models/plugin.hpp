@@ -22,9 +22,10 @@ struct PluginEntry {
 }  // namespace hdmr_adp
 
 // Use once, outside any namespace, with a Model whose constructor takes a Parameters&.
-#define HDMR_ADP_PLUGIN(ModelClass)                                                        \
-  extern "C" __attribute__((visibility("default"))) const ::hdmr_adp::PluginEntry          \
-      hdmr_adp_plugin = {::hdmr_adp::kPluginVersion, sizeof(::hdmr_adp::Model),            \
-                         [](::hdmr_adp::Parameters& parameters) -> ::hdmr_adp::Model* {    \
-                           return new ModelClass(parameters);                              \
-                         }};
+#define HDMR_ADP_PLUGIN(ModelClass)                                  \
+  extern "C" __attribute__((visibility("default")))                  \
+  const ::hdmr_adp::PluginEntry hdmr_adp_plugin = {                  \
+      ::hdmr_adp::kPluginVersion, sizeof(::hdmr_adp::Model),         \
+      [](::hdmr_adp::Parameters& parameters) -> ::hdmr_adp::Model* { \
+        return new ModelClass(parameters);                           \
+      }};
