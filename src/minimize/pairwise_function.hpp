@@ -39,8 +39,21 @@ class PairwiseFunction {
   int offset(int variable) const { return offsets_[variable]; }
   // Ordered by the other variable. A table of zeros makes no link.
   std::span<const Link> links(int variable) const { return links_[variable]; }
+  // The entries for one value of the link's own variable, by the other variable's value.
+  const double* row(const Link& link, Value value) const {
+    return link.table.data() + static_cast<std::size_t>(value) * sizes_[link.other];
+  }
 
   double value(std::span<const double> linear, Values point) const;
+  // A variable's linear term plus its pairs with the variables before it.
+  double added_value(std::span<const double> linear, Values point, int variable) const {
+    double sum = linear[offsets_[variable] + point[variable]];
+    for (const Link& link : links_[variable]) {
+      if (link.other > variable) break;
+      sum += row(link, point[variable])[point[link.other]];
+    }
+    return sum;
+  }
   // An upper bound on |f|, which sets the scale of rounding errors.
   double magnitude(std::span<const double> linear) const;
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "minimize/pairwise_function.hpp"
+#include "minimize/secular_equation.hpp"
 #include "parallel/communicator.hpp"
 
 namespace hdmr_adp {
@@ -44,7 +45,43 @@ class Relaxation {
                        std::span<double> lower_bounds = {});
 
  private:
+  // Where one variable's cells and its size - 1 coordinates begin.
+  struct Block {
+    int cell = 0;
+    int coordinate = 0;
+    int size = 0;
+  };
+
+  void lay_out(const PairwiseFunction& function);
+  std::vector<double> pair_matrix(const PairwiseFunction& function) const;
+  void diagonalise(const PairwiseFunction& function, const Communicator& ranks);
+  void centre(const PairwiseFunction& function);
+
+  // These hold `Width` queries side by side: entry i of query q is at [i * Width + q].
+  template <int Width>
+  void project_lanes(const double* linear, double* contrasts, double* projected) const;
+  template <int Width>
+  void solve_lanes(double* lower_bounds);
+  template <int Width>
+  void solve_some(const double* rows, bool projected, int count, double* relaxed,
+                  double* lower_bounds);
+  void solve_rows(std::span<const double> rows, bool projected, std::span<double> relaxed,
+                  std::span<double> lower_bounds);
+
+  int cell_count_ = 0;
   int dimension_ = 0;
+  int rotated_ = 0;  // the leading coordinates, which belong to variables in pairs
+  std::vector<Block> blocks_;
+  std::vector<double> contrast_scales_;
+  Sphere sphere_;
+  std::vector<double> eigenvectors_;  // U, one in each row
+  std::vector<double> transposed_;    // U^T
+  std::vector<double> centring_;      // the tables' row and column means, projected
+
+  std::vector<double> cells_;
+  std::vector<double> contrasts_;
+  std::vector<double> projected_;
+  std::vector<double> solution_;
 };
 
 }  // namespace hdmr_adp
