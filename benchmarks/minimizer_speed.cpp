@@ -31,14 +31,14 @@ void write_wcsp(const testing::Problem& problem, const std::string& path) {
   for (int variable = 0; variable < std::ssize(problem.sizes); ++variable) {
     file.print("1 {} 0 {}\n", variable, problem.sizes[variable]);
     for (Value value = 0; value < problem.sizes[variable]; ++value) {
-      file.print("{} {:.0f}\n", value, problem.linear[problem.offset(variable) + value]);
+      file.print("{} {}\n", value, problem.linear[problem.offset(variable) + value]);
     }
   }
   for (const PairTable& pair : problem.pairs) {
     file.print("2 {} {} 0 {}\n", pair.first, pair.second, pair.values.size());
     const std::size_t width = problem.sizes[pair.second];
     for (std::size_t entry = 0; entry < pair.values.size(); ++entry) {
-      file.print("{} {} {:.0f}\n", entry / width, entry % width, pair.values[entry]);
+      file.print("{} {} {}\n", entry / width, entry % width, pair.values[entry]);
     }
   }
 }

@@ -1,11 +1,11 @@
 #include "minimize/descent.hpp"
 
 #include <algorithm>
-#include <array>
 #include <tuple>
 #include <utility>
 
 #include "core/simd.hpp"
+#include "minimize/quad.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -30,17 +30,18 @@ HDMR_ADP_VECTORISED void update_neighbours_fields(const PairwiseFunction& functi
 
 // Several running minima, so that the comparisons do not wait for each other.
 HDMR_ADP_VECTORISED double least_entry(const double* entries, int count) {
-  constexpr int kChains = 8;
   double least = entries[0];
   int done = 0;
-  if (count >= 2 * kChains) {
-    std::array<double, kChains> chains;
-    chains.fill(least);
-    for (; done + kChains <= count; done += kChains) {
-#pragma GCC unroll 1
-      for (int i = 0; i < kChains; ++i) chains[i] = std::min(chains[i], entries[done + i]);
+  if (count >= 16) {
+    const Quad* quads = reinterpret_cast<const Quad*>(entries);
+    Quad even = quads[0];
+    Quad odd = quads[1];
+    for (done = 8; done + 8 <= count; done += 8) {
+      even = quads[done / 4] < even ? quads[done / 4] : even;
+      odd = quads[done / 4 + 1] < odd ? quads[done / 4 + 1] : odd;
     }
-    for (const double chain : chains) least = std::min(least, chain);
+    even = odd < even ? odd : even;
+    least = std::min(std::min(even[0], even[1]), std::min(even[2], even[3]));
   }
   for (; done < count; ++done) least = std::min(least, entries[done]);
   return least;

@@ -8,6 +8,7 @@
 #include <cstddef>
 
 #include "core/simd.hpp"
+#include "minimize/quad.hpp"
 
 namespace hdmr_adp {
 
@@ -47,11 +48,10 @@ template <int Rows, int Width>
 [[gnu::always_inline]] inline void multiply_tile(std::size_t order, const double* matrix,
                                                  const double* __restrict in,
                                                  double* __restrict out) {
-  using Quad = double __attribute__((vector_size(32), aligned(8), may_alias));
   constexpr int kQuads = Width / 4;
   Quad sums[Rows][kQuads] = {};
   for (std::size_t k = 0; k < order; ++k) {
-    const auto* factors = reinterpret_cast<const Quad*>(in + k * Width);
+    const Quad* factors = reinterpret_cast<const Quad*>(in + k * Width);
     for (int row = 0; row < Rows; ++row) {
       for (int quad = 0; quad < kQuads; ++quad) {
         sums[row][quad] += matrix[row * order + k] * factors[quad];

@@ -135,20 +135,19 @@ void LocalSearch::approach_target(std::span<const double> relaxed, Random& rando
   for (const Ranked& step : steps_) step_towards(step.variable);
 }
 
-// Start 0 is the rounded point. Each later one changes it in one anchor cell, which is held while
-// the other variables adapt. When the anchors run out, starts are random.
+// Start 0 is the rounded point. Each later one changes the start before it in the next anchor cell,
+// which is held while the other variables adapt. When the anchors run out, starts are random.
 void LocalSearch::descend_from_start(int start, std::span<const double> relaxed, Random& random) {
   held_.clear();
   if (relaxed.empty() || start > std::ssize(anchors_)) {
     relaxed = {};
     draw_target(random);
-  } else {
+  } else if (start == 0) {
     target_ = rounded_;
-    if (start > 0) {
-      const Ranked& anchor = anchors_[start - 1];
-      target_[anchor.variable] = anchor.value;
-      held_.push_back(anchor.variable);
-    }
+  } else {
+    const Ranked& anchor = anchors_[start - 1];
+    target_[anchor.variable] = anchor.value;
+    held_.push_back(anchor.variable);
   }
   if (descent_.allows(target_)) {
     descent_.jump_to(target_);

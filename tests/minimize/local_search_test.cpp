@@ -50,6 +50,17 @@ TEST(LocalSearch, ReturnsDistinctAllowedLocalMinimaInOrder) {
   });
 }
 
+TEST(LocalSearch, FindsLocalMinimaInDomainsOfAnyWidth) {
+  for (Value size = 10; size < 42; ++size) {
+    Random random(size);
+    const Problem problem = uniform_problem({size, size + 1, size}, 1.0, random);
+    const PairwiseFunction function = problem.function();
+    LocalSearch search(function);
+    const Values point = search.minimize(problem.linear, {}, {.starts = 1}).point(0);
+    EXPECT_TRUE(is_local_minimum(problem, point, [](Values) { return true; }));
+  }
+}
+
 TEST(LocalSearch, SolvesSmallProblemsWithEnoughKicks) {
   for_each_problem([](const Problem& problem, Random& random) {
     const PairwiseFunction function = problem.function();
