@@ -1,0 +1,56 @@
+// A sparse expansion, and its expected value under independent variables, kLanes at a time.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "hdmr/lanes.hpp"
+#include "hdmr/term.hpp"
+
+namespace hdmr_adp {
+
+// offset + sum of weights[i] * term i
+struct TermSum {
+  std::shared_ptr<const TermTree> tree;
+  std::vector<float> weights;
+  double offset = 0.0;
+
+  // The plain twin of TermSumEvaluator.
+  double at(Values point) const;
+};
+
+// One variable in every lane: its values if they are certain, or else its distribution.
+struct LaneVariable {
+  const std::uint16_t* values = nullptr;
+  // A row for each value. A variable with two values has only the row of value 1.
+  const LaneRow* probabilities = nullptr;
+  Value size = 0;
+};
+
+class TermSumEvaluator {
+ public:
+  // The sum must outlive the evaluator.
+  explicit TermSumEvaluator(const TermSum& sum);
+
+  // Leaves out the offset.
+  void evaluate(std::span<const LaneVariable> variables, LaneRow& out) const;
+
+  // Horner's rule on the tree, as a flat program.
+  struct Step {
+    enum class Kind : std::int32_t { leaf, open, close };
+    Kind kind;
+    std::int32_t factor;
+    float weight;
+    std::int32_t to_close;  // for `open`: how far ahead its `close` is
+  };
+
+ private:
+  void compile(const TermSum& sum, int node);
+
+  const std::vector<Factor>& factors_;
+  std::vector<Step> program_;
+  float root_weight_ = 0.0F;
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,53 @@
+// The best action by look-ahead where there are too many to list. The advantage expansion's
+// minimiser proposes starts; look-ahead ranks them and then improves the best by local search.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "policy/sampled/forecast_store.hpp"
+#include "policy/sampled/proposal.hpp"
+
+namespace hdmr_adp {
+
+class ActionSearch {
+ public:
+  explicit ActionSearch(Stepper& stepper);
+
+  // Writes the best action found in at most `rounds` rounds of local search, and returns its Q.
+  double find(int stage, Values state, const NextValue& next, Proposal& proposal, int rounds,
+              std::span<Value> action);
+
+ private:
+  struct Move {
+    int variable;
+    Value value;
+    double score;  // lower is better: first the proposal's estimate, then Q
+  };
+
+  void try_starts(Proposal& proposal);
+  void try_single_moves(const Proposal& proposal);
+  void try_combined_moves();
+
+  // Queues the action that `current_` becomes under the moves.
+  void queue(std::span<const Move> moves);
+  // Values the queued actions, infinite where infeasible, and notes the best.
+  void rank_queue();
+
+  Stepper& stepper_;
+  TupleValuer valuer_;
+  TupleBlock block_;
+  std::vector<Value> defaults_;
+
+  int stage_ = 0;
+  Values state_;
+  std::uint64_t key_ = 0;
+  const NextValue* next_ = nullptr;
+
+  std::vector<Value> current_, best_, queued_;
+  double best_value_ = 0.0;
+  std::vector<double> queued_values_;
+  std::vector<Move> moves_, chain_, raises_, cuts_;
+};
+
+}  // namespace hdmr_adp

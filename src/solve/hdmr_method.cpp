@@ -1,0 +1,163 @@
+#include "solve/hdmr_method.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/space.hpp"
+#include "hdmr/tune.hpp"
+#include "model/validation.hpp"
+#include "policy/sampled/sampled_decider.hpp"
+#include "solve/sampled/backward_pass.hpp"
+#include "solve/sampled/exploration.hpp"
+#include "solve/sampled/run_summary.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+SweepPlan plan_sweep(const SampledRun& run) {
+  std::unique_ptr<SweepPlan> plan;
+  run.comm().together([&] {
+    plan = std::make_unique<SweepPlan>(run.model, run.options.seed, run.state.sweeps_done);
+  });
+  return *plan;
+}
+
+void choose_baseline(SampledRun& run) {
+  constexpr std::size_t kBaselineSteps = 40000;
+  SweepPlan plan = plan_sweep(run);
+  plan.trial_episodes = std::max(
+      plan.trial_episodes, kBaselineSteps / plan.horizon / kEpisodesPerChunk * kEpisodesPerChunk);
+  ++plan.trial_seed;
+  const std::array<SharedPolicy, 2> baselines{
+      std::make_shared<SampledPolicy>(SampledPolicy{SampledPolicy::Kind::idle, {}}),
+      std::make_shared<SampledPolicy>(SampledPolicy{SampledPolicy::Kind::random, {}})};
+  const TrialResult trial = run_trial(run, plan, baselines);
+  run.state.best = run.state.latest = baselines[trial.difference.mean <= 0.0 ? 0 : 1];
+  note_baselines(run.model.info(), trial, run.state);
+  run.begin_step(SweepStep::exploration);
+}
+
+// The expected look-ahead value of the initial state. Of very many, evenly spaced ones stand in.
+double predicted_loss_of(const SampledRun& run, const SharedPolicy& policy) {
+  constexpr double kLeastWeight = 1.0 / 4096;
+  double total = 0.0;
+  run.comm().together([&] {
+    const Outcomes initial = initial_states_of(run.model);
+    const auto decider = make_sampled_decider(run.model, policy);
+    std::vector<Value> action(run.model.info().actions.size());
+    double weight = 0.0;
+    for (std::size_t i = 0; i < initial.size(); ++i) {
+      weight += initial.probability(i);
+      if (weight <= 0.0 || (weight < kLeastWeight && i + 1 < initial.size())) continue;
+      const std::uint64_t key = 0;
+      double loss = 0.0;
+      decider->decide(0, initial.state(i), {&key, 1}, action, {&loss, 1});
+      total += std::exchange(weight, 0.0) * loss;
+    }
+  });
+  return total;
+}
+
+void keep_the_better_policy(SampledRun& run, const SweepPlan& plan) {
+  RunState& state = run.state;
+  const auto challenger = std::make_shared<const SampledPolicy>(state.sweep.policy);
+  const TrialResult trial = run_trial(run, plan, {challenger, state.best});
+  const MeanEstimate& difference = trial.difference;
+  const double rounding = 1e-6 * std::abs(trial.loss[1].mean);
+  // The newer expansion saw more states, so it wins a close call, though never against a baseline.
+  const bool against_baseline = state.best->kind != SampledPolicy::Kind::expansion;
+  const bool kept =
+      difference.mean <= (against_baseline ? 0.0 : 0.5 * difference.standard_error + rounding);
+  const bool gained = difference.mean < -(1.5 * difference.standard_error + rounding);
+
+  state.latest = challenger;
+  if (kept) state.best = challenger;
+  state.sweeps_without_gain = gained ? 0 : state.sweeps_without_gain + 1;
+  const double predicted = predicted_loss_of(run, challenger);
+  note_sweep(run.model.info(), trial, predicted, kept, state);
+  if (tune("verbose", 0) > 0 && run.comm().is_root())
+    fprintf(stderr,
+            "sweep %2d t=%6.1f N=%7ld P=%4.0f pred %9.3f loss %9.3f +-%.3f diff %8.3f +-%.3f err "
+            "%.4f %s\n",
+            state.sweeps_done + 1, run.seconds_used(),
+            state.sweep.diagnostics.integer("summary/sampled_states"),
+            state.summary.get<double>("summary/sweeps/terms").back(), predicted, trial.loss[0].mean,
+            trial.loss[0].standard_error, difference.mean, difference.standard_error,
+            relative_fit_error(state.sweep.diagnostics), kept ? "*" : "");
+}
+
+void discard_sweep(SampledRun& run) {
+  run.state.sweep = {};
+  run.begin_step(SweepStep::exploration);
+}
+
+void run_sweep(SampledRun& run) {
+  const Stopwatch clock;
+  const SweepPlan plan = plan_sweep(run);
+  SweepProgress& sweep = run.state.sweep;
+  if (sweep.step == SweepStep::exploration) {
+    run.report(0.0);
+    explore(run, plan);
+    begin_backward_pass(run);
+  }
+  if (sweep.step == SweepStep::backward_pass) {
+    run_backward_pass(run, plan);
+    run.begin_step(SweepStep::trial);
+    sweep.visits = {};
+    run.finish_stage();
+  }
+  keep_the_better_policy(run, plan);
+  ++run.state.sweeps_done;
+  run.state.last_sweep_seconds = clock.seconds();
+  discard_sweep(run);
+}
+
+bool wants_another_sweep(const SampledRun& run) {
+  const RunState& state = run.state;
+  const std::optional<double> limit = run.options.time_limit_seconds;
+  if (limit) {
+    // A sweep that cannot end in time would be thrown away.
+    constexpr double kLeastSlowdown = 1.3;
+    const bool begun = state.sweep.step != SweepStep::exploration;
+    const double needed = begun ? 0.0 : kLeastSlowdown * state.last_sweep_seconds;
+    if (run.comm().any(run.seconds_used() + needed >= *limit)) return false;
+  }
+  if (run.options.sweeps) return state.sweeps_done < *run.options.sweeps;
+  if (!limit && state.sweeps_done >= kDefaultSweeps) return false;
+
+  // With time to spend, only a fit that leaves nothing to learn, or a long stall, ends the run.
+  constexpr double kExactFit = 1e-3;
+  const bool exact = state.best->kind == SampledPolicy::Kind::expansion &&
+                     relative_fit_error(state.summary) < kExactFit;
+  return state.sweeps_without_gain < (exact ? 3 : limit ? tune("stall", 8) : 5);
+}
+
+}  // namespace
+
+Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext& context,
+                  const Record* resume) {
+  SampledRun run(model, options, context, resume);
+  if (run.state.sweep.step == SweepStep::baselines) choose_baseline(run);
+  try {
+    while (wants_another_sweep(run)) run_sweep(run);
+  } catch (const OutOfTime&) {
+    // The best policy so far stands.
+  }
+  discard_sweep(run);
+  note_warnings(run.state);
+  return run.snapshot(true);
+}
+
+std::string describe_hdmr_cost(const Model& model) {
+  const SweepPlan first(model, 0, 0);
+  const SweepPlan last(model, 0, kDefaultSweeps - 1);
+  const auto states = [&](const SweepPlan& plan) {
+    return plan.episodes * (model.info().stationary ? plan.slots : 1);
+  };
+  return fmt::format("up to {} sweeps by default, on {} to {} sampled states a stage, {}",
+                     kDefaultSweeps, states(first), states(last),
+                     first.wide_actions ? "searching among the actions" : "trying every action");
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,245 @@
+#include "solve/sampled/backward_pass.hpp"
+
+#include <limits>
+#include <optional>
+
+#include "hdmr/term_effects.hpp"
+#include "hdmr/tune.hpp"
+#include "model/validation.hpp"
+#include "solve/sampled/advantage_fit.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+constexpr std::size_t kStatesPerChunk = 64;
+const int kBackupSearchRounds = tune("search", 2);
+constexpr std::size_t kMostEffectsKept = 400;
+
+// The states of one stage, or of all stages if the model is stationary, and the fits on them.
+struct StageSample {
+  StageSample(SampledRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage,
+              std::shared_ptr<const TermTree> terms)
+      : pool(layout, run.state.sweep.visits, plan.slots, run.model.info().stationary ? 0 : stage,
+             run.model.info().stationary ? plan.slots : 1),
+        design(
+            run.model.info().states, pool.entries.size(),
+            [&](std::size_t row, std::span<Value> state) {
+              layout.unpack_state(run.state.sweep.visits, pool.entries[row].visit, state);
+              return pool.entries[row].weights();
+            },
+            run.comm(), [&run] { run.heartbeat(); }),
+        value_fit(design, std::move(terms)),
+        memories((pool.entries.size() + kStatesPerChunk - 1) / kStatesPerChunk) {}
+
+  StatePool pool;
+  Design design;
+  Regression value_fit;
+  std::optional<AdvantageFit> advantage_fit;
+  std::vector<std::unique_ptr<Lookahead::Memory>> memories;  // by chunk of states
+};
+
+class BackwardPass {
+ public:
+  BackwardPass(SampledRun& run, const SweepPlan& plan)
+      : run_(run),
+        plan_(plan),
+        info_(run.model.info()),
+        sweep_(run.state.sweep),
+        layout_(info_),
+        lookahead_(run.model),
+        spare_bytes_(
+            info_.stationary
+                ? static_cast<std::size_t>(
+                      std::min(run.options.memory_limit_megabytes.value_or(3000) / 2, 1500.0) * 1e6)
+                : 0) {
+    if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
+      Record::refuse("progress/sweep/visits");
+    }
+  }
+
+  void solve_stage(int stage) {
+    if (!sample_ || !info_.stationary) {
+      sample_.reset();
+      sample_.emplace(run_, layout_, plan_, stage, inherited_terms(stage, &StageTables::value));
+    }
+    run_.prepare(sweep_.results, sample_->pool.entries.size());
+    if (stage == info_.horizon) {
+      read_terminal_losses();
+    } else {
+      const StageTables& tables = sweep_.policy.stages[stage + 1];
+      const NextValue next(tables.value, tables.floor);
+      fit_advantage(stage, next);
+      minimise_at_states(stage, next);
+    }
+    fit_value(stage);
+  }
+
+ private:
+  // A stage starts from the terms of the stage after it, and a pass from where the last one ended.
+  std::shared_ptr<const TermTree> inherited_terms(int stage, TermSum StageTables::*member) const {
+    for (int known = stage; known <= std::min(stage + 1, info_.horizon); ++known) {
+      if (auto tree = (sweep_.policy.stages[known].*member).tree) return tree;
+    }
+    const SampledPolicy& latest = *run_.state.latest;
+    if (latest.stages.empty()) return std::make_shared<const TermTree>(std::vector<Term>(1));
+    return (latest.stages[info_.stationary ? 0 : stage].*member).tree;
+  }
+
+  Values states_of_chunk(std::size_t chunk, std::size_t count) {
+    const std::size_t width = info_.states.size();
+    states_.resize(count * width);
+    for (std::size_t i = 0; i < count; ++i) {
+      layout_.unpack_state(sweep_.visits, sample_->pool.entries[chunk * kStatesPerChunk + i].visit,
+                           std::span(states_).subspan(i * width, width));
+    }
+    return states_;
+  }
+
+  void read_terminal_losses() {
+    const std::size_t width = info_.states.size();
+    run_.map_chunks(sweep_.results, kStatesPerChunk, sample_->memories.size(),
+                    [&](std::size_t chunk, std::span<double> losses) {
+                      const PhaseScope scope(Phase::model);
+                      const Values states = states_of_chunk(chunk, losses.size());
+                      for (std::size_t i = 0; i < losses.size(); ++i) {
+                        losses[i] =
+                            lookahead_.stepper().terminal_loss(states.subspan(i * width, width));
+                      }
+                    });
+  }
+
+  void fit_advantage(int stage, const NextValue& next) {
+    TermSum& advantage = sweep_.policy.stages[stage].advantage;
+    if (advantage.tree) return;  // restored from a checkpoint
+    if (!sample_->advantage_fit) {
+      // A stationary model's tuples must not depend on the stage at which a restart made them.
+      sample_->advantage_fit.emplace(run_, plan_, sample_->pool, info_.stationary ? 0 : stage,
+                                     lookahead_, inherited_terms(stage, &StageTables::advantage));
+    }
+    advantage = sample_->advantage_fit->fit(stage, next, plan_.adapts_at(stage));
+  }
+
+  void minimise_at_states(int stage, const NextValue& next) {
+    const TermSum& advantage = sweep_.policy.stages[stage].advantage;
+    std::optional<Proposal> proposal;
+    if (plan_.wide_actions) proposal.emplace(info_, advantage, run_.comm());
+    const auto get_proposal = [&]() -> Proposal& {
+      return proposal ? *proposal : proposal.emplace(info_, advantage);
+    };
+    const Lookahead::Stage rule{stage, next, get_proposal, kBackupSearchRounds};
+    run_.map_chunks(
+        sweep_.results, kStatesPerChunk, sample_->memories.size(),
+        [&](std::size_t chunk, std::span<double> losses) { minimise_chunk(rule, chunk, losses); });
+  }
+
+  void minimise_chunk(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses) {
+    const auto states = [&] { return states_of_chunk(chunk, losses.size()); };
+    std::unique_ptr<Lookahead::Memory>& memory = sample_->memories[chunk];
+    if (memory) {
+      lookahead_.minimise_again(rule, *memory, states, losses);
+      return;
+    }
+    scratch_.forecasts.clear();
+    lookahead_.minimise(rule, states(), {}, losses, spare_bytes_ > 0 ? &scratch_ : nullptr,
+                        spare_bytes_);
+    if (spare_bytes_ > scratch_.forecasts.bytes()) {
+      spare_bytes_ -= scratch_.forecasts.bytes();
+      memory = std::make_unique<Lookahead::Memory>(scratch_);
+    } else {
+      spare_bytes_ = 0;
+    }
+  }
+
+  void fit_value(int stage) {
+    const auto allowed = [this](const Term& term) {
+      return std::ssize(term) <= run_.options.max_order;
+    };
+    // Near the end of the horizon the value is simple, and would shed terms that are soon missed.
+    const Growth growth{
+        .most_terms = plan_.value_terms,
+        .short_list = static_cast<std::size_t>(plan_.value_terms * tune("short", 0.4)) + 32,
+        .most_rounds = plan_.growth_rounds,
+        .observations = static_cast<double>(sample_->pool.visit_count),
+        .drop_idle_terms = !info_.stationary || stage < info_.horizon / 2,
+        .allowed = allowed};
+    const Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth)
+                                           : sample_->value_fit.fit(sweep_.results);
+    if (stage == (info_.stationary ? 0 : info_.horizon / 2)) note_effects(stage, fit.sum);
+    if (stage < info_.horizon) {
+      note_by_stage("summary/fit_error", stage, fit.held_out_error);
+      note_by_stage("summary/target_spread", stage, fit.spread);
+    }
+    if (tune("verbose", 0) > 1 && run_.comm().is_root())
+      fprintf(stderr,
+              "   stage %d terms %zu nodes %zu err %.4g held %.4g spread %.4g range %.5g %.5g\n",
+              stage, fit.sum.weights.size(), fit.sum.tree->nodes().size(), fit.error,
+              fit.held_out_error, fit.spread, fit.lowest_target, fit.highest_target);
+    sweep_.policy.stages[stage].value = fit.sum;
+    sweep_.policy.stages[stage].floor = fit.lowest_target;
+  }
+
+  void note_by_stage(const std::string& name, int stage, double value) {
+    Record& diagnostics = sweep_.diagnostics;
+    if (std::ssize(diagnostics.get<double>(name)) != info_.horizon) Record::refuse(name);
+    std::get<std::vector<double>>(diagnostics.entries[name].data)[stage] = value;
+  }
+
+  void note_effects(int stage, const TermSum& value) {
+    TermEffects effects = effects_of(value, info_.states, sample_->design.cell_counts());
+    effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
+    std::vector<std::int32_t> variables;
+    std::vector<double> shares;
+    for (const TermEffects::Component& component : effects.components) {
+      variables.insert(variables.end(), {component.first, component.second});
+      shares.push_back(component.share);
+    }
+    for (double& effect : effects.curves) effect *= loss_sign(info_);
+    effects.curves.resize(effects.curves.size() + cell_offsets(info_.actions).back(), 0.0);
+    Record& diagnostics = sweep_.diagnostics;
+    diagnostics.put_integer("summary/effects/stage", stage);
+    diagnostics.put("summary/effects/variables", std::move(variables), {shares.size(), 2});
+    diagnostics.put("summary/effects/shares", std::move(shares));
+    diagnostics.put("summary/effects/curves", std::move(effects.curves));
+    diagnostics.put_integer("summary/sampled_states", std::ssize(sample_->pool.entries));
+  }
+
+  SampledRun& run_;
+  const SweepPlan& plan_;
+  const ModelInfo& info_;
+  SweepProgress& sweep_;
+  VisitLayout layout_;
+  Lookahead lookahead_;
+  std::size_t spare_bytes_;  // for forecasts kept between stages
+  std::optional<StageSample> sample_;
+  Lookahead::Memory scratch_;
+  std::vector<Value> states_;
+};
+
+}  // namespace
+
+void begin_backward_pass(SampledRun& run) {
+  const int horizon = run.model.info().horizon;
+  run.begin_step(SweepStep::backward_pass);
+  SweepProgress& sweep = run.state.sweep;
+  sweep.stage = horizon;
+  sweep.policy = {SampledPolicy::Kind::expansion, std::vector<StageTables>(horizon + 1)};
+  const std::vector<double> unknown(horizon, std::numeric_limits<double>::quiet_NaN());
+  sweep.diagnostics.put("summary/fit_error", unknown);
+  sweep.diagnostics.put("summary/target_spread", unknown);
+}
+
+void run_backward_pass(SampledRun& run, const SweepPlan& plan) {
+  SweepProgress& sweep = run.state.sweep;
+  BackwardPass pass(run, plan);
+  while (true) {
+    run.report(1.0 - (sweep.stage + 1.0) / (plan.horizon + 2.0));
+    pass.solve_stage(sweep.stage);
+    if (sweep.stage == 0) return;
+    --sweep.stage;
+    sweep.cursor = 0;
+    sweep.results.clear();
+    run.finish_stage();
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,195 @@
+#include "solve/sampled/exploration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/keys.hpp"
+#include "hdmr/tune.hpp"
+#include "model/action_space.hpp"
+#include "policy/episodes.hpp"
+#include "policy/sampled/sampled_decider.hpp"
+#include "solve/sampled/visits.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// By episode: the share of actions that are changed.
+constexpr std::array kExplorationRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
+// Each wave of episodes can jump to what the waves before it found.
+constexpr std::array kWaveEnds = {0.625, 0.75, 0.875, 1.0};
+constexpr double kJumpsPerEpisode = 3.0;
+constexpr std::size_t kMostJumpTargets = 8192;
+
+// Draws earlier visits, favouring those in which some variable has a rare value.
+class RareVisits {
+ public:
+  RareVisits(const ModelInfo& info, const VisitLayout& layout, std::span<const std::int64_t> visits,
+             std::size_t first, std::size_t step, std::size_t count) {
+    const std::vector<int> offsets = cell_offsets(info.states);
+    std::vector<double> counts(offsets.back(), 0.0);
+    std::vector<Value> state(info.states.size());
+    Random random(first);
+    for (std::size_t i = 0; i < std::min(count, kMostJumpTargets); ++i) {
+      visits_.push_back(first + step * (count > kMostJumpTargets ? random.below(count) : i));
+      layout.unpack_state(visits, visits_.back(), state);
+      for (std::size_t v = 0; v < state.size(); ++v) ++counts[offsets[v] + state[v]];
+    }
+    double total = 0.0;
+    for (const std::size_t visit : visits_) {
+      layout.unpack_state(visits, visit, state);
+      for (std::size_t v = 0; v < state.size(); ++v) total += 1.0 / counts[offsets[v] + state[v]];
+      cumulative_.push_back(total);
+    }
+  }
+
+  std::size_t draw(Random& random) const {
+    const auto found = std::ranges::lower_bound(cumulative_, random.uniform() * cumulative_.back());
+    return visits_[found - cumulative_.begin()];
+  }
+
+ private:
+  std::vector<std::size_t> visits_;
+  std::vector<double> cumulative_;
+};
+
+class Explorer {
+ public:
+  Explorer(const SampledRun& run, const SweepPlan& plan)
+      : info_(run.model.info()),
+        plan_(plan),
+        layout_(info_),
+        visits_(run.state.sweep.visits),
+        aimless_(run.state.latest->kind != SampledPolicy::Kind::expansion),
+        latest_(make_sampled_decider(run.model, run.state.latest)),
+        best_(make_sampled_decider(run.model, run.state.best)),
+        with_latest_(run.model, *latest_),
+        with_best_(run.model, *best_) {}
+
+  // Later episodes may jump to visits of the first `episodes`.
+  void allow_jumps(std::size_t episodes) {
+    rare_.clear();
+    if (episodes == 0) return;
+    if (info_.stationary) {
+      rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots);
+      return;
+    }
+    for (int stage = 0; stage < info_.horizon; ++stage) {
+      rare_.emplace_back(info_, layout_, visits_, stage, plan_.slots,
+                         std::min<std::size_t>(episodes, 512));
+    }
+  }
+
+  void play_chunk(std::size_t chunk, std::span<std::int64_t> out) {
+    // The latest policy shows where its expansion is too hopeful; the best one keeps the fit sound.
+    EpisodeBatch& batch = chunk % 3 == 2 ? with_best_ : with_latest_;
+    const std::size_t first = chunk * kEpisodesPerChunk;
+    batch.start(plan_.exploration_seed, first, kEpisodesPerChunk);
+    Random random(derive_key(plan_.exploration_seed, chunk, 1));
+    for (int stage = 0; stage < info_.horizon; ++stage) {
+      for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
+        if (stage > 0 && random.uniform() * info_.horizon >= kJumpsPerEpisode) continue;
+        layout_.unpack_state(visits_, rare_[stage % rare_.size()].draw(random), batch.state(i));
+      }
+      batch.decide(stage, stage);
+      record(batch, first, stage, out);
+      for (int i = 0; i < batch.count(); ++i) {
+        const double rate = kExplorationRates[i % kExplorationRates.size()] * rate_scale_;
+        if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate)) continue;
+        if (random.uniform() < random_share_) {
+          batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
+        } else {
+          perturb_action(batch.stepper(), stage, batch.state(i), random, batch.action(i));
+        }
+      }
+      batch.advance(stage, stage);
+    }
+    record(batch, first, info_.horizon, out);
+  }
+
+ private:
+  void record(EpisodeBatch& batch, std::size_t first, int stage,
+              std::span<std::int64_t> out) const {
+    const int slot = stage / plan_.stride;
+    for (int i = 0; i < batch.count() && slot < plan_.slots; ++i) {
+      if ((first + i + stage) % plan_.stride != 0) continue;
+      layout_.pack(batch.state(i), batch.action(i), out, i * plan_.slots + slot);
+    }
+  }
+
+  const ModelInfo& info_;
+  const SweepPlan& plan_;
+  VisitLayout layout_;
+  std::span<const std::int64_t> visits_;
+  bool aimless_;
+  std::unique_ptr<Decider> latest_, best_;
+  EpisodeBatch with_latest_, with_best_;
+  std::vector<RareVisits> rare_;
+  double rate_scale_ = tune("rate", 1.0);
+  double random_share_ = tune("random", 0.5);
+};
+
+void change_one_variable(const ModelInfo& info, Random& random, std::span<Value> action) {
+  const std::size_t v = random.below(action.size());
+  const Variable& variable = info.actions[v];
+  if (variable.size == 1) return;
+  if (variable.ordered && variable.size > 2) {
+    const auto step = static_cast<Value>(1 + random.below(std::max(2, variable.size / 8)));
+    action[v] = std::clamp(action[v] + (random.below(2) == 0 ? step : -step), 0, variable.size - 1);
+  } else {
+    action[v] =
+        static_cast<Value>((action[v] + 1 + random.below(variable.size - 1)) % variable.size);
+  }
+}
+
+// Restores the default of one variable on which `original` and `action` agree.
+void undo_one_variable(const ModelInfo& info, Values original, Random& random,
+                       std::span<Value> action) {
+  std::size_t chosen = 0;
+  std::uint64_t seen = 0;
+  for (std::size_t v = 0; v < action.size(); ++v) {
+    const bool kept = action[v] == original[v] && action[v] != info.actions[v].default_value;
+    if (kept && random.below(++seen) == 0) chosen = v;
+  }
+  if (seen > 0) action[chosen] = info.actions[chosen].default_value;
+}
+
+}  // namespace
+
+void perturb_action(Stepper& stepper, int stage, Values state, Random& random,
+                    std::span<Value> action) {
+  constexpr int kTries = 6;
+  const ModelInfo& info = stepper.info();
+  const std::vector<Value> original(action.begin(), action.end());
+  for (int attempt = 0; attempt < kTries; ++attempt) {
+    change_one_variable(info, random, action);
+    if (attempt % 2 == 1 || !within_budget(info, action)) {
+      undo_one_variable(info, original, random, action);
+    }
+    if (!std::ranges::equal(action, original) && within_budget(info, action) &&
+        stepper.model().feasible(stage, state, action)) {
+      return;
+    }
+    std::ranges::copy(original, action.begin());
+  }
+}
+
+void explore(SampledRun& run, const SweepPlan& plan) {
+  const std::size_t chunks = plan.episodes / kEpisodesPerChunk;
+  const std::size_t width = kEpisodesPerChunk * plan.slots * VisitLayout(run.model.info()).words();
+  run.prepare(run.state.sweep.visits, chunks * width);
+  Explorer explorer(run, plan);
+  std::size_t wave_start = 0;
+  for (const double share : kWaveEnds) {
+    const auto wave_end = static_cast<std::size_t>(share * chunks);
+    if (run.state.sweep.cursor < wave_end) {
+      if (tune("jump", 1) > 0) explorer.allow_jumps(wave_start * kEpisodesPerChunk);
+      run.map_chunks(
+          run.state.sweep.visits, width, wave_end,
+          [&](std::size_t chunk, std::span<std::int64_t> out) { explorer.play_chunk(chunk, out); });
+    }
+    wave_start = wave_end;
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,18 @@
+// Samples the states for a sweep: the policies' own visits, with some actions changed at random
+// and some episodes moved to rarely seen states. All of them are states that the model can reach.
+#pragma once
+
+#include "model/stepper.hpp"
+#include "solve/sampled/run.hpp"
+#include "solve/sampled/sweep_plan.hpp"
+
+namespace hdmr_adp {
+
+// Fills run.state.sweep.visits. Collective.
+void explore(SampledRun& run, const SweepPlan& plan);
+
+// Changes a variable or two of a feasible action, if a few tries find a change that is feasible.
+void perturb_action(Stepper& stepper, int stage, Values state, Random& random,
+                    std::span<Value> action);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,37 @@
+// How large each sweep is. It depends on the model and the sweep's number alone, never on the
+// clock or the ranks, so the number of sweeps done is all that a time limit changes.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "hdmr_adp/model/model.hpp"
+
+namespace hdmr_adp {
+
+inline constexpr std::size_t kEpisodesPerChunk = 16;
+
+struct SweepPlan {
+  SweepPlan(const Model& model, std::uint64_t seed, int sweep);
+
+  // Whether the terms are chosen anew at a stage, or only their weights.
+  bool adapts_at(int stage) const;
+
+  int horizon;
+  std::uint64_t exploration_seed;
+  std::uint64_t trial_seed;
+  bool wide_actions;  // too many to list in the initial state
+
+  std::size_t episodes;  // explored; a whole number of chunks
+  int stride;            // an episode records every stride-th state
+  int slots;             // states recorded in an episode
+
+  std::size_t value_terms;
+  std::size_t advantage_terms;
+  std::size_t advantage_states;
+  int growth_rounds;
+
+  std::size_t trial_episodes;  // a whole number of chunks
+};
+
+}  // namespace hdmr_adp

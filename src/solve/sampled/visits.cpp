@@ -1,0 +1,98 @@
+#include "solve/sampled/visits.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "core/keys.hpp"
+#include "hdmr/tune.hpp"
+
+namespace hdmr_adp {
+
+VisitLayout::VisitLayout(const ModelInfo& info) {
+  const auto lay_out = [this](Space space, std::vector<Field>& fields) {
+    constexpr int kUsableBits = 63;
+    int shift = kUsableBits + 1;
+    for (const Variable& variable : space) {
+      const int bits = static_cast<int>(std::bit_width(static_cast<unsigned>(variable.size - 1)));
+      if (shift + bits > kUsableBits) {
+        shift = 0;
+        ++words_;
+      }
+      fields.push_back({static_cast<int>(words_) - 1, shift, (1 << bits) - 1, variable.size - 1});
+      shift += bits;
+    }
+  };
+  lay_out(info.states, state_fields_);
+  state_words_ = words_;
+  lay_out(info.actions, action_fields_);
+}
+
+void VisitLayout::pack(Values state, Values action, std::span<std::int64_t> visits,
+                       std::size_t visit) const {
+  const auto put = [&](std::span<const Field> fields, Values point) {
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      visits[visit * words_ + fields[i].word] |= std::int64_t{point[i]} << fields[i].shift;
+    }
+  };
+  put(state_fields_, state);
+  put(action_fields_, action);
+}
+
+// Visits may come from a file, so values are kept in range whatever the bits say.
+void VisitLayout::unpack(std::span<const Field> fields, const std::int64_t* words,
+                         std::span<Value> point) {
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    const Field& field = fields[i];
+    point[i] =
+        std::min(static_cast<Value>(words[field.word] >> field.shift & field.mask), field.highest);
+  }
+}
+
+void VisitLayout::unpack_state(std::span<const std::int64_t> visits, std::size_t visit,
+                               std::span<Value> state) const {
+  unpack(state_fields_, &visits[visit * words_], state);
+}
+
+void VisitLayout::unpack_action(std::span<const std::int64_t> visits, std::size_t visit,
+                                std::span<Value> action) const {
+  unpack(action_fields_, &visits[visit * words_], action);
+}
+
+StatePool::StatePool(const VisitLayout& layout, std::span<const std::int64_t> visits, int slots,
+                     int first_slot, int slot_count) {
+  // A prime, so that the held-out episodes have every rate of exploration.
+  constexpr std::size_t kHeldOutEvery = 17;
+  constexpr std::uint32_t kEmpty = ~std::uint32_t{0};
+  const std::size_t episodes = visits.size() / layout.words() / slots;
+  visit_count = episodes * slot_count;
+  std::vector<std::uint32_t> table(std::bit_ceil(2 * visit_count), kEmpty);
+  for (std::size_t episode = 0; episode < episodes; ++episode) {
+    for (int slot = first_slot; slot < first_slot + slot_count; ++slot) {
+      const auto visit = static_cast<std::uint32_t>(episode * slots + slot);
+      const auto state = layout.packed_state(visits, visit);
+      std::size_t at = hash_of(state) & (table.size() - 1);
+      while (table[at] != kEmpty &&
+             !std::ranges::equal(state, layout.packed_state(visits, entries[table[at]].visit))) {
+        at = (at + 1) & (table.size() - 1);
+      }
+      if (table[at] == kEmpty) {
+        table[at] = static_cast<std::uint32_t>(entries.size());
+        entries.push_back({visit});
+      }
+      Entry& entry = entries[table[at]];
+      ++(episode % kHeldOutEvery == kHeldOutEvery - 1 ? entry.held_out : entry.fitted);
+    }
+  }
+}
+
+// A state weighs about the root of its visits. Its full count would let a few absorbing states
+// drown out the rest, and equal weights would neglect the states that every episode passes through.
+PointWeights StatePool::Entry::weights() const {
+  static const double power = tune("weight", 0.25);
+  const auto root =
+      static_cast<float>(fitted == 0 ? 0.0 : std::round(4 * std::pow(fitted, power)) / 4);
+  return {root, static_cast<float>(held_out)};
+}
+
+}  // namespace hdmr_adp

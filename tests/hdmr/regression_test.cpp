@@ -1,0 +1,140 @@
+#include "hdmr/fit/regression.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "support/random_terms.hpp"
+#include "support/world.hpp"
+
+namespace hdmr_adp::testing {
+namespace {
+
+// Two chunks and a part, so that on three ranks each has different work.
+struct WeightedPoints {
+  WeightedPoints() {
+    Random random(11);
+    for (int row = 0; row < 2 * kChunkRows + 300; ++row) {
+      points.push_back(random_point_in(space, random));
+      weights.push_back(row % 10 == 0 ? PointWeights{0.0F, 1.0F}
+                                      : PointWeights{1.0F + 0.25F * (row % 3), 0.0F});
+    }
+  }
+
+  Design design(const Communicator& comm) const {
+    const auto source = [this](std::size_t row, std::span<Value> point) {
+      std::ranges::copy(points[row], point.begin());
+      return weights[row];
+    };
+    return {space, points.size(), source, comm};
+  }
+
+  template <class Function>
+  std::vector<double> targets(const Function& function) const {
+    std::vector<double> values;
+    values.reserve(points.size());
+    for (const auto& point : points) values.push_back(function(point));
+    return values;
+  }
+
+  std::vector<Variable> space = mixed_variables();
+  std::vector<std::vector<Value>> points;
+  std::vector<PointWeights> weights;
+};
+
+std::shared_ptr<const TermTree> only_the_constant() {
+  return std::make_shared<const TermTree>(std::vector<Term>(1));
+}
+
+Growth growth_up_to(std::size_t terms, std::size_t order) {
+  return {.most_terms = terms,
+          .short_list = 64,
+          .most_rounds = 10,
+          .observations = 2000,
+          .allowed = [order](const Term& term) { return term.size() <= order; }};
+}
+
+double wavy(Values x) { return std::sin(x[2] + 2.0 * x[4]) * (1 + x[0]) + x[3] * x[1]; }
+
+}  // namespace
+
+TEST(DesignOnRanks, GramMatrixMatchesAPlainSum) {
+  const WeightedPoints sample;
+  Random random(3);
+  const TermTree tree = *random_term_sum(sample.space, 70, random).tree;
+  const Design design = sample.design(world());
+  const std::vector<double> scales = design.column_scales(tree);
+  const std::vector<double> gram = design.gram_rows(tree, scales, 0);
+  for (std::size_t i = 0; i < 70; i += 3) {
+    for (std::size_t j = i % 5; j <= i; j += 5) {
+      double plain = 0.0;
+      for (std::size_t row = 0; row < sample.points.size(); ++row) {
+        plain += std::pow(sample.weights[row].root_of_weight, 2) *
+                 term_at(tree.terms()[i], sample.points[row]) *
+                 term_at(tree.terms()[j], sample.points[row]);
+      }
+      plain *= scales[tree.node_of(i)] * scales[tree.node_of(j)];
+      EXPECT_NEAR(gram[i * 70 + j], plain, 1e-6 * (1 + plain));
+    }
+  }
+}
+
+TEST(RegressionOnRanks, ResidualIsOrthogonalToEveryTerm) {
+  const WeightedPoints sample;
+  const Design design = sample.design(world());
+  const Fit fit =
+      Regression(design, only_the_constant()).adapt(sample.targets(wavy), growth_up_to(25, 2));
+  ASSERT_LE(fit.sum.weights.size(), 25U);
+  ASSERT_GT(fit.error, 0.05);
+  const std::vector<double> residuals =
+      sample.targets([&](Values x) { return wavy(x) - fit.sum.at(x); });
+  for (const Term& term : fit.sum.tree->terms()) {
+    EXPECT_LE(term.size(), 2U);
+    double product = 0.0;
+    double size = 0.0;
+    for (std::size_t row = 0; row < residuals.size(); ++row) {
+      const double weighted =
+          std::pow(sample.weights[row].root_of_weight, 2) * term_at(term, sample.points[row]);
+      product += weighted * residuals[row];
+      size += weighted;
+    }
+    EXPECT_NEAR(product / size, 0.0, 2e-3);
+  }
+}
+
+TEST(RegressionOnRanks, FindsAHiddenThirdOrderTermAndAKink) {
+  const auto hidden = [](Values x) {
+    return 1000.0 + 5.0 * (x[0] == 1 && x[1] == 0 && x[3] == 2) + 2.0 * std::max(x[2] - 3, 0);
+  };
+  const WeightedPoints sample;
+  const Design design = sample.design(world());
+  const Fit fit =
+      Regression(design, only_the_constant()).adapt(sample.targets(hidden), growth_up_to(100, 3));
+  EXPECT_LT(fit.held_out_error, 0.01);
+  for (int row = 0; row < 200; ++row) {
+    EXPECT_NEAR(fit.sum.at(sample.points[row]), hidden(sample.points[row]), 0.02);
+  }
+}
+
+TEST(RegressionOnRanks, BitsDependOnNeitherTheRanksNorTheWayTheTermsWereFound) {
+  const WeightedPoints sample;
+  const std::vector<double> targets = sample.targets(wavy);
+  const Design shared = sample.design(world());
+  const Design alone = sample.design({});
+  const Fit grown = Regression(shared, only_the_constant()).adapt(targets, growth_up_to(60, 4));
+  const Fit serial = Regression(alone, only_the_constant()).adapt(targets, growth_up_to(60, 4));
+  EXPECT_EQ(grown.sum.tree->terms(), serial.sum.tree->terms());
+  EXPECT_EQ(grown.sum.weights, serial.sum.weights);
+  EXPECT_EQ(grown.sum.weights, Regression(alone, grown.sum.tree).fit(targets).sum.weights);
+}
+
+TEST(RegressionOnRanks, ConstantTargetsGiveThatConstant) {
+  const WeightedPoints sample;
+  const Design design = sample.design(world());
+  const Fit fit = Regression(design, only_the_constant())
+                      .adapt(sample.targets([](Values) { return -7.5; }), growth_up_to(60, 4));
+  EXPECT_EQ(fit.sum.at(sample.points[0]), -7.5);
+  EXPECT_EQ(fit.held_out_error, 0.0);
+}
+
+}  // namespace hdmr_adp::testing

@@ -1,0 +1,229 @@
+#include "solve/hdmr_method.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <limits>
+#include <map>
+
+#include "core/keys.hpp"
+#include "model/action_space.hpp"
+#include "policy/hdmr_policy.hpp"
+#include "support/errors.hpp"
+#include "support/world.hpp"
+
+namespace hdmr_adp::testing {
+namespace {
+
+// Random losses, transitions, feasibility and terminal values, on 12 states.
+class ScrambledModel : public Model {
+ public:
+  ScrambledModel(ModelInfo info, std::uint64_t seed) : Model(std::move(info)), seed_(seed) {}
+
+  static ModelInfo shape(bool stationary, int horizon = 4) {
+    return {.name = "scrambled",
+            .states = {Variable::integer("level", 0, 3),
+                       Variable::categorical("mode", {"a", "b", "c"})},
+            .actions = {Variable::boolean("left"), Variable::integer("right", 0, 2)},
+            .horizon = horizon,
+            .discount = 0.9,
+            .stationary = stationary,
+            .max_nondefault_actions = {}};
+  }
+
+  bool feasible(int stage, Values state, Values action) const override {
+    return action[1] == 1 || draws(stage, state, action).below(4) != 0;
+  }
+  bool successors(int stage, Values state, Values action, Outcomes& outcomes) const override {
+    Random random = draws(stage, state, action);
+    for (const double probability : {0.5, 0.3, 0.2}) {
+      const std::array next{static_cast<Value>(random.below(4)),
+                            static_cast<Value>(random.below(3))};
+      outcomes.add(probability, next, random.uniform());
+    }
+    return true;
+  }
+  double terminal_value(Values state) const override { return state[0] * (state[1] - 1.0); }
+
+ private:
+  Random draws(int stage, Values state, Values action) const {
+    return Random(hash_of(action, hash_of(state, seed_ + (info().stationary ? 0 : 1000 * stage))));
+  }
+
+  std::uint64_t seed_;
+};
+
+// 12 switches, of which at most 4 may be on: 794 actions, too many to list. The switches interact.
+class SwitchboardModel : public Model {
+ public:
+  SwitchboardModel() : Model(shape()) {}
+
+  bool successors(int /*stage*/, Values state, Values action, Outcomes& outcomes) const override {
+    double loss = 0.0;
+    for (int i = 0; i < 12; ++i) {
+      loss += action[i] * (std::sin(1.7 * i + state[0]) + 0.8 * action[(i + 5) % 12]);
+    }
+    outcomes.add(0.6, std::array{(state[0] + 1 + action[0]) % 5}, loss);
+    outcomes.add(0.4, state, loss);
+    return true;
+  }
+
+ private:
+  static ModelInfo shape() {
+    ModelInfo info = ScrambledModel::shape(true, 3);
+    info.states = {Variable::integer("phase", 0, 4)};
+    info.actions.clear();
+    for (int i = 0; i < 12; ++i) info.actions.push_back(Variable::boolean(std::to_string(i)));
+    info.max_nondefault_actions = 4;
+    return info;
+  }
+};
+
+// The expected loss by plain recursion: under a decider, or the least possible.
+class PlainRecursion {
+ public:
+  explicit PlainRecursion(const Model& model, Decider* decider = nullptr)
+      : model_(model), decider_(decider) {}
+
+  double total() { return from(0, std::vector<Value>(model_.info().states.size(), 0)); }
+
+ private:
+  double from(int stage, const std::vector<Value>& state) {
+    if (stage == model_.info().horizon) return model_.terminal_value(state);
+    if (known_.contains({stage, state})) return known_[{stage, state}];
+    std::vector<Value> action(model_.info().actions.size());
+    double least = std::numeric_limits<double>::infinity();
+    if (decider_ != nullptr) {
+      const std::uint64_t key = 0;
+      decider_->decide(stage, state, {&key, 1}, action, {&least, 1});
+      EXPECT_TRUE(within_budget(model_.info(), action) && model_.feasible(stage, state, action));
+      least = after(stage, state, action);
+    } else {
+      first_action(model_.info(), action);
+      do {
+        if (model_.feasible(stage, state, action))
+          least = std::min(least, after(stage, state, action));
+      } while (next_action(model_.info(), action));
+    }
+    return known_[{stage, state}] = least;
+  }
+
+  double after(int stage, Values state, Values action) {
+    Outcomes outcomes;
+    model_.successors(stage, state, action, outcomes);
+    double loss = 0.0;
+    for (std::size_t i = 0; i < outcomes.size(); ++i) {
+      const std::vector<Value> next(outcomes.state(i).begin(), outcomes.state(i).end());
+      loss += outcomes.probability(i) *
+              (outcomes.payoff(i) + model_.info().discount * from(stage + 1, next));
+    }
+    return loss;
+  }
+
+  const Model& model_;
+  Decider* decider_;
+  std::map<std::pair<int, std::vector<Value>>, double> known_;
+};
+
+SolveOptions with_sweeps(int sweeps) {
+  SolveOptions options;
+  options.sweeps = sweeps;
+  return options;
+}
+
+Record solve_sampled(const Model& model, const SolveOptions& options,
+                     const Communicator& comm = world(), const Record* resume = nullptr) {
+  SolveContext context(comm, {}, 300.0);
+  return solve_hdmr(model, options, context, resume);
+}
+
+double loss_of_sampled(const Model& model, const Record& record,
+                       DecisionRule rule = DecisionRule::lookahead) {
+  const auto decider = make_hdmr_decider(model, record, rule);
+  return PlainRecursion(model, decider.get()).total();
+}
+
+}  // namespace
+
+TEST(HdmrMethodOnRanks, FindsTheOptimumOfSmallRandomModels) {
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    const ScrambledModel model(ScrambledModel::shape(seed % 2 == 0), seed);
+    const Record record = solve_sampled(model, with_sweeps(2));
+    const double optimum = PlainRecursion(model).total();
+    EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
+    EXPECT_NEAR(record.real("summary/predicted_total"), optimum, 0.01);
+    EXPECT_NEAR(record.real("summary/simulated_total"), optimum, 0.01);
+    EXPECT_FALSE(record.has("summary/warnings"));
+    EXPECT_GE(loss_of_sampled(model, record, DecisionRule::greedy), optimum - 1e-9);
+  }
+}
+
+TEST(HdmrMethodOnRanks, SearchFindsTheOptimumAmongActionsTooManyToList) {
+  const SwitchboardModel model;
+  const Record record = solve_sampled(model, with_sweeps(2));
+  const double optimum = PlainRecursion(model).total();
+  EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
+  EXPECT_NEAR(loss_of_sampled(model, record, DecisionRule::greedy), optimum,
+              0.2 * std::abs(optimum));
+}
+
+TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {
+  struct Sampler : Model {
+    explicit Sampler(const Model& listing) : Model(listing.info()), source(listing) {}
+    bool feasible(int stage, Values state, Values action) const override {
+      return source.feasible(stage, state, action);
+    }
+    double sample(int stage, Values state, Values action, Random& random,
+                  std::span<Value> next) const override {
+      return source.sample(stage, state, action, random, next);
+    }
+    double terminal_value(Values state) const override { return source.terminal_value(state); }
+    const Model& source;
+  };
+  const ScrambledModel model(ScrambledModel::shape(true), 5);
+  const Sampler sampler(model);
+  const auto decider =
+      make_hdmr_decider(sampler, solve_sampled(sampler, with_sweeps(1)), DecisionRule::lookahead);
+  EXPECT_NEAR(PlainRecursion(model, decider.get()).total(), PlainRecursion(model).total(), 0.15);
+}
+
+TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
+  const ScrambledModel staged(ScrambledModel::shape(false, 2), 1);
+  const SwitchboardModel wide;
+  for (const Model* model : std::initializer_list<const Model*>{&staged, &wide}) {
+    std::vector<Record> saved;
+    SolveContext context({}, {[&](const Record& record) { saved.push_back(record); }, {}, {}}, 0.0);
+    const Record whole = solve_hdmr(*model, with_sweeps(2), context, nullptr);
+    // How many checkpoints fall inside a step depends on the clock, so the ranks agree on some.
+    const auto spacing = std::max<std::size_t>(1, saved.size() / 6);
+    for (std::size_t i = 0; i < 6; ++i) {
+      const Record& from = saved[std::min(i * spacing, saved.size() - 1)];
+      EXPECT_EQ(solve_sampled(*model, with_sweeps(2), {}, &from).hash("policy/"),
+                whole.hash("policy/"));
+    }
+    const Record shorter = solve_sampled(*model, with_sweeps(1));
+    EXPECT_EQ(solve_sampled(*model, with_sweeps(2), world(), &shorter).hash("policy/"),
+              whole.hash("policy/"));
+  }
+}
+
+TEST(HdmrMethodOnRanks, WithNoTimeItEndsWithTheBetterBaselineAndSaysSo) {
+  SolveOptions options;
+  options.time_limit_seconds = 1e-9;
+  const Record record = solve_sampled(SwitchboardModel(), options);
+  EXPECT_EQ(record.integer("summary/complete"), 1);
+  EXPECT_EQ(record.real("summary/simulated_total"),
+            std::min(record.get<double>("summary/baselines/noop")[0],
+                     record.get<double>("summary/baselines/random")[0]));
+  EXPECT_THAT(record.text("summary/warnings"), ::testing::HasSubstr("before its first sweep"));
+}
+
+TEST(HdmrPolicy, TermsOnAVariableThatTheModelLacksAreRefused) {
+  const ScrambledModel model(ScrambledModel::shape(true, 1), 2);
+  Record record = solve_sampled(model, with_sweeps(1), {});
+  std::get<std::vector<std::int32_t>>(record.entries["policy/value/factors"].data).at(0) = 2;
+  EXPECT_THAT(input_error_of([&] { make_hdmr_decider(model, record, DecisionRule::lookahead); }),
+              ::testing::HasSubstr("policy/value/factors"));
+}
+
+}  // namespace hdmr_adp::testing
