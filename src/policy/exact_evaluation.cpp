@@ -1,0 +1,49 @@
+#include "policy/exact_evaluation.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "model/tabular/backup.hpp"
+#include "model/tabular/state_search.hpp"
+#include "parallel/memory.hpp"
+
+namespace hdmr_adp {
+
+double expected_total_loss(const Model& model, Decider& decider, const Communicator& comm) {
+  const ModelInfo& info = model.info();
+  const auto follow = [&](int stage, Values states, std::span<Value> actions) {
+    const std::vector<std::uint64_t> keys(states.size() / info.states.size(), 0);
+    std::vector<double> predictions(keys.size());
+    decider.decide(stage, states, keys, actions, predictions);
+  };
+  const auto no_pause = [] {};
+  TupleLister lister(model, follow);
+  const SizeLimits limits{.user = "an exact evaluation",
+                          .advice = "simulate without --exact",
+                          .available_bytes = bytes_per_rank(std::nullopt, comm),
+                          .ranks = comm.size(),
+                          .bytes_per_stage_state = 3 * sizeof(double)};
+  StateSearch search(lister, limits, StateSearch::Goal::by_stage, comm);
+  const StateSets& sets = search.run(no_pause);
+
+  std::vector<double> values(sets.back()->size(), 0.0);
+  std::uint64_t done = 0;
+  tabulate(*sets.back(), terminal_losses(lister.stepper()), comm, values, done, no_pause);
+  Backup backup(lister, sets, 0.0);
+  for (int stage = info.horizon - 1; stage >= 0; --stage) {
+    backup.begin_stage(stage, values);
+    std::vector<double> earlier(sets[stage]->size(), 0.0);
+    const auto fill = [&](const Chunk& chunk) {
+      std::ranges::copy(backup.evaluate(chunk).losses_to_go, &earlier[chunk.first]);
+    };
+    done = 0;
+    share_chunks(comm, lister.chunks(earlier.size()), done, fill, no_pause);
+    comm.merge(std::span(earlier));
+    values.swap(earlier);
+  }
+  return initial_expectation(model, *sets.front(),
+                             [&](Values, std::uint64_t number) { return values[number]; });
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,128 @@
+#include "policy/paper_tables.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace hdmr_adp {
+
+ExpansionLayout paper_layout(const ModelInfo& info) {
+  std::vector<Value> sizes = sizes_of(info.states);
+  for (const Variable& variable : info.actions) sizes.push_back(variable.size);
+  return ExpansionLayout(sizes);
+}
+
+std::vector<Value> paper_anchor(const ModelInfo& info) {
+  std::vector<Value> anchor = defaults_of(info.states);
+  for (const Variable& variable : info.actions) anchor.push_back(variable.default_value);
+  return anchor;
+}
+
+PaperTables::PaperTables(const ModelInfo& info)
+    : horizon_(info.horizon), layout_(paper_layout(info)) {}
+
+PaperTables::PaperTables(const ModelInfo& info, const Record& record)
+    : horizon_(info.horizon),
+      layout_(paper_layout(info)),
+      starts_(record.get<std::int64_t>("policy/starts")),
+      indices_(record.get<std::int32_t>("policy/indices")),
+      coefficients_(record.get<double>("policy/coefficients")) {
+  if (starts_.empty() || stages_done() > horizon_ || starts_.front() != 0 ||
+      starts_.back() != std::ssize(indices_) || !std::ranges::is_sorted(starts_)) {
+    Record::refuse("policy/starts");
+  }
+  const auto in_layout = [&](std::int32_t index) {
+    return index >= 0 && static_cast<std::size_t>(index) < layout_.size();
+  };
+  if (!std::ranges::all_of(indices_, in_layout)) Record::refuse("policy/indices");
+  if (coefficients_.size() != indices_.size() ||
+      !std::ranges::all_of(coefficients_, [](double x) { return std::abs(x) < 1e100; })) {
+    Record::refuse("policy/coefficients");
+  }
+}
+
+void PaperTables::add_earlier_stage(const Expansion& expansion) {
+  for (std::size_t index = 0; index < layout_.size(); ++index) {
+    if (expansion.coefficients[index] == 0.0) continue;
+    indices_.push_back(static_cast<std::int32_t>(index));
+    coefficients_.push_back(expansion.coefficients[index]);
+  }
+  starts_.push_back(std::ssize(indices_));
+}
+
+Expansion PaperTables::stage(int stage) const {
+  Expansion expansion(layout_);
+  const int row = horizon_ - 1 - stage;
+  for (std::int64_t i = starts_[row]; i < starts_[row + 1]; ++i) {
+    expansion.coefficients[indices_[i]] = coefficients_[i];
+  }
+  return expansion;
+}
+
+void PaperTables::save(Record& record) const {
+  record.put("policy/starts", starts_);
+  record.put("policy/indices", indices_);
+  record.put("policy/coefficients", coefficients_);
+}
+
+StageLossToGo::StageLossToGo(const ModelInfo& info, Expansion expansion)
+    : expansion_(std::move(expansion)),
+      anchor_(paper_anchor(info)),
+      state_variables_(static_cast<int>(info.states.size())),
+      first_action_cell_(expansion_.layout.offset(state_variables_)),
+      cells_(anchor_.size()),
+      linear_(cell_offsets(info.actions).back()) {
+  expansion_.anchor_at(anchor_);
+}
+
+double StageLossToGo::fix_state(Values state) {
+  const ExpansionLayout& layout = expansion_.layout;
+  const double* coefficients = expansion_.coefficients.data();
+  cell_count_ = layout.cells_off(anchor_, 0, state, cells_.data()).size();
+  std::copy_n(&coefficients[ExpansionLayout::main(first_action_cell_)], linear_.size(),
+              linear_.begin());
+  double total = coefficients[ExpansionLayout::kConstant];
+  for (std::size_t i = 0; i < cell_count_; ++i) {
+    const double* row = &coefficients[layout.pair(cells_[i], 0)];
+    double own = coefficients[ExpansionLayout::main(cells_[i])];
+    for (std::size_t j = i + 1; j < cell_count_; ++j) own += row[cells_[j]];
+    total += own;
+    for (std::size_t j = 0; j < linear_.size(); ++j) linear_[j] += row[first_action_cell_ + j];
+  }
+  return total;
+}
+
+void StageLossToGo::learn_actions(const TupleLister& lister) {
+  const ExpansionLayout& layout = expansion_.layout;
+  while (action_pairs_.size() < lister.action_count()) {
+    const std::span<const int> cells = layout.cells_off(
+        anchor_, state_variables_, lister.action(action_pairs_.size()), cells_.data());
+    double pairs = 0.0;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      action_cells_.push_back(cells[i] - first_action_cell_);
+      for (std::size_t j = 0; j < i; ++j) {
+        pairs += expansion_.coefficients[layout.pair(cells[j], cells[i])];
+      }
+    }
+    action_pairs_.push_back(pairs);
+    action_starts_.push_back(action_cells_.size());
+  }
+}
+
+StageLossToGo::Best StageLossToGo::best_of(Values state, std::span<const std::uint32_t> actions,
+                                           const TupleLister& lister) {
+  learn_actions(lister);
+  const double base = fix_state(state);
+  totals_.resize(actions.size());
+  for (std::size_t i = 0; i < actions.size(); ++i) {
+    double total = action_pairs_[actions[i]];
+    for (std::size_t j = action_starts_[actions[i]]; j < action_starts_[actions[i] + 1]; ++j) {
+      total += linear_[action_cells_[j]];
+    }
+    totals_[i] = base + total;
+  }
+  const std::size_t best = first_minimum(totals_);
+  return {actions[best], totals_[best]};
+}
+
+}  // namespace hdmr_adp

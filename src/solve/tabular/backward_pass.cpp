@@ -1,0 +1,167 @@
+#include "solve/tabular/backward_pass.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "hdmr_adp/core/error.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// The number of successors of the first tuple. Throws if the model cannot list them or its actions.
+double probe_first_tuple(TupleLister& lister) {
+  const Model& model = lister.model();
+  const Outcomes initial = initial_states_of(model);
+  std::size_t first = 0;
+  while (initial.probability(first) <= 0.0) ++first;
+  Tuples tuples;
+  tuples.states.assign(initial.state(first).begin(), initial.state(first).end());
+  lister.list(0, tuples);
+  Successors successors(model);
+  successors.read({model.info(), 0, tuples.state(0), lister.action(tuples.actions[0])});
+  return successors.count();
+}
+
+Workload ranked_workload_with(const Model& model, double successors) {
+  Workload workload = ranked_workload(model);
+  workload.steps *= 1.0 + successors / SizeLimits::kStepsPerTuple;
+  return workload;
+}
+
+}  // namespace
+
+BackwardPass::BackwardPass(const Model& model, SolveContext& context, const Record* resume,
+                           SaveMethod save)
+    : info_(model.info()),
+      context_(context),
+      resume_(resume),
+      save_method_(std::move(save)),
+      lister_(model) {
+  if (resume == nullptr) return;
+  const std::int64_t stages_done = resume->integer("summary/stages_done");
+  if (stages_done < 0 || stages_done >= info_.horizon) Record::refuse("summary/stages_done");
+  stages_done_ = static_cast<int>(stages_done);
+  chunks_done_ = resume->integer("progress/chunks_done");
+}
+
+void BackwardPass::find_states(const SizeLimits& limits, StateSearch::Goal goal) {
+  const Model& model = lister_.model();
+  const bool closure = goal == StateSearch::Goal::closure;
+  Workload workload;
+  // An enumeration that changes with the stage is no closure.
+  if (has_ranked_states(model) &&
+      (!closure || model.state_count(0) == model.state_count(info_.horizon))) {
+    workload = ranked_workload_with(model, probe_first_tuple(lister_));
+    limits.check(info_, workload);
+    sets_ = ranked_state_sets(model);
+  } else {
+    search_.emplace(lister_, limits, goal, context_.comm());
+    if (resume_ != nullptr) search_->restore("progress/", *resume_);
+    sets_ = search_->run([&] { pause(); });
+    closure_failed_ = search_->goal() != goal;
+    for (std::size_t stage = 0; stage < sets_.size(); ++stage) count_stage(sets_, stage, workload);
+    limits.check(info_, workload);
+  }
+  spare_bytes_ = limits.available_bytes - limits.bytes_for(info_, workload);
+  states_from_.assign(info_.horizon + 1, 0.0);
+  for (int stage = info_.horizon - 1; stage >= 0; --stage) {
+    states_from_[stage] = states_from_[stage + 1] + static_cast<double>(sets_[stage]->size());
+  }
+  if (chunks_done_ > lister_.chunks(sets_[stage()]->size()).count()) {
+    Record::refuse("progress/chunks_done");
+  }
+}
+
+void BackwardPass::share_stage(const std::function<void(const Chunk&)>& work) {
+  share_chunks(context_.comm(), lister_.chunks(sets_[stage()]->size()), chunks_done_, work,
+               [&] { pause(); });
+}
+
+void BackwardPass::report() const {
+  if (sets_.empty()) return context_.report(search_->activity(), 0.0);
+  const std::uint64_t states = sets_[stage()]->size();
+  const double share =
+      static_cast<double>(chunks_done_) / static_cast<double>(lister_.chunks(states).count());
+  context_.report(
+      fmt::format("stage {} of {}", stages_done_ + 1, info_.horizon),
+      (states_from_[stage() + 1] + share * static_cast<double>(states)) / states_from_[0]);
+}
+
+void BackwardPass::pause() {
+  report();
+  context_.poll([&] { return snapshot(); });
+}
+
+void BackwardPass::finish_stage() {
+  ++stages_done_;
+  chunks_done_ = 0;
+  if (stage() < 0) return context_.report("done", 1.0);
+  report();
+  context_.finish_stage([&] { return snapshot(); });
+}
+
+Record BackwardPass::snapshot() const {
+  Record record = stage_counts();
+  record.put_integer("progress/chunks_done", static_cast<std::int64_t>(chunks_done_));
+  if (search_ && context_.comm().is_root()) search_->save("progress/", record);
+  save_method_(record);
+  return record;
+}
+
+Record BackwardPass::stage_counts() const {
+  Record record;
+  record.put_integer("summary/complete", stage() < 0 ? 1 : 0);
+  record.put_integer("summary/stages_done", stages_done_);
+  return record;
+}
+
+Record BackwardPass::summary(double predicted_loss) const {
+  Record record = stage_counts();
+  // Adding 0 turns -0 into 0.
+  record.put_real("summary/predicted_total", loss_sign(info_) * predicted_loss + 0.0);
+  return record;
+}
+
+std::optional<Record> finished_solve(const Record* resume) {
+  if (resume == nullptr || resume->integer("summary/complete") == 0) return std::nullopt;
+  Record record;
+  for (const auto& entry : resume->entries) {
+    if (entry.first.starts_with("policy/") || entry.first.starts_with("summary/")) {
+      record.entries.insert(entry);
+    }
+  }
+  return record;
+}
+
+std::string describe_tabular_cost(const Model& model, const SizeLimits& limits) {
+  const ModelInfo& info = model.info();
+  const double actions = point_count(info.actions, info.max_nondefault_actions);
+  const double space = point_count(info.states);
+  const auto workload_of = [&](double states, double steps) {
+    return Workload{states * info.horizon, states, states, states * info.horizon * steps};
+  };
+  try {
+    TupleLister lister(model);
+    const double successors = probe_first_tuple(lister);
+    const bool ranked = has_ranked_states(model);
+    const Workload most =
+        ranked ? ranked_workload_with(model, successors) : workload_of(space, 0.0);
+    limits.check(info, ranked ? most : workload_of(successors, successors));
+    const double bytes = limits.bytes_for(info, most);
+    if (bytes > limits.available_bytes) {
+      return fmt::format("fits only if few of the {} states can be reached; `solve` finds out",
+                         count_text(space));
+    }
+    const char* bound = ranked ? "" : "at most ";
+    return fmt::format("{}{} states over all stages, {}{} tuples, about {} a rank", bound,
+                       count_text(most.states), bound, count_text(most.states * actions),
+                       bytes_text(bytes));
+  } catch (const InputError& refusal) {
+    return refusal.what();
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,69 @@
+// What the paper and exact methods share: their states, and the bookkeeping of a backward pass.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "model/tabular/state_search.hpp"
+#include "solve/context.hpp"
+
+namespace hdmr_adp {
+
+class BackwardPass {
+ public:
+  // Adds the method's own entries to a snapshot. Collective.
+  using SaveMethod = std::function<void(Record&)>;
+
+  // `resume` may be null.
+  BackwardPass(const Model& model, SolveContext& context, const Record* resume, SaveMethod save);
+
+  // Collective. Takes the model's ranked enumeration, or searches; refuses what is over the limits.
+  void find_states(const SizeLimits& limits, StateSearch::Goal goal);
+
+  const StateSets& sets() const { return sets_; }
+  TupleLister& lister() { return lister_; }
+  // Whether a closure was asked for and could not be had.
+  bool closure_failed() const { return closure_failed_; }
+  // What is left of a rank's memory for speeding things up.
+  double spare_bytes() const { return spare_bytes_; }
+
+  // The stage in hand: from the last one down to 0, and -1 at the end.
+  int stage() const { return info_.horizon - 1 - stages_done_; }
+  std::uint64_t chunks_done() const { return chunks_done_; }
+
+  // The following are collective.
+  void share_stage(const std::function<void(const Chunk&)>& work);
+  // Reports progress, and saves or stops if that is due.
+  void pause();
+  void finish_stage();
+
+  // The summary entries of a finished solve.
+  Record summary(double predicted_loss) const;
+
+ private:
+  Record stage_counts() const;
+  Record snapshot() const;
+  void report() const;
+
+  const ModelInfo& info_;
+  SolveContext& context_;
+  const Record* resume_;
+  SaveMethod save_method_;
+  TupleLister lister_;
+  std::optional<StateSearch> search_;
+  StateSets sets_;
+  bool closure_failed_ = false;
+  double spare_bytes_ = 0.0;
+  std::vector<double> states_from_;  // the states of each stage and of all later ones
+  int stages_done_ = 0;
+  std::uint64_t chunks_done_ = 0;
+};
+
+// The policy and summary of a snapshot, if it is that of a finished solve.
+std::optional<Record> finished_solve(const Record* resume);
+
+// The line for `check`.
+std::string describe_tabular_cost(const Model& model, const SizeLimits& limits);
+
+}  // namespace hdmr_adp
