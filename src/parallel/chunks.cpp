@@ -7,7 +7,7 @@ namespace hdmr_adp {
 void share_chunks(const Communicator& comm, const Chunks& chunks, std::uint64_t& done,
                   const std::function<void(const Chunk&)>& work,
                   const std::function<void()>& pause) {
-  constexpr double kRoundSeconds = 0.5;
+  constexpr double kRoundSeconds = 0.2;
   constexpr double kMostGrowth = 16.0;
   const std::uint64_t ranks = comm.size();
   std::uint64_t each = 1;

@@ -34,7 +34,7 @@ class Chunks {
 };
 
 // Collective. Runs `work` on the chunks from `done` on; chunk i always goes to rank i mod size.
-// About twice a second the ranks meet, with exactly `done` chunks finished, and call `pause`, which
+// Five times a second the ranks meet, with exactly `done` chunks finished, and call `pause`, which
 // may communicate. An error in `work` is thrown on every rank.
 void share_chunks(const Communicator& comm, const Chunks& chunks, std::uint64_t& done,
                   const std::function<void(const Chunk&)>& work,
