@@ -10,27 +10,9 @@
 namespace hdmr_adp {
 namespace {
 
-constexpr int kMostKnots = 16;
-constexpr std::size_t kMostIndicators = 256;  // of one variable
 constexpr std::size_t kMostScoredChunks = 48;
 constexpr std::size_t kMostScores = std::size_t{1} << 23;
 constexpr std::size_t kChildrenPerParent = 4;
-
-std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values seen) {
-  // Roots of the counts, so that the tails get knots too.
-  double total = 0.0;
-  for (const Value value : seen) total += std::sqrt(counts[value]);
-  std::vector<Value> knots;
-  double passed = 0.0;
-  for (const Value value : seen) {
-    if (seen.size() <= kMostKnots || passed >= total * std::ssize(knots) / kMostKnots) {
-      knots.push_back(value);
-    }
-    passed += std::sqrt(counts[value]);
-  }
-  if (knots.back() != seen.back()) knots.push_back(seen.back());
-  return knots;
-}
 
 Term in_sorted_order(Term term) {
   std::ranges::sort(term);
@@ -64,6 +46,7 @@ class ParentMoments {
   std::vector<int> squared_;        // by extra column: the factor that it squares
   std::vector<double> factor_scales_, parent_scales_;
   double target_scale_;
+  double unit_ = 0.0;  // of the sums, allowing for the chunks left out
   std::vector<std::int64_t> with_residual_, with_square_;
 };
 
@@ -120,7 +103,9 @@ ParentMoments::ParentMoments(const Design& design, const TermTree& parents,
                  {squares, first_ids(nodes), square_scales}, every_column, with_square_);
   };
   // An odd stride spreads the scored chunks over the usual rank counts.
-  design.for_each_chunk(add_chunk, (design.chunk_count() / kMostScoredChunks) | 1);
+  const std::size_t stride = (design.chunk_count() / kMostScoredChunks) | 1;
+  design.for_each_chunk(add_chunk, stride);
+  unit_ = static_cast<double>(stride) / kFixedPointOne;
   design.comm().sum(with_residual_);
   design.comm().sum(with_square_);
 }
@@ -158,9 +143,10 @@ void ParentMoments::read(int node, Row& row) const {
   const double unscale = parent_scales_[node] > 0.0 ? 1.0 / parent_scales_[node] : 0.0;
   const std::int64_t* squares = &with_square_[node * factor_scales_.size()];
   for (std::size_t c = 0; c < width; ++c) {
-    row.residual[c] = static_cast<double>(with_residual_[node * width + c]) * unscale;
-    row.first[c] = static_cast<double>(squares[c]) * unscale * unscale;
-    row.second[c] = static_cast<double>(squares[square_column_[c]]) * unscale * unscale;
+    const double unit = unscale * unit_ / factor_scales_[c];
+    row.residual[c] = static_cast<double>(with_residual_[node * width + c]) * unit / target_scale_;
+    row.first[c] = static_cast<double>(squares[c]) * unit * unscale;
+    row.second[c] = static_cast<double>(squares[square_column_[c]]) * unit * unscale / factor_scales_[c];
   }
 }
 
@@ -179,20 +165,22 @@ Term parent_of(const TermTree& tree, int node, bool mirrored) {
 
 // The fall in the squared residual if the child joined a fit that held only its parent. Keeps the
 // best factor of each variable, and the best few variables.
-void score_children(const ParentMoments::Row& row, std::span<const Factor> dictionary, Term term,
+void score_children(const ParentMoments::Row& row, const Dictionary& dictionary, Term term,
                     ScoredChild child, const TermFilter& allowed, std::vector<ScoredChild>& out) {
   if (row.first[0] <= 0.0) return;
   std::vector<ScoredChild> children;
-  for (std::size_t f = 0; f < dictionary.size(); ++f) {
+  const std::span<const Factor> factors = dictionary.factors();
+  const double penalty = dictionary.penalty(term);
+  for (std::size_t f = 0; f < factors.size(); ++f) {
     const double mean = row.first[f + 1] / row.first[0];
     const double spread = row.second[f + 1] - mean * row.first[f + 1];
     if (spread <= 1e-5 * row.second[f + 1]) continue;
     const double slope = row.residual[f + 1] - mean * row.residual[0];
-    child.score = slope * slope / spread;
+    child.score = slope * slope / (spread + penalty * dictionary.penalty_growth(factors[f]));
     // Of two opposite indicators the rarer is the cheaper, and the likelier to be the cause.
     child.factor =
-        !dictionary[f].is_hinge() && mean > 0.5 ? dictionary[f].opposite() : dictionary[f];
-    if (children.empty() || children.back().factor.variable != child.factor.variable) {
+        !factors[f].is_hinge() && mean > 0.5 ? factors[f].opposite() : factors[f];
+    if (term.empty() || children.empty() || children.back().factor.variable != child.factor.variable) {
       children.push_back(child);
     } else if (child.score > children.back().score) {
       children.back() = child;
@@ -232,39 +220,11 @@ TermTree parent_tree(const std::vector<Term>& basis, std::span<const Factor> dic
 
 }  // namespace
 
-std::vector<Factor> factor_dictionary(const Design& design) {
-  const std::vector<std::int64_t> all_counts = design.cell_counts();
-  const std::vector<int> offsets = cell_offsets(design.space());
-  std::vector<Factor> factors;
-  for (std::int32_t v = 0; v < std::ssize(design.space()); ++v) {
-    const Variable& variable = design.space()[v];
-    const auto counts = std::span(all_counts).subspan(offsets[v], variable.size);
-    std::vector<Value> seen;
-    for (Value value = 0; value < variable.size; ++value) {
-      if (counts[value] > 0) seen.push_back(value);
-    }
-    if (seen.size() < 2) continue;
-    if (variable.size == 2) {
-      factors.push_back({v, Factor::Kind::equals, 1});
-    } else if (variable.ordered && tune("smooth", 1) > 0) {
-      for (const Value knot : quantile_knots(counts, seen)) {
-        if (knot < seen.back()) factors.push_back({v, Factor::Kind::above, knot});
-        if (knot > seen.front()) factors.push_back({v, Factor::Kind::below, knot});
-      }
-    } else {
-      std::ranges::stable_sort(seen, [&](Value a, Value b) { return counts[a] > counts[b]; });
-      seen.resize(std::min(seen.size(), kMostIndicators));
-      for (const Value value : seen) factors.push_back({v, Factor::Kind::equals, value});
-    }
-  }
-  return factors;
-}
-
-std::vector<Term> propose_terms(const Design& design, std::span<const Factor> dictionary,
+std::vector<Term> propose_terms(const Design& design, const Dictionary& dictionary,
                                 const std::vector<Term>& basis, std::span<const float> residuals,
                                 std::size_t count, const TermFilter& allowed) {
-  const TermTree tree = parent_tree(basis, dictionary);
-  const ParentMoments moments(design, tree, dictionary, residuals);
+  const TermTree tree = parent_tree(basis, dictionary.factors());
+  const ParentMoments moments(design, tree, dictionary.factors(), residuals);
 
   std::set<Term> known;
   for (const Term& term : basis) known.insert(in_sorted_order(term));
@@ -301,12 +261,17 @@ std::vector<Term> propose_terms(const Design& design, std::span<const Factor> di
            std::tie(a.score, b.node, b.mirrored, b.factor);
   });
 
-  std::vector<Term> proposed;
+    std::vector<Term> proposed;
   const auto propose = [&](const Term& term) {
     if (proposed.size() < count && known.insert(in_sorted_order(term)).second) {
       proposed.push_back(term);
     }
   };
+  // Neighbouring hinges are so alike that the estimates say little about them.
+  if (tune("firsts", 1) > 0)
+  for (const ScoredChild& child : all) {
+    if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
+  }
   for (const ScoredChild& child : all) {
     if (proposed.size() == count) break;
     Term term = parent_of(tree, child.node, child.mirrored != 0);

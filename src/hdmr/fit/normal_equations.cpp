@@ -14,12 +14,8 @@
 namespace hdmr_adp {
 namespace {
 
-// The fixed part shrinks terms that few points support; on hinges it penalises changes of slope.
-// The relative part outweighs the rounding in the Gram matrix.
-double ridge_for(double diagonal) {
-  static const double fixed = tune("ridge", 1e-3);
-  return fixed + 1e-6 * diagonal;
-}
+// Outweighs the rounding in the Gram matrix.
+double ridge_for(double diagonal) { return 1e-9 + 1e-6 * diagonal; }
 
 // Greedy pivoting on a symmetric matrix, row-major and valid up to the diagonal, and on a vector
 // beside it. A pivot's score is vector^2 / diagonal once the earlier pivots are eliminated.

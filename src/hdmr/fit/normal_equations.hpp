@@ -17,7 +17,7 @@ struct SelectionRule {
 
 class NormalEquations {
  public:
-  // `gram` is size x size, row-major, valid up to the diagonal.
+  // `gram` is size x size, row-major, valid up to the diagonal. It includes the penalty R.
   NormalEquations(std::vector<double> gram, int size);
 
   std::vector<double> solve(std::vector<double> projections) const;
