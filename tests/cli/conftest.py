@@ -1,0 +1,129 @@
+"""Runs the program as a user does. $HDMR_ADP names it; the default is build/hdmr_adp."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("HDMR_ADP", ROOT / "build" / "hdmr_adp")).resolve()
+MPIRUN = ["mpirun", "--oversubscribe", "--bind-to", "none"]
+LOOPBACK_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    # Otherwise mpirun pauses for seconds after any rank fails.
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+}
+TIMEOUT_SECONDS = 300
+
+
+class Program:
+    """hdmr_adp in a folder of its own. `ranks` starts it under mpirun."""
+
+    path = PROGRAM
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.started = []
+
+    def start(self, *arguments, ranks=None, env=None, wrapper=(), **options):
+        launcher = [*MPIRUN, "-n", ranks] if ranks else []
+        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+        process = subprocess.Popen(
+            [str(word) for word in (*launcher, *wrapper, PROGRAM, *arguments)],
+            cwd=self.folder,
+            env=os.environ | LOOPBACK_MPI | (env or {}),
+            text=True,
+            errors="surrogateescape",
+            **(pipes | options),
+        )
+        self.started.append(process)
+        return process
+
+    def run(self, *arguments, status=0, input="", **options):
+        process = self.start(*arguments, **options)
+        output, errors = process.communicate(input, timeout=TIMEOUT_SECONDS)
+        assert process.returncode == status, errors
+        return subprocess.CompletedProcess(process.args, status, output, errors)
+
+    def json(self, *arguments, **options):
+        return json.loads(self.run(*arguments, "--json", **options).stdout)
+
+    def refusal(self, *arguments, status=2, **options):
+        """The one message of a run that must fail."""
+        result = self.run(*arguments, status=status, **options)
+        assert result.stdout == ""
+        assert "HDF5-DIAG" not in result.stderr and "infinite loop" not in result.stderr
+        messages = [line for line in result.stderr.splitlines() if "hdmr_adp: error" in line]
+        assert len(messages) == 1, result.stderr
+        return messages[0]
+
+    def refusal_on_every_rank(self, *arguments, ranks=3):
+        # mpirun reports one status only, so a shell around each rank prints that rank's.
+        result = self.run(*arguments, ranks=ranks, wrapper=["sh", "-c", '"$@"; echo $?', "sh"])
+        assert result.stdout.split() == ["2"] * ranks, result.stderr
+        assert len(result.stderr.splitlines()) == 1, result.stderr
+        return result.stderr
+
+    def wait_for(self, name, process):
+        deadline = time.monotonic() + TIMEOUT_SECONDS
+        while not (self.folder / name).exists():
+            assert process.poll() is None and time.monotonic() < deadline
+            time.sleep(0.01)
+
+    def files(self):
+        return sorted(path.name for path in self.folder.iterdir())
+
+    def end_all(self):
+        # SIGTERM first, since only then does mpirun end its ranks.
+        for process in self.started:
+            for number in (signal.SIGTERM, signal.SIGKILL):
+                process.send_signal(number)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(10)
+
+
+@pytest.fixture
+def hdmr(tmp_path):
+    program = Program(tmp_path)
+    yield program
+    program.end_all()
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def compile_plugin(tmp_path_factory):
+    def compile_source(source):
+        library = tmp_path_factory.mktemp("plugin") / f"lib{source.stem}.so"
+        flags = ["-std=c++20", "-shared", "-fPIC", f"-I{ROOT / 'include'}"]
+        subprocess.run([os.environ.get("CXX", "c++"), *flags, source, "-o", library], check=True)
+        return library
+
+    return compile_source
+
+
+@pytest.fixture(scope="session")
+def walk(compile_plugin):
+    return compile_plugin(Path(__file__).with_name("walk_plugin.cpp"))
+
+
+@pytest.fixture(
+    params=[("--method", "exact"), ("--method", "paper"), ("--method", "hdmr", "--sweeps", "1")],
+    ids=lambda arguments: arguments[1],
+)
+def method(request):
+    """The arguments for a quick solve by each method."""
+    return request.param
