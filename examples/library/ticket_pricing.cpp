@@ -42,7 +42,8 @@ void solve_and_apply(const std::string& path, MPI_Comm comm) {
   MPI_Comm_rank(comm, &rank);
   if (rank != 0) return;
   std::cout << "predicted revenue " << summary.predicted_total << "\nsimulated revenue "
-            << simulation.mean_total << " +- " << simulation.ci95 << "\nday 20 with 3 sold: ask the "
+            << simulation.mean_total << " +- " << simulation.ci95
+            << "\nday 20 with 3 sold: ask the "
             << model.info().actions[0].labels[decision.action[0]] << " price\n";
 }
 

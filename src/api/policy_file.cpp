@@ -10,9 +10,9 @@
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
-#include "api/pending.hpp"  // policy/exact_policy.hpp
-#include "api/pending.hpp"  // policy/hdmr_policy.hpp
-#include "api/pending.hpp"  // policy/paper_policy.hpp
+#include "policy/exact_policy.hpp"
+#include "policy/hdmr_policy.hpp"
+#include "policy/paper_policy.hpp"
 
 namespace hdmr_adp {
 namespace {

@@ -23,8 +23,8 @@ void validate_options(const SolveOptions& options) {
   require_positive("time-limit", options.time_limit_seconds);
   require_positive("memory-limit", options.memory_limit_megabytes);
   if (options.sweeps) require(*options.sweeps >= 0, "sweeps", *options.sweeps, "at least 0");
-  require(options.max_order >= 1 && options.max_order <= 64, "max-order", options.max_order,
-          "from 1 to 64");
+  require(options.max_order >= 1 && options.max_order <= 16, "max-order", options.max_order,
+          "from 1 to 16");
   require(options.checkpoint_interval_seconds >= 0.0, "checkpoint-interval",
           options.checkpoint_interval_seconds, "at least 0");
 }

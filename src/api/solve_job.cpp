@@ -10,9 +10,9 @@
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "solve/context.hpp"
-#include "api/pending.hpp"  // solve/exact_method.hpp
-#include "api/pending.hpp"  // solve/hdmr_method.hpp
-#include "api/pending.hpp"  // solve/paper_method.hpp
+#include "solve/exact_method.hpp"
+#include "solve/hdmr_method.hpp"
+#include "solve/paper_method.hpp"
 
 namespace hdmr_adp {
 namespace {

@@ -13,9 +13,9 @@
 #include "core/space.hpp"
 #include "policy/baselines.hpp"
 #include "policy/simulation.hpp"
-#include "api/pending.hpp"  // solve/exact_method.hpp
-#include "api/pending.hpp"  // solve/hdmr_method.hpp
-#include "api/pending.hpp"  // solve/paper_method.hpp
+#include "solve/exact_method.hpp"
+#include "solve/hdmr_method.hpp"
+#include "solve/paper_method.hpp"
 
 namespace hdmr_adp::cli {
 namespace {

@@ -12,7 +12,7 @@
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "policy/baselines.hpp"
-#include "api/pending.hpp"  // policy/exact_evaluation.hpp
+#include "policy/exact_evaluation.hpp"
 #include "policy/simulation.hpp"
 
 namespace hdmr_adp::cli {

@@ -67,7 +67,8 @@ TEST_F(Library, GoesOnAfterAStopRequest) {
 
 TEST_F(Library, NamesABadOptionWithItsValueAndRule) {
   options.phi = 1.5;
-  EXPECT_EQ(input_error_of([&] { solve(model, options, run); }), "phi is 1.5; it must be from 0 to 1");
+  EXPECT_EQ(input_error_of([&] { solve(model, options, run); }),
+            "phi is 1.5; it must be from 0 to 1");
   EXPECT_THAT(folder.listing(), ElementsAre());
 }
 

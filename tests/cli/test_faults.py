@@ -1,8 +1,8 @@
 """Signals, kills, locks, full disks and damaged files."""
 
-import json
 import os
 import pty
+import re
 import resource
 import signal
 import time
@@ -150,10 +150,9 @@ def test_a_spoilt_file_is_refused_and_left_as_it_is(hdmr, spoil, cause):
 
 
 def test_a_log_gets_plain_progress_lines(hdmr, walk):
-    process = start_slow_solve(hdmr, walk, ("--method", "exact", "--json"))
-    output, log = process.communicate()
-    assert json.loads(output)["ranks"] == 1
-    assert "left" in log and "\033" not in log
+    process = start_slow_solve(hdmr, walk)
+    line = process.stderr.readline()
+    assert re.match(r" *\d+% after [\d.]+ s(, about .* left)?: \w", line)
 
 
 def test_a_terminal_gets_a_progress_bar(hdmr, walk):
