@@ -44,6 +44,33 @@ class ExpansionLayout {
   std::size_t size_ = 0;
 };
 
+// For each row of a growing list of tails, the values of a point's last variables: the cells in
+// which it differs from an anchor.
+class TailCells {
+ public:
+  explicit TailCells(int first_variable) : first_(first_variable) {}
+
+  // Takes in the rows that are new, and says whether there were any.
+  bool learn(const ExpansionLayout& layout, Values anchor, Values tails) {
+    if (tails.size() == values_known_) return false;
+    learn_new(layout, anchor, tails);
+    return true;
+  }
+
+  std::size_t size() const { return starts_.size() - 1; }
+  std::span<const int> operator[](std::size_t row) const {
+    return {cells_.data() + starts_[row], cells_.data() + starts_[row + 1]};
+  }
+
+ private:
+  void learn_new(const ExpansionLayout& layout, Values anchor, Values tails);
+
+  int first_;
+  std::size_t values_known_ = 0;
+  std::vector<std::size_t> starts_{0};
+  std::vector<int> cells_;
+};
+
 struct Expansion {
   explicit Expansion(const ExpansionLayout& shape) : layout(shape), coefficients(shape.size()) {}
 

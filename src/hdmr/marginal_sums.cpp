@@ -5,57 +5,50 @@
 
 namespace hdmr_adp {
 
-MarginalSums::MarginalSums(const ExpansionLayout& layout, Values anchor)
+MarginalSums::MarginalSums(const ExpansionLayout& layout, Values anchor, int head_size)
     : layout_(layout),
       anchor_(anchor.begin(), anchor.end()),
       sums_(layout.size()),
       counts_(layout.size(), 0),
-      chunk_(layout.size()),
+      tails_(head_size),
+      by_coefficient_(layout.size()),
+      by_tail_(0),
       by_tail_cell_(layout.offset(layout.variable_count())),
-      cells_(anchor.size()) {}
+      head_cells_(head_size) {}
 
 inline void MarginalSums::add_within(std::span<const int> cells, Tally tally) {
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    add_to(ExpansionLayout::main(cells[i]), tally);
-    for (std::size_t j = 0; j < i; ++j) add_to(layout_.pair(cells[j], cells[i]), tally);
+    by_coefficient_.add(ExpansionLayout::main(cells[i]), tally);
+    const std::size_t row = layout_.pair(cells[i], 0);
+    for (const int later : cells.subspan(i + 1)) by_coefficient_.add(row + later, tally);
   }
 }
 
 void MarginalSums::add(Values head, Values tails, std::span<const std::uint32_t> rows,
                        std::span<const double> values) {
-  const std::size_t width = anchor_.size() - head.size();
-  Tally all{0.0, static_cast<double>(values.size())};
-  tail_cells_.clear();
+  if (tails_.learn(layout_, anchor_, tails)) by_tail_.grow(tails_.size());
+  Tally all{};
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const std::span<const int> cells =
-        layout_.cells_off(anchor_, static_cast<int>(head.size()),
-                          tails.subspan(rows[i] * width, width), cells_.data());
-    all.sum += values[i];
-    add_within(cells, {values[i], 1.0});
-    for (const int cell : cells) {
-      Tally& tally = by_tail_cell_[cell];
-      if (tally.count == 0.0) tail_cells_.push_back(cell);
-      tally.sum += values[i];
-      tally.count += 1.0;
-    }
+    const Tally tally{values[i], 1.0};
+    all += tally;
+    by_tail_.add(rows[i], tally);
+    for (const int cell : tails_[rows[i]]) by_tail_cell_.add(cell, tally);
   }
-  // Whatever involves the head is added once for all the points.
-  const std::span<const int> head_cells = layout_.cells_off(anchor_, 0, head, cells_.data());
-  add_to(ExpansionLayout::kConstant, all);
-  add_within(head_cells, all);
-  for (const int tail_cell : tail_cells_) {
-    const Tally tally = std::exchange(by_tail_cell_[tail_cell], {});
-    for (const int cell : head_cells) add_to(layout_.pair(cell, tail_cell), tally);
-  }
+  // What involves the head is added once for all the points, and the rest once for the chunk.
+  const std::span<const int> cells = layout_.cells_off(anchor_, 0, head, head_cells_.data());
+  by_coefficient_.add(ExpansionLayout::kConstant, all);
+  add_within(cells, all);
+  by_tail_cell_.drain([&](int tail_cell, Tally tally) {
+    for (const int cell : cells) by_coefficient_.add(layout_.pair(cell, tail_cell), tally);
+  });
 }
 
 void MarginalSums::end_chunk() {
-  for (const std::size_t index : touched_) {
-    const Tally tally = std::exchange(chunk_[index], {});
-    sums_.add(index, tally.sum);
-    counts_[index] += static_cast<std::int64_t>(tally.count);
-  }
-  touched_.clear();
+  by_tail_.drain([&](std::size_t row, Tally tally) { add_within(tails_[row], tally); });
+  by_coefficient_.drain([&](std::size_t index, Tally tally) {
+    sums_.add(index, tally[0]);
+    counts_[index] += static_cast<std::int64_t>(tally[1]);
+  });
 }
 
 void MarginalSums::recover_anchor_cells(std::vector<double>& sums) const {

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/record.hpp"
@@ -31,10 +32,11 @@ class MarginalSums {
   // With the copy that a reduction makes, and the fit.
   static constexpr double kBytesPerCoefficient = 2 * 8 * (ExactSums::kDigits + 1) + 64;
 
-  MarginalSums(const ExpansionLayout& layout, Values anchor);
+  // The first `head_size` variables of a point are its head, and the others its tail.
+  MarginalSums(const ExpansionLayout& layout, Values anchor, int head_size);
 
-  // Adds points that share their leading variables, `head`. The other variables of point i are row
-  // rows[i] of `tails`.
+  // Adds points that share their head. The tail of point i is row rows[i] of `tails`, a list that
+  // may only grow from call to call.
   void add(Values head, Values tails, std::span<const std::uint32_t> rows,
            std::span<const double> values);
   void end_chunk();
@@ -47,17 +49,34 @@ class MarginalSums {
   void restore(const Communicator& comm, const std::string& prefix, const Record& record);
 
  private:
-  struct Tally {
-    double sum = 0.0;
-    double count = 0.0;
+  // A sum and a count, which one instruction adds.
+  using Tally = double __attribute__((vector_size(2 * sizeof(double))));
+
+  // Tallies that remember which of them are in use, in the order of their first use.
+  struct Tallies {
+    explicit Tallies(std::size_t size) { grow(size); }
+    void grow(std::size_t size) {
+      entries.resize(size, Tally{});
+      used.resize(size + 1);
+    }
+    void add(std::size_t index, Tally tally) {
+      if (entries[index][1] == 0.0) [[unlikely]]
+        used[used_count++] = static_cast<std::uint32_t>(index);
+      entries[index] += tally;
+    }
+    // Calls visit(index, tally) for each one in use, and empties it.
+    template <class Visit>
+    void drain(const Visit& visit) {
+      for (std::size_t i = 0; i < used_count; ++i)
+        visit(used[i], std::exchange(entries[used[i]], Tally{}));
+      used_count = 0;
+    }
+
+    std::vector<Tally> entries;
+    std::vector<std::uint32_t> used;
+    std::size_t used_count = 0;
   };
 
-  void add_to(std::size_t index, Tally tally) {
-    Tally& entry = chunk_[index];
-    if (entry.count == 0.0) touched_.push_back(index);
-    entry.sum += tally.sum;
-    entry.count += tally.count;
-  }
   void add_within(std::span<const int> cells, Tally tally);
   void recover_anchor_cells(std::vector<double>& sums) const;
 
@@ -65,10 +84,10 @@ class MarginalSums {
   std::vector<Value> anchor_;
   ExactSums sums_;
   std::vector<std::int64_t> counts_;
-  std::vector<Tally> chunk_;
-  std::vector<std::size_t> touched_;
-  std::vector<Tally> by_tail_cell_;
-  std::vector<int> tail_cells_, cells_;
+  TailCells tails_;
+  Tallies by_coefficient_, by_tail_;  // over the chunk
+  Tallies by_tail_cell_;              // over one call of `add`
+  std::vector<int> head_cells_;
 };
 
 }  // namespace hdmr_adp

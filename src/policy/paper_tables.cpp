@@ -68,10 +68,10 @@ void PaperTables::save(Record& record) const {
 StageLossToGo::StageLossToGo(const ModelInfo& info, Expansion expansion)
     : expansion_(std::move(expansion)),
       anchor_(paper_anchor(info)),
-      state_variables_(static_cast<int>(info.states.size())),
-      first_action_cell_(expansion_.layout.offset(state_variables_)),
-      cells_(anchor_.size()),
-      linear_(cell_offsets(info.actions).back()) {
+      first_action_cell_(cell_offsets(info.states).back()),
+      cells_(info.states.size()),
+      linear_(cell_offsets(info.actions).back()),
+      action_cells_(static_cast<int>(info.states.size())) {
   expansion_.anchor_at(anchor_);
 }
 
@@ -94,18 +94,15 @@ double StageLossToGo::fix_state(Values state) {
 
 void StageLossToGo::learn_actions(const TupleLister& lister) {
   const ExpansionLayout& layout = expansion_.layout;
-  while (action_pairs_.size() < lister.action_count()) {
-    const std::span<const int> cells = layout.cells_off(
-        anchor_, state_variables_, lister.action(action_pairs_.size()), cells_.data());
+  if (!action_cells_.learn(layout, anchor_, lister.actions())) return;
+  while (action_pairs_.size() < action_cells_.size()) {
+    const std::span<const int> cells = action_cells_[action_pairs_.size()];
     double pairs = 0.0;
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      action_cells_.push_back(cells[i] - first_action_cell_);
-      for (std::size_t j = 0; j < i; ++j) {
+      for (std::size_t j = 0; j < i; ++j)
         pairs += expansion_.coefficients[layout.pair(cells[j], cells[i])];
-      }
     }
     action_pairs_.push_back(pairs);
-    action_starts_.push_back(action_cells_.size());
   }
 }
 
@@ -116,9 +113,7 @@ StageLossToGo::Best StageLossToGo::best_of(Values state, std::span<const std::ui
   totals_.resize(actions.size());
   for (std::size_t i = 0; i < actions.size(); ++i) {
     double total = action_pairs_[actions[i]];
-    for (std::size_t j = action_starts_[actions[i]]; j < action_starts_[actions[i] + 1]; ++j) {
-      total += linear_[action_cells_[j]];
-    }
+    for (const int cell : action_cells_[actions[i]]) total += linear_[cell - first_action_cell_];
     totals_[i] = base + total;
   }
   const std::size_t best = first_minimum(totals_);

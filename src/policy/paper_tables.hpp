@@ -66,15 +66,13 @@ class StageLossToGo {
 
   Expansion expansion_;
   std::vector<Value> anchor_;
-  int state_variables_;
+
   int first_action_cell_;
   std::vector<int> cells_;
   std::size_t cell_count_ = 0;
   std::vector<double> linear_;
-  // By action number: its terms from F, and a range of action_cells_.
-  std::vector<double> action_pairs_;
-  std::vector<std::size_t> action_starts_{0};
-  std::vector<int> action_cells_;
+  TailCells action_cells_;
+  std::vector<double> action_pairs_;  // by action number: its terms from F
   std::vector<double> totals_;
 };
 

@@ -49,7 +49,7 @@ class PaperMethod {
         comm_(context.comm()),
         pass_(model, context, resume, [this](Record& record) { save(record); }),
         tables_(resume != nullptr ? PaperTables(info_, *resume) : PaperTables(info_)),
-        sums_(tables_.layout(), paper_anchor(info_)),
+        sums_(tables_.layout(), paper_anchor(info_), static_cast<int>(info_.states.size())),
         summary_(info_, resume) {
     if (resume != nullptr) restore(*resume);
   }

@@ -46,7 +46,6 @@ class TupleLister {
   void list(int stage, Tuples& tuples);
 
   // Actions are numbered as they are met, so the numbers differ between ranks.
-  std::size_t action_count() const { return numbers_.size(); }
   Values actions() const { return actions_; }
   Values action(std::uint32_t number) const { return actions().subspan(number * width_, width_); }
   KeyBytes packed_action(std::uint32_t number) const { return numbers_.key(number); }
