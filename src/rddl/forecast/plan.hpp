@@ -1,0 +1,29 @@
+// The next state's distribution as a mixture of scenarios with independent variables.
+//
+// A draw that only one next-state variable reads is summed out. Draws that several read, and those
+// that cannot be summed out, become `choice` nodes, whose options make up the scenarios.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "rddl/forecast/calculus.hpp"
+#include "rddl/ground/ground_model.hpp"
+
+namespace hdmr_adp::rddl {
+
+struct ForecastPlan {
+  // By variable, its distribution within a scenario. A single case is a certain value.
+  std::vector<Cases> next_states;
+  // True where a draw matters whose values cannot be listed.
+  NodeId needs_sampling = kFalse;
+  // Over all scenarios. Empty if it has to be estimated by sampling.
+  std::optional<NodeId> expected_reward;
+  // By check: true where it fails with a probability that is not negligible.
+  std::vector<NodeId> faults;
+};
+
+// Adds the plan's nodes to the model's graph.
+ForecastPlan plan_forecast(GroundModel& model);
+
+}  // namespace hdmr_adp::rddl

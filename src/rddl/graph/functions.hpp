@@ -1,0 +1,28 @@
+// RDDL's mathematical functions, with the conventions of pyRDDLGym: `round` takes halves to the
+// even neighbour, `div` rounds down, and `mod` has the sign of the divisor.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "rddl/graph/interval.hpp"
+
+namespace hdmr_adp::rddl {
+
+struct Function {
+  enum class Result { real, integer, like_arguments };
+
+  std::string_view name;
+  int arity;
+  Result result;
+  double (*apply)(double, double);
+  // Null for an increasing function of one argument.
+  Interval (*bound)(Interval, Interval);
+};
+
+std::span<const Function> functions();
+
+// The index in functions(), or -1.
+int find_function(std::string_view name);
+
+}  // namespace hdmr_adp::rddl

@@ -1,0 +1,60 @@
+// One step of an RDDL model, with every quantifier expanded and the non-fluents folded away.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "rddl/graph/graph.hpp"
+#include "rddl/syntax/location.hpp"
+
+namespace hdmr_adp::rddl {
+
+struct Limits {
+  NodeId nodes = 2'000'000;
+  std::uint64_t steps = 200'000'000;  // expressions visited while grounding
+};
+
+// Something that must not happen during a step, such as a probability above 1.
+struct Check {
+  NodeId fault;  // true only on the branch that is really taken
+  NodeId value;
+  Location location;
+  std::string subject;  // the message is "<subject> is <value>; it must be <rule>"
+  std::string rule;
+};
+
+struct Condition {
+  NodeId node;
+  Location location;
+};
+
+inline std::vector<NodeId> nodes_of(const std::vector<Condition>& conditions) {
+  std::vector<NodeId> nodes;
+  nodes.reserve(conditions.size());
+  for (const Condition& condition : conditions) nodes.push_back(condition.node);
+  return nodes;
+}
+
+struct GroundModel {
+  Graph graph;
+  std::vector<NodeId> states;
+  std::vector<NodeId> actions;
+  std::vector<NodeId> next_states;
+  NodeId reward = kFalse;
+  NodeId terminal = kFalse;
+  // Conjunctions are split into their parts.
+  std::vector<Condition> preconditions;
+  std::vector<Condition> invariants;
+  std::vector<Check> checks;
+};
+
+// The bounds of every state and action variable, as values rather than indices.
+struct Ranges {
+  std::vector<Interval> states;
+  std::vector<Interval> actions;
+
+  bool operator==(const Ranges&) const = default;
+};
+
+}  // namespace hdmr_adp::rddl

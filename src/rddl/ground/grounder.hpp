@@ -1,0 +1,16 @@
+// Grounds a whole domain for given bounds on its variables.
+#pragma once
+
+#include <span>
+
+#include "rddl/ground/ground_model.hpp"
+#include "rddl/ground/schema.hpp"
+
+namespace hdmr_adp::rddl {
+
+// `order` is what `resolve` returned. Variables are numbered by fluent, in the order of the
+// declarations, and then by grounding.
+GroundModel ground(const Domain& domain, const Schema& schema, std::span<const int> order,
+                   const Ranges& ranges, Limits limits);
+
+}  // namespace hdmr_adp::rddl

@@ -1,0 +1,277 @@
+#include "rddl/ground/problem.hpp"
+
+#include <fmt/core.h>
+
+#include "core/space.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
+#include "rddl/ground/grounder.hpp"
+#include "rddl/ground/inequalities.hpp"
+#include "rddl/ground/resolver.hpp"
+#include "rddl/syntax/parser.hpp"
+
+namespace hdmr_adp::rddl {
+namespace {
+
+constexpr int kNarrowingRounds = 6;
+constexpr double kLargestInteger = 1e15;
+
+// One state or action variable.
+struct GroundFluent {
+  const Fluent* fluent;
+  std::uint64_t grounding;
+
+  bool is_integer() const { return fluent->range == Fluent::Range::integer; }
+  // The initial value of a state, or the default of an action.
+  double value() const { return fluent->value_at(grounding); }
+};
+
+std::vector<GroundFluent> ground_fluents(const Schema& schema, Role role, Location domain) {
+  const std::string_view kind = role == Role::state ? "state" : "action";
+  std::vector<GroundFluent> variables;
+  for (const Fluent& fluent : schema.fluents) {
+    if (fluent.role != role) continue;
+    if (variables.size() + fluent.groundings > kMaxVariables) {
+      fail_at(fluent.location,
+              fmt::format("'{}' brings the number of {} variables to {}; the limit is {}",
+                          fluent.name, kind, variables.size() + fluent.groundings, kMaxVariables));
+    }
+    for (std::uint64_t i = 0; i < fluent.groundings; ++i) variables.push_back({&fluent, i});
+  }
+  if (variables.empty()) {
+    fail_at(domain, fmt::format("the model has no {0} variables: it needs a {0}-fluent, and "
+                                "objects for that fluent's parameters",
+                                kind));
+  }
+  return variables;
+}
+
+class ProblemBuilder {
+ public:
+  ProblemBuilder(Domain& domain, Schema& schema, Limits limits)
+      : domain_(domain),
+        schema_(schema),
+        limits_(limits),
+        order_(resolve(domain, schema)),
+        states_(ground_fluents(schema, Role::state, domain.name.location)),
+        actions_(ground_fluents(schema, Role::action, domain.name.location)),
+        ranges_{declared_ranges(states_), declared_ranges(actions_)} {}
+
+  void build(Problem& problem) {
+    check_initial_state();
+    problem.step = ground_with_narrowest_ranges();
+    ModelInfo& info = problem.info;
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      info.states.push_back(variable_of(states_[i], ranges_.states[i]));
+      problem.initial_state.push_back(
+          static_cast<Value>(states_[i].value() - ranges_.states[i].low));
+    }
+    std::vector<double> defaults;
+    for (std::size_t i = 0; i < actions_.size(); ++i) {
+      info.actions.push_back(variable_of(actions_[i], ranges_.actions[i]));
+      defaults.push_back(actions_[i].value());
+    }
+    const int count = static_cast<int>(actions_.size());
+    const int cap = std::min(schema_.max_nondefault_actions.value_or(count),
+                             implied_action_cap(problem.step, defaults));
+    if (cap < count) info.max_nondefault_actions = cap;
+    absorb_terminal_states(problem.step, defaults);
+  }
+
+ private:
+  std::string name_of(const GroundFluent& variable) const {
+    return schema_.ground_name(*variable.fluent, variable.grounding);
+  }
+
+  std::vector<Interval> declared_ranges(const std::vector<GroundFluent>& variables) const {
+    std::vector<Interval> ranges;
+    for (const GroundFluent& variable : variables) {
+      const Fluent& fluent = *variable.fluent;
+      Interval range{0.0, fluent.type == kNumeric ? 1.0 : schema_.size_of(fluent.type) - 1.0};
+      if (variable.is_integer()) {
+        const auto given = fluent.given_ranges.find(variable.grounding);
+        range = given == fluent.given_ranges.end() ? fluent.given_range : given->second;
+      }
+      if (variable.value() < range.low || variable.value() > range.high) {
+        fail_at(fluent.location,
+                fmt::format("the {} value of {} is {}, outside the range {}..{} given by --set",
+                            fluent.role == Role::state ? "initial" : "default", name_of(variable),
+                            variable.value(), range.low, range.high));
+      }
+      ranges.push_back(range);
+    }
+    return ranges;
+  }
+
+  // With every state variable fixed, each invariant folds to true or false.
+  void check_initial_state() const {
+    if (domain_.invariants.empty() && domain_.constraints.empty()) return;
+    Ranges fixed = ranges_;
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      fixed.states[i] = {states_[i].value(), states_[i].value()};
+    }
+    const GroundModel model = ground(domain_, schema_, order_, fixed, limits_);
+    if (model.invariants.empty()) return;
+    fail_at(model.invariants[0].location,
+            "the initial state is illegal: with these non-fluents it breaks this invariant");
+  }
+
+  // Tighter ranges fold more constants, which may tighten other ranges.
+  GroundModel ground_with_narrowest_ranges() {
+    for (int round = 1;; ++round) {
+      GroundModel model = ground(domain_, schema_, order_, ranges_, limits_);
+      const Ranges narrower = narrowed(model);
+      if (narrower == ranges_ || round == kNarrowingRounds) return model;
+      ranges_ = narrower;
+    }
+  }
+
+  Ranges narrowed(const GroundModel& model) const {
+    Ranges ranges = ranges_;
+    narrow_ranges(model.graph, model.invariants, Op::state, ranges.states);
+    narrow_ranges(model.graph, model.preconditions, Op::action, ranges.actions);
+    // Where the invariants say nothing, a definition such as min[CAP, max[0, ...]] may.
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      Interval& range = ranges.states[i];
+      if (range != ranges_.states[i]) continue;
+      const Interval next = model.graph[model.next_states[i]].range;
+      if (std::isinf(range.low)) range.low = std::ceil(next.low);
+      if (std::isinf(range.high)) range.high = std::floor(next.high);
+    }
+    const auto settle = [](const std::vector<GroundFluent>& variables,
+                           const std::vector<Interval>& before, std::vector<Interval>& after) {
+      for (std::size_t i = 0; i < variables.size(); ++i) {
+        const double value = variables[i].value();
+        after[i] = variables[i].is_integer() ? hull(after[i], {value, value}) : before[i];
+      }
+    };
+    settle(states_, ranges_.states, ranges.states);
+    settle(actions_, ranges_.actions, ranges.actions);
+    return ranges;
+  }
+
+  Variable variable_of(const GroundFluent& source, Interval range) const {
+    const Fluent& fluent = *source.fluent;
+    const std::string name = name_of(source);
+    if (!range.is_finite()) {
+      fail_at(fluent.location,
+              fmt::format("the integer fluent {} has no {} bound; state one in {}, or give its "
+                          "range with --set {}=LOW..HIGH",
+                          name, std::isinf(range.low) ? "lower" : "upper",
+                          fluent.role == Role::state ? "state-invariants" : "action-preconditions",
+                          fluent.name));
+    }
+    if (range.high - range.low >= kMaxVariableSize ||
+        std::max(-range.low, range.high) > kLargestInteger) {
+      fail_at(fluent.location,
+              fmt::format("{} has the range {}..{}; the limit is {} values, none beyond 1e15", name,
+                          range.low, range.high, kMaxVariableSize));
+    }
+    Variable variable = Variable::boolean(name);
+    if (source.is_integer()) {
+      variable = Variable::integer(name, static_cast<std::int64_t>(range.low),
+                                   static_cast<std::int64_t>(range.high));
+    } else if (fluent.type != kNumeric) {
+      variable = Variable::categorical(name, schema_.types[fluent.type].objects);
+    }
+    variable.default_value =
+        static_cast<Value>(std::clamp(fluent.default_value, range.low, range.high) - range.low);
+    return variable;
+  }
+
+  static void absorb_terminal_states(GroundModel& model, const std::vector<double>& defaults) {
+    if (model.terminal == kFalse) return;
+    Graph& graph = model.graph;
+    for (std::size_t i = 0; i < model.states.size(); ++i) {
+      model.next_states[i] = graph.select(model.terminal, model.states[i], model.next_states[i]);
+    }
+    model.reward = graph.select(model.terminal, kFalse, model.reward);
+    for (Check& check : model.checks) {
+      check.fault = graph.all({graph.logical_not(model.terminal), check.fault});
+    }
+    std::vector<NodeId> at_default;
+    for (std::size_t i = 0; i < defaults.size(); ++i) {
+      at_default.push_back(graph.equal(model.actions[i], graph.constant(defaults[i])));
+    }
+    const NodeId excused = graph.all({model.terminal, graph.all(at_default)});
+    // Preconditions that the default action always meets are left as simple as they are.
+    std::unordered_map<NodeId, NodeId> idle;
+    for (const NodeId id : graph.reachable(nodes_of(model.preconditions))) {
+      std::vector<NodeId> arguments = graph[id].arguments;
+      for (NodeId& argument : arguments) argument = idle.at(argument);
+      idle[id] = graph[id].op == Op::action ? graph.constant(defaults[graph[id].index])
+                                            : graph.rebuild(id, std::move(arguments));
+    }
+    for (Condition& condition : model.preconditions) {
+      if (idle.at(condition.node) != kTrue) condition.node = graph.any({excused, condition.node});
+    }
+  }
+
+  const Domain& domain_;
+  const Schema& schema_;
+  Limits limits_;
+  std::vector<int> order_;
+  std::vector<GroundFluent> states_;
+  std::vector<GroundFluent> actions_;
+  Ranges ranges_;
+};
+
+// Faults that need no run to be seen: errors if they always happen, and else one warning.
+void report_constant_faults(const GroundModel& model, std::vector<std::string>& warnings) {
+  for (const Condition& condition : model.preconditions) {
+    if (condition.node != kFalse) continue;
+    fail_at(condition.location, "no action is feasible in any state: this can never hold");
+  }
+  std::string warning;
+  for (const Check& check : model.checks) {
+    const Node& value = model.graph[check.value];
+    if (value.op != Op::constant) {
+      if (check.fault == kTrue) throw InputError(describe_fault(check, std::nullopt));
+    } else if (check.fault == kTrue) {
+      throw InputError(describe_fault(check, value.value));
+    } else if (warning.empty()) {
+      warning = describe_fault(check, value.value);
+    }
+  }
+  if (!warning.empty()) warnings.push_back(warning);
+}
+
+}  // namespace
+
+Problem read_problem(std::span<const RddlSource> sources,
+                     const std::map<std::string, std::string>& overrides,
+                     std::optional<int> horizon, std::vector<std::string>& warnings,
+                     Limits limits) {
+  if (sources.empty()) throw InputError("no RDDL file was given");
+  Problem problem;
+  problem.sources = std::make_unique<std::vector<RddlSource>>(sources.begin(), sources.end());
+  Document document = parse_document(*problem.sources, warnings);
+  Schema schema(document, warnings);
+  // The map's order puts NAME before NAME(argument), so the particular wins over the general.
+  for (const auto& [key, value] : overrides) schema.set(key, value);
+  ProblemBuilder(document.domains[0], schema, limits).build(problem);
+  report_constant_faults(problem.step, warnings);
+
+  if (!horizon) horizon = schema.horizon;
+  if (!horizon) {
+    fail_at(document.instances[0].name.location,
+            "the instance has no finite horizon; state one, or give --horizon");
+  }
+  problem.info.name = schema.name;
+  problem.info.objective = Objective::reward;
+  problem.info.horizon = *horizon;
+  problem.info.discount = schema.discount;
+  problem.info.stationary = true;
+  validate_info(problem.info);
+  return problem;
+}
+
+std::string describe_fault(const Check& check, std::optional<double> value,
+                           const std::string& occasion) {
+  const std::string fault =
+      value ? fmt::format("{} is {}; it must be {}", check.subject, *value, check.rule)
+            : fmt::format("{} must be {}, but is not always", check.subject, check.rule);
+  return point_at(check.location, fault + occasion);
+}
+
+}  // namespace hdmr_adp::rddl

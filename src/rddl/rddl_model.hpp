@@ -1,0 +1,36 @@
+// A compiled RDDL problem behind the model interface.
+#pragma once
+
+#include <memory>
+
+#include "model/stepper.hpp"
+#include "rddl/run/dynamics.hpp"
+
+namespace hdmr_adp::rddl {
+
+class RddlModel final : public Model, public StepperSource {
+ public:
+  explicit RddlModel(Problem problem);
+
+  void initial_states(Outcomes& outcomes) const override;
+  bool feasible(int stage, Values state, Values action) const override;
+  bool successors(int stage, Values state, Values action, Outcomes& outcomes) const override;
+  double sample(int stage, Values state, Values action, Random& random,
+                std::span<Value> next) const override;
+  std::optional<double> marginals(int stage, Values state, Values action,
+                                  std::span<double> probabilities) const override;
+
+  std::unique_ptr<Stepper> make_stepper() const override;
+
+ private:
+  const TupleBlock& block_of(Values state, Values action) const;
+
+  CompiledModel compiled_;
+  // Scratch space for the calls on one tuple.
+  mutable Dynamics dynamics_;
+  mutable Machine feasibility_;
+  mutable TupleBlock block_;
+  mutable std::vector<Value> next_;
+};
+
+}  // namespace hdmr_adp::rddl

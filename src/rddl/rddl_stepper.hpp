@@ -1,0 +1,39 @@
+// The solver's batched view of an RDDL model.
+#pragma once
+
+#include <vector>
+
+#include "model/stepper.hpp"
+#include "rddl/actions/action_search.hpp"
+#include "rddl/run/dynamics.hpp"
+
+namespace hdmr_adp::rddl {
+
+class RddlStepper final : public Stepper {
+ public:
+  RddlStepper(const Model& model, const CompiledModel& compiled);
+
+  std::uint64_t feasible(int stage, const TupleBlock& block) override;
+  void sample(int stage, const TupleBlock& block, std::span<Value> next,
+              std::span<double, kLanes> loss) override;
+  void forecast(int stage, const TupleBlock& block, Forecast& forecast) override;
+  bool list_actions(int stage, Values state, std::size_t limit,
+                    std::vector<Value>& actions) override;
+  void random_action(int stage, Values state, Random& random, std::span<Value> action) override;
+
+ private:
+  const std::vector<Value>* listed(int stage, Values state, std::size_t limit);
+  bool draw_and_reject(int stage, Values state, Random& random, std::span<Value> action);
+
+  const CompiledModel& compiled_;
+  bool unconstrained_;
+  double action_count_;
+  Dynamics dynamics_;
+  Machine feasibility_;
+  Machine state_reader_;
+  ActionSearch search_;
+  TupleBlock block_;
+  std::vector<double> state_inputs_;
+};
+
+}  // namespace hdmr_adp::rddl

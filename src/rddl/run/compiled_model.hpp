@@ -1,0 +1,34 @@
+// A problem with the programs that evaluate it. It never changes, so steppers share it.
+#pragma once
+
+#include <vector>
+
+#include "rddl/forecast/plan.hpp"
+#include "rddl/ground/problem.hpp"
+#include "rddl/run/program.hpp"
+
+namespace hdmr_adp::rddl {
+
+struct CompiledModel {
+  explicit CompiledModel(Problem source);
+
+  const Graph& graph() const { return problem.step.graph; }
+
+  Problem problem;
+  ForecastPlan plan;
+
+  Program sampler;                    // the next state, the reward and `sample_fault`
+  std::vector<NodeId> sample_faults;  // by check
+  NodeId sample_fault = kFalse;       // any of them
+
+  Program forecaster;  // the nodes of the plan, and `forecast_fault`
+  NodeId forecast_fault = kFalse;
+
+  Program feasibility;
+  NodeId feasible = kTrue;  // the preconditions hold, and the action is within the budget
+
+  Program state_reader;
+  std::vector<NodeId> state_inputs;  // see state_inputs_of
+};
+
+}  // namespace hdmr_adp::rddl

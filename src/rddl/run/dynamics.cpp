@@ -1,0 +1,278 @@
+#include "rddl/run/dynamics.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+
+#include "core/space.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
+
+namespace hdmr_adp::rddl {
+namespace {
+
+// A value out of range is reported by a check; unused lanes may hold one too.
+inline Value index_of(double value, double lowest, double last) {
+  const double index = value - lowest;
+  const double above = index > 0.0 ? index : 0.0;
+  return static_cast<Value>(above < last ? above : last);
+}
+
+inline Value index_of(double value, const Variable& variable) {
+  return index_of(value, static_cast<double>(variable.lowest), variable.size - 1);
+}
+
+inline float probability_of(double value) {
+  const double positive = value > kImpossible ? value : 0.0;
+  return static_cast<float>(positive < 1.0 ? positive : 1.0);
+}
+
+HDMR_ADP_VECTORISED void store_indices(const Numbers& values, const Variable& variable,
+                                       Value* __restrict column) {
+  const auto lowest = static_cast<double>(variable.lowest);
+  const double last = variable.size - 1;
+  for (int lane = 0; lane < kLanes; ++lane) column[lane] = index_of(values[lane], lowest, last);
+}
+
+HDMR_ADP_VECTORISED void add_probabilities(const Numbers& values, float* __restrict row) {
+  for (int lane = 0; lane < kLanes; ++lane) row[lane] += probability_of(values[lane]);
+}
+
+// One lane's tuple, for messages.
+struct LaneTuple {
+  LaneTuple(const ModelInfo& info, const TupleBlock& block, int lane)
+      : state(info.states.size()), action(info.actions.size()) {
+    get_lane(block.states, lane, state);
+    get_lane(block.actions, lane, action);
+  }
+
+  std::vector<Value> state;
+  std::vector<Value> action;
+};
+
+}  // namespace
+
+Dynamics::Dynamics(const CompiledModel& model)
+    : model_(model),
+      info_(model.problem.info),
+      offsets_(cell_offsets(info_.states)),
+      sampler_(model.sampler),
+      forecaster_(model.forecaster),
+      options_(info_.states.size()),
+      next_(info_.states.size()) {}
+
+void Dynamics::fail_check(int stage, const TupleBlock& block, Mask lanes,
+                          std::span<const NodeId> faults, bool draws_known) const {
+  const int lane = std::countr_zero(lanes);
+  const LaneTuple tuple(info_, block, lane);
+  const Graph& graph = model_.graph();
+  const auto values_of = [&](std::span<const NodeId> nodes) {
+    return graph.evaluate(nodes, tuple.state, tuple.action, block.keys[lane]);
+  };
+  const std::vector<double> failed = values_of(faults);
+  for (std::size_t i = 0; i < faults.size(); ++i) {
+    if (failed[faults[i]] == 0.0) continue;
+    const Check& check = model_.problem.step.checks[i];
+    std::optional<double> value;
+    if (draws_known || !graph[check.value].is_random()) {
+      value = values_of({&check.value, 1})[check.value];
+    }
+    throw InputError(describe_fault(
+        check, value,
+        fmt::format(" (at stage {}, state {}, action {})", stage,
+                    describe(info_.states, tuple.state), describe(info_.actions, tuple.action))));
+  }
+  throw std::logic_error("the RDDL machine and its plain twin disagree about a fault");
+}
+
+void Dynamics::check_rewards(int stage, const TupleBlock& block, const Numbers& rewards) const {
+  for (int lane = 0; lane < block.count; ++lane) {
+    if (std::abs(rewards[lane]) <= kMaxPayoff) continue;
+    const LaneTuple tuple(info_, block, lane);
+    Place{info_, stage, tuple.state, tuple.action}.check_payoff(rewards[lane]);
+  }
+}
+
+void Dynamics::run_forecaster(int stage, const TupleBlock& block) {
+  forecaster_.run(block);
+  if (const Mask faults = forecaster_.mask(model_.forecast_fault) & first_lanes(block.count)) {
+    fail_check(stage, block, faults, model_.plan.faults, false);
+  }
+  check_rewards(stage, block, forecaster_.numbers(model_.plan.expected_reward.value_or(kFalse)));
+}
+
+void Dynamics::sample(int stage, const TupleBlock& block, std::span<Value> next,
+                      std::span<double, kLanes> loss) {
+  const GroundModel& step = model_.problem.step;
+  sampler_.run(block);
+  if (const Mask faults = sampler_.mask(model_.sample_fault) & first_lanes(block.count)) {
+    fail_check(stage, block, faults, model_.sample_faults, true);
+  }
+  const Numbers& rewards = sampler_.numbers(step.reward);
+  check_rewards(stage, block, rewards);
+  for (int lane = 0; lane < block.count; ++lane) loss[lane] = -rewards[lane];
+  for (std::size_t i = 0; i < info_.states.size(); ++i) {
+    store_indices(sampler_.numbers(step.next_states[i]), info_.states[i], &next[i * kLanes]);
+  }
+}
+
+void Dynamics::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
+  run_forecaster(stage, block);
+  expect_loss(stage, block, forecast.loss);
+  Mask sampled = 0;
+  while (const Mask too_wide = walk_scenarios(block, sampled, forecast)) sampled |= too_wide;
+}
+
+void Dynamics::expect_loss(int stage, const TupleBlock& block, std::span<double, kLanes> loss) {
+  std::ranges::fill(loss, 0.0);
+  if (model_.plan.expected_reward) {
+    const Numbers& rewards = forecaster_.numbers(*model_.plan.expected_reward);
+    for (int lane = 0; lane < block.count; ++lane) loss[lane] = -rewards[lane];
+    return;
+  }
+  for (int stratum = 0; stratum < Forecast::kSampledScenarios; ++stratum) {
+    sampler_.run(block, stratum);
+    const Numbers& rewards = sampler_.numbers(model_.problem.step.reward);
+    check_rewards(stage, block, rewards);
+    for (int lane = 0; lane < block.count; ++lane) {
+      loss[lane] -= rewards[lane] / Forecast::kSampledScenarios;
+    }
+  }
+}
+
+// Fills the forecast and returns 0, or stops and returns lanes that must be sampled too.
+Mask Dynamics::walk_scenarios(const TupleBlock& block, Mask sampled, Forecast& forecast) {
+  forecast.resize(info_, 0);
+  for (walk_.start(model_.forecaster.choices, block.count, sampled); walk_.active() != 0;
+       walk_.advance()) {
+    forecaster_.run_scenario(block, walk_);
+    const Mask unlistable = forecaster_.mask(model_.plan.needs_sampling) & walk_.active();
+    const Mask too_wide = walk_.wider_than(Forecast::kMaxScenarios) | (unlistable & ~sampled);
+    if (too_wide != 0) return too_wide;
+    forecast.resize(info_, walk_.scenario() + 1);
+    store_scenario(block.count, forecast.scenarios[walk_.scenario()]);
+  }
+  return 0;
+}
+
+void Dynamics::store_scenario(int lanes, Scenario& scenario) const {
+  for (int lane = 0; lane < kLanes; ++lane) {
+    scenario.weight[lane] = static_cast<float>(walk_.weight(lane));
+  }
+  for (std::size_t i = 0; i < info_.states.size(); ++i) {
+    const Variable& variable = info_.states[i];
+    const Cases& cases = model_.plan.next_states[i];
+    scenario.certain[i] = cases.size() == 1 ? 1 : 0;
+    if (cases.size() == 1) {
+      store_indices(forecaster_.numbers(cases[0].value), variable, &scenario.values[i * kLanes]);
+      continue;
+    }
+    float* rows = &scenario.probabilities[offsets_[i] * kLanes];
+    std::fill_n(rows, variable.size * kLanes, 0.0F);
+    for (const Case& outcome : cases) {
+      const Numbers& probabilities = forecaster_.numbers(outcome.probability);
+      if (const Node& value = model_.graph()[outcome.value]; value.op == Op::constant) {
+        add_probabilities(probabilities, rows + index_of(value.value, variable) * kLanes);
+        continue;
+      }
+      const Numbers& values = forecaster_.numbers(outcome.value);
+      for (int lane = 0; lane < lanes; ++lane) {
+        rows[index_of(values[lane], variable) * kLanes + lane] +=
+            probability_of(probabilities[lane]);
+      }
+    }
+  }
+}
+
+// Fills options_ from lane 0, and returns the number of their combinations.
+double Dynamics::list_options() {
+  double combinations = 1.0;
+  for (std::size_t i = 0; i < options_.size(); ++i) {
+    const Cases& cases = model_.plan.next_states[i];
+    std::vector<Option>& options = options_[i];
+    options.clear();
+    for (const Case& outcome : cases) {
+      const double probability =
+          cases.size() == 1 ? 1.0 : forecaster_.numbers(outcome.probability)[0];
+      if (!(probability > kImpossible)) continue;
+      const Node& node = model_.graph()[outcome.value];
+      const Value value =
+          index_of(node.op == Op::constant ? node.value : forecaster_.numbers(outcome.value)[0],
+                   info_.states[i]);
+      const auto same = std::ranges::find(options, value, &Option::value);
+      if (same == options.end()) {
+        options.push_back({value, probability});
+      } else {
+        same->probability += probability;
+      }
+    }
+    combinations *= static_cast<double>(options.size());
+  }
+  return combinations;
+}
+
+// Adds every combination of the current scenario's options to listed_, unless there are too many.
+bool Dynamics::add_scenario(double reward) {
+  constexpr double kMostListedValues = 1 << 25;
+  const std::size_t width = options_.size();
+  const double combinations = list_options();
+  if ((static_cast<double>(listed_.size()) + combinations) * static_cast<double>(width + 6) >
+      kMostListedValues) {
+    return false;
+  }
+  if (combinations == 0.0) return true;
+  digits_.assign(width, 0);
+  products_.assign(width + 1, walk_.weight(0));
+  for (std::size_t changed = 0;;) {
+    for (std::size_t i = changed; i < width; ++i) {
+      next_[i] = options_[i][digits_[i]].value;
+      products_[i + 1] = products_[i] * options_[i][digits_[i]].probability;
+    }
+    listed_.add(products_[width], next_, reward);
+    for (changed = width - 1; ++digits_[changed] == options_[changed].size(); --changed) {
+      if (changed == 0) return true;
+      digits_[changed] = 0;
+    }
+  }
+}
+
+bool Dynamics::successors(int stage, const TupleBlock& block, Outcomes& outcomes) {
+  constexpr int kMostScenarios = 1 << 18;
+  if (!model_.plan.expected_reward) return false;
+  run_forecaster(stage, block);
+  const double reward = forecaster_.numbers(*model_.plan.expected_reward)[0];
+  listed_.clear();
+  for (walk_.start(model_.forecaster.choices, 1, 0); walk_.active() != 0; walk_.advance()) {
+    forecaster_.run_scenario(block, walk_);
+    const bool unlistable = (forecaster_.mask(model_.plan.needs_sampling) & lane_bit(0)) != 0;
+    if (unlistable || walk_.wider_than(kMostScenarios) != 0 || !add_scenario(reward)) return false;
+  }
+  if (outcomes.size() == 0) {
+    std::swap(outcomes, listed_);
+    return true;
+  }
+  for (std::size_t i = 0; i < listed_.size(); ++i) {
+    outcomes.add(listed_.probability(i), listed_.state(i), reward);
+  }
+  return true;
+}
+
+std::optional<double> Dynamics::marginals(int stage, const TupleBlock& block,
+                                          std::span<double> probabilities) {
+  const Program& program = model_.forecaster;
+  if (!model_.plan.expected_reward || program.scenario_begin < program.instructions.size()) {
+    return std::nullopt;
+  }
+  run_forecaster(stage, block);
+  list_options();
+  for (std::size_t i = 0; i < options_.size(); ++i) {
+    for (const Option& option : options_[i]) {
+      probabilities[offsets_[i] + option.value] = option.probability;
+    }
+  }
+  return forecaster_.numbers(*model_.plan.expected_reward)[0];
+}
+
+}  // namespace hdmr_adp::rddl

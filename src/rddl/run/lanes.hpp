@@ -1,0 +1,18 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "core/simd.hpp"
+
+namespace hdmr_adp::rddl {
+
+// One bit for each lane.
+using Mask = std::uint64_t;
+
+struct alignas(64) Numbers : std::array<double, kLanes> {};
+
+inline Mask lane_bit(int lane) { return Mask{1} << lane; }
+inline Mask first_lanes(int count) { return count == kLanes ? ~Mask{0} : lane_bit(count) - 1; }
+
+}  // namespace hdmr_adp::rddl
