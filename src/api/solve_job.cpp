@@ -109,7 +109,7 @@ void SolveJob::save_placeholder() {
 
 void SolveJob::save(const Record& snapshot) {
   try {
-    encode_hdf5({&header_, &snapshot}, [&](std::string_view bytes) { file_->replace(bytes); });
+    encode_hdf5({&header_, &snapshot}, [&](auto pieces) { file_->replace(pieces); });
   } catch (const std::runtime_error& error) {
     if (!file_->exists() || holds_placeholder_) throw;
     throw std::runtime_error(fmt::format("{}; the file is as it was last saved", error.what()));

@@ -4,6 +4,7 @@
 #include <hdf5.h>
 
 #include <algorithm>
+#include <array>
 #include <stdexcept>
 #include <type_traits>
 
@@ -15,6 +16,8 @@ namespace {
 
 constexpr std::string_view kFormatName = "hdmr_adp";
 constexpr std::string_view kHdf5Signature = "\x89HDF\r\n\x1a\n";
+constexpr std::string_view kSealEnd = " hdmr_adp seal\n";
+constexpr std::size_t kSealBytes = 16 + kSealEnd.size();
 // HDF5 looks for the name on disk even when it works in memory. This one cannot exist.
 constexpr const char* kImageName = "/dev/null/hdmr_adp";
 
@@ -209,6 +212,26 @@ std::uint64_t announced_length(std::string_view bytes) {
   return length;
 }
 
+std::string seal_of(std::string_view image) {
+  return fmt::format("{:016x}{}", hash_of(image), kSealEnd);
+}
+
+void check_bytes(std::string_view bytes, const std::string& path) {
+  if (bytes.empty()) throw InputError(fmt::format("'{}' is empty: it is not a policy file", path));
+  const bool sealed = bytes.size() > kSealBytes && bytes.ends_with(kSealEnd);
+  if (!sealed && !bytes.starts_with(kHdf5Signature)) {
+    throw InputError(fmt::format("'{}' is not a policy file: it is not in HDF5 format", path));
+  }
+  const std::uint64_t length = announced_length(bytes);
+  if (sealed || bytes.size() == length + kSealBytes) {
+    if (bytes.ends_with(seal_of(bytes.substr(0, bytes.size() - kSealBytes)))) return;
+    throw InputError(fmt::format("'{}' is damaged: its bytes do not match its checksum", path));
+  }
+  if (bytes.size() < length || (bytes.size() > length && bytes.size() < length + kSealBytes)) {
+    throw InputError(fmt::format("'{}' is truncated: it ends after {} bytes", path, bytes.size()));
+  }
+}
+
 void check_format(hid_t file, const std::string& path) {
   std::string format(kFormatName.size() + 1, '\0');
   read_attribute(file, "format", Hdf5Id(new_text_type(format.size())), format.data());
@@ -228,7 +251,7 @@ void check_format(hid_t file, const std::string& path) {
 }  // namespace
 
 void encode_hdf5(std::initializer_list<const Record*> parts,
-                 const std::function<void(std::string_view bytes)>& write) {
+                 const std::function<void(std::span<const std::string_view>)>& write) {
   constexpr std::size_t kMetadataBytesPerEntry = 1024;
   std::map<std::string, const Record::Entry*> entries;
   std::size_t expected_bytes = 4 * kMetadataBytesPerEntry;
@@ -258,18 +281,13 @@ void encode_hdf5(std::initializer_list<const Record*> parts,
   void* memory = nullptr;  // the driver's own pointer to the image, which spares a copy
   checked(H5Fget_vfd_handle(file, H5P_DEFAULT, &memory));
   const auto length = static_cast<std::size_t>(checked(H5Fget_file_image(file, nullptr, 0)));
-  write({*static_cast<const char**>(memory), length});
+  const std::string_view image(*static_cast<const char**>(memory), length);
+  const std::string seal = seal_of(image);
+  write(std::array<std::string_view, 2>{image, seal});
 }
 
 Record decode_hdf5(std::string_view bytes, const std::string& path) {
-  if (bytes.empty()) throw InputError(fmt::format("'{}' is empty: it is not a policy file", path));
-  if (!bytes.starts_with(kHdf5Signature)) {
-    throw InputError(fmt::format("'{}' is not a policy file: it is not in HDF5 format", path));
-  }
-  if (bytes.size() < announced_length(bytes)) {
-    throw InputError(fmt::format("'{}' is truncated: it has {} bytes and should have at least {}",
-                                 path, bytes.size(), announced_length(bytes)));
-  }
+  check_bytes(bytes, path);
   const QuietHdf5 quiet;
   try {
     const Hdf5Id file(open_image(bytes));

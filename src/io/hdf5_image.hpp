@@ -1,11 +1,13 @@
 // Records as the bytes of an HDF5 file; docs/file-format.md has the layout.
 //
-// HDF5 works in memory only, so a full disk or a kill never meets it halfway through a file. It
-// checksums its own metadata, and one more checksum covers every name, shape and value.
+// HDF5 works in memory only, so a full disk or a kill never meets it halfway through a file. A seal
+// after its last byte covers the whole file, so that HDF5 is not even shown a damaged one. Other
+// HDF5 tools drop the seal; HDF5's metadata checksums and a checksum of the entries then remain.
 #pragma once
 
 #include <functional>
 #include <initializer_list>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -15,9 +17,10 @@ namespace hdmr_adp {
 
 inline constexpr int kFormatVersion = 1;
 
-// Hands `write` one file with the entries of all `parts`. Of equal names, the first counts.
+// Hands `write` one file, in pieces, with the entries of all `parts`. Of equal names, the first
+// counts.
 void encode_hdf5(std::initializer_list<const Record*> parts,
-                 const std::function<void(std::string_view bytes)>& write);
+                 const std::function<void(std::span<const std::string_view>)>& write);
 
 // Throws InputError, naming `path`, if the file is foreign, truncated, damaged or too new.
 Record decode_hdf5(std::string_view bytes, const std::string& path);

@@ -46,12 +46,14 @@ bool is_still_at(int descriptor, const std::string& path) {
          opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
 }
 
-bool write_durably(int descriptor, std::string_view bytes) {
+bool write_durably(int descriptor, std::span<const std::string_view> pieces) {
   if (ftruncate(descriptor, 0) != 0) return false;
-  while (!bytes.empty()) {
-    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return false;
-    if (written > 0) bytes.remove_prefix(written);
+  for (std::string_view bytes : pieces) {
+    while (!bytes.empty()) {
+      const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+      if (written < 0 && errno != EINTR) return false;
+      if (written > 0) bytes.remove_prefix(written);
+    }
   }
   return fsync(descriptor) == 0;
 }
@@ -114,12 +116,12 @@ FileDescriptor OutputFile::claim(const std::string& path, int flags) {
   refuse(kBusy);
 }
 
-void OutputFile::replace(std::string_view bytes) {
+void OutputFile::replace(std::span<const std::string_view> pieces) {
   if (!part_.is_open()) part_ = claim(part_path_, kPartFlags);
   if (struct stat old = {}; exists() && fstat(current_.number(), &old) == 0) {
     fchmod(part_.number(), (old.st_mode & 0777) | S_IRUSR | S_IWUSR);
   }
-  if (!write_durably(part_.number(), bytes) || rename(part_path_.c_str(), path_.c_str()) != 0) {
+  if (!write_durably(part_.number(), pieces) || rename(part_path_.c_str(), path_.c_str()) != 0) {
     const std::string cause = std::strerror(errno);
     discard_part();
     throw std::runtime_error(fmt::format("cannot write '{}': {}", name_, cause));

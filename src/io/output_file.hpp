@@ -4,6 +4,7 @@
 // New contents go to PATH.part, which is locked before it takes the file's place.
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -40,7 +41,7 @@ class OutputFile {
   bool is_locked() const { return locks_work_; }
 
   // When it returns, the bytes are on the disk. When it throws, the old contents still are.
-  void replace(std::string_view bytes);
+  void replace(std::span<const std::string_view> pieces);
   void remove();
 
  private:

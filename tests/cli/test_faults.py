@@ -149,6 +149,13 @@ def test_a_spoilt_file_is_refused_and_left_as_it_is(hdmr, spoil, cause):
     assert (hdmr.folder / FILE).read_bytes() == spoilt
 
 
+def test_an_attribute_of_the_users_own_does_no_harm(hdmr):
+    solved = hdmr.json("--method", "exact", "--horizon", 2)
+    with h5py.File(hdmr.folder / FILE, "r+") as file:
+        file.attrs["note"] = "for the report"
+    assert hdmr.json("inspect", FILE)["policy_hash"] == solved["policy_hash"]
+
+
 def test_a_log_gets_plain_progress_lines(hdmr, walk):
     process = start_slow_solve(hdmr, walk)
     line = process.stderr.readline()

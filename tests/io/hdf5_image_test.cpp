@@ -2,7 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include "hdmr_adp/core/random.hpp"
 #include "support/errors.hpp"
 
 namespace hdmr_adp::testing {
@@ -28,7 +27,9 @@ Record record_of_every_type() {
 
 std::string image_of(std::initializer_list<const Record*> parts) {
   std::string image;
-  encode_hdf5(parts, [&](std::string_view bytes) { image = bytes; });
+  encode_hdf5(parts, [&](auto pieces) {
+    for (const std::string_view piece : pieces) image += piece;
+  });
   return image;
 }
 
@@ -54,33 +55,27 @@ TEST(Hdf5Image, TheFirstPartWinsAName) {
   EXPECT_EQ(merged.integer("own"), 3);
 }
 
-TEST(Hdf5Image, EveryTruncationIsNamed) {
+TEST(Hdf5Image, EveryTruncationIsNamedUnlessOnlyTheSealIsGone) {
+  constexpr std::size_t kSeal = 31;
   const Record record = record_of_every_type();
   const std::string image = image_of({&record});
-  for (std::size_t length = 8; length < image.size(); length += 7) {
+  for (std::size_t length = 8; length < image.size(); ++length) {
+    if (length == image.size() - kSeal) continue;
     ASSERT_THAT(input_error_of([&] { decode_hdf5(image.substr(0, length), "f.h5"); }),
                 HasSubstr("'f.h5' is truncated"));
   }
+  EXPECT_TRUE(same_entries(decode_hdf5(image.substr(0, image.size() - kSeal), "f.h5"), record));
 }
 
-// A bit in padding may flip harmlessly; no flip may change what is read.
-TEST(Hdf5Image, NoFlippedBitIsReadAsData) {
-  constexpr int kFlips = 400;
+TEST(Hdf5Image, AFlippedBitInAnyByteIsNamed) {
   const Record record = record_of_every_type();
   const std::string image = image_of({&record});
-  Random random(1);
-  int refused = 0;
-  for (int flip = 0; flip < kFlips; ++flip) {
+  for (std::size_t at = 0; at < image.size(); ++at) {
     std::string damaged = image;
-    const std::size_t at = random.below(image.size());
-    damaged[at] = static_cast<char>(damaged[at] ^ (1 << random.below(8)));
-    try {
-      ASSERT_TRUE(same_entries(decode_hdf5(damaged, "f.h5"), record)) << "byte " << at;
-    } catch (const InputError&) {
-      ++refused;
-    }
+    damaged[at] = static_cast<char>(damaged[at] ^ (1 << at % 8));
+    ASSERT_THAT(input_error_of([&] { decode_hdf5(damaged, "f.h5"); }), HasSubstr("is damaged"))
+        << "byte " << at;
   }
-  EXPECT_GT(refused, kFlips / 2);
 }
 
 }  // namespace

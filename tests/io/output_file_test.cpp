@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <array>
 #include <fstream>
 
 #include "core/text.hpp"
@@ -15,14 +16,16 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
+constexpr std::array<std::string_view, 2> kNewContents = {"n", "ew"};
+
 TEST(OutputFile, OneWriterHoldsItBeforeAndAfterEachReplacement) {
   const ScratchFolder folder;
   const std::string path = folder.file("out.h5");
   {
     OutputFile first(path);
-    for (const char* contents : {"one", "two", "three"}) {
+    for (const std::string_view contents : {"one", "two", "three"}) {
       EXPECT_THAT(input_error_of([&] { const OutputFile second(path); }), HasSubstr("another job"));
-      first.replace(contents);
+      first.replace(std::array{contents});
       EXPECT_EQ(read_text_file(path), contents);
     }
   }
@@ -39,7 +42,7 @@ TEST(OutputFile, LeavesNothingIfNeverWritten) {
 TEST(OutputFile, TakesOverThePartOfAKilledJob) {
   const ScratchFolder folder;
   std::ofstream(folder.file("out.h5.part")) << "half of a long checkpoint";
-  OutputFile(folder.file("out.h5")).replace("new");
+  OutputFile(folder.file("out.h5")).replace(kNewContents);
   EXPECT_EQ(read_text_file(folder.file("out.h5")), "new");
   EXPECT_THAT(folder.listing(), ElementsAre("out.h5"));
 }
@@ -51,7 +54,7 @@ TEST(OutputFile, KeepsALinkAndThePermissions) {
   std::ofstream(folder.file("target")) << "old";
   fs::permissions(folder.file("target"), kPrivate);
   fs::create_symlink("target", folder.file("link"));
-  OutputFile(folder.file("link")).replace("new");
+  OutputFile(folder.file("link")).replace(kNewContents);
   EXPECT_TRUE(fs::is_symlink(folder.file("link")));
   EXPECT_EQ(read_text_file(folder.file("target")), "new");
   EXPECT_EQ(fs::status(folder.file("target")).permissions(), kPrivate);
