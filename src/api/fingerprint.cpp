@@ -162,7 +162,7 @@ class Prober {
 };
 
 bool answers_agree(double first, double second) {
-  constexpr double kTolerance = 1e-9;
+  constexpr double kTolerance = 1e-6;
   constexpr double kRoundingOfZero = 1e-12;
   return std::abs(first - second) <= kTolerance * std::abs(first) + kRoundingOfZero;
 }

@@ -207,7 +207,9 @@ std::string model_difference(const Record& record, const Model& model,
   const ModelDefinition stored = stored_definition(record);
   const bool same_kind = stored.kind == definition.kind;
   std::string observed = info_difference(record, model.info());
-  if (observed.empty()) observed = fingerprint_difference(record, model);
+  // RDDL is compared in full below. Probing it too would tie old files to today's way of sampling.
+  const bool text_decides = same_kind && definition.kind == Kind::rddl;
+  if (observed.empty() && !text_decides) observed = fingerprint_difference(record, model);
 
   // The cause that the user can act on comes first. A built-in model that behaves the same has only
   // had a default spelt out; in other models, a setting may matter where no probe went.
