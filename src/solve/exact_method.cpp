@@ -21,7 +21,7 @@ SizeLimits exact_limits(const ModelInfo& info, std::optional<double> megabytes,
           .available_bytes = bytes_per_rank(megabytes, comm),
           .ranks = comm.size(),
           .bytes_per_state = 3 * row,
-          .bytes_per_stage_state = sizeof(double)};
+          .bytes_per_stage_state = BackwardPass::kBytesPerNextValue};
 }
 
 class ExactMethod {
@@ -41,11 +41,7 @@ class ExactMethod {
     // The cache's arrays double as they grow.
     Backup backup(pass_.lister(), pass_.sets(), pass_.spare_bytes() / 4);
     while (pass_.stage() >= 0) {
-      const int stage = pass_.stage();
-      std::vector<double> terminal;
-      if (stage + 1 == info_.horizon && backup.needs_next_values(stage))
-        terminal = terminal_table();
-      backup.begin_stage(stage, stage + 1 == info_.horizon ? terminal : losses_of(stage + 1));
+      backup.begin_stage(pass_.stage(), next_losses(backup));
       pass_.share_stage([&](const Chunk& chunk) { keep_best(chunk, backup.evaluate(chunk)); });
       merge_stage();
       pass_.finish_stage();
@@ -77,13 +73,10 @@ class ExactMethod {
     std::ranges::copy(actions, &actions_[first * action_bytes_]);
   }
 
-  std::vector<double> terminal_table() {
-    const StateSet& states = *pass_.sets().back();
-    std::vector<double> table(states.size(), 0.0);
-    std::uint64_t done = 0;
-    tabulate(states, terminal_losses(pass_.lister().stepper()), comm_, table, done,
-             [&] { pass_.pause(); });
-    return table;
+  std::span<const double> next_losses(const Backup& backup) {
+    if (pass_.stage() + 1 < info_.horizon) return losses_of(pass_.stage() + 1);
+    if (!backup.needs_next_values(pass_.stage())) return {};
+    return pass_.tabulate_next_stage(terminal_losses(pass_.lister().stepper()));
   }
 
   void keep_best(const Chunk& chunk, const Backup::Result& result) {

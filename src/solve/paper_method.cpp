@@ -16,9 +16,6 @@
 namespace hdmr_adp {
 namespace {
 
-// A table of minima, its copy in a snapshot, and the copy that is written.
-constexpr double kBytesPerMinimum = 3 * sizeof(double);
-
 SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
                         const Communicator& comm) {
   constexpr double kMaxCoefficients = 1e8;
@@ -33,12 +30,13 @@ SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
         count_text(coefficients), count_text(kMaxCoefficients), bytes_text(bytes),
         bytes_text(available)));
   }
-  return {.user = "--method paper",
-          .advice = "use --method hdmr",
-          .available_bytes = available,
-          .ranks = comm.size(),
-          .fixed_bytes = bytes,
-          .bytes_per_stage_state = has_ranked_states(model) ? 0.0 : kBytesPerMinimum};
+  return {
+      .user = "--method paper",
+      .advice = "use --method hdmr",
+      .available_bytes = available,
+      .ranks = comm.size(),
+      .fixed_bytes = bytes,
+      .bytes_per_stage_state = has_ranked_states(model) ? 0.0 : BackwardPass::kBytesPerNextValue};
 }
 
 class PaperMethod {
@@ -84,20 +82,13 @@ class PaperMethod {
     const int stage = pass_.stage();
     const StateSet& next = *pass_.sets()[stage + 1];
     const ValueFunction function = next_stage_minima();
-    const bool fits = kBytesPerMinimum * static_cast<double>(next.size()) <= pass_.spare_bytes();
-    if (!backup.needs_next_values(stage) || (!fits && backup.can_do_without_table())) {
-      forget_minima();
-      return backup.begin_stage(stage, function);
+    const bool fits =
+        BackwardPass::kBytesPerNextValue * static_cast<double>(next.size()) <= pass_.spare_bytes();
+    if (backup.needs_next_values(stage) && (fits || !backup.can_do_without_table())) {
+      backup.begin_stage(stage, pass_.tabulate_next_stage(function));
+    } else {
+      backup.begin_stage(stage, function);
     }
-    if (minima_done_ > 0 && minima_.size() != next.size()) Record::refuse("progress/minima");
-    comm_.together([&] { minima_.resize(next.size(), 0.0); });
-    tabulate(next, function, comm_, minima_, minima_done_, [&] { pass_.pause(); });
-    backup.begin_stage(stage, minima_);
-  }
-
-  void forget_minima() {
-    minima_ = std::vector<double>();
-    minima_done_ = 0;
   }
 
   void sum_tuples(Backup& backup) {
@@ -114,7 +105,6 @@ class PaperMethod {
       sums_.end_chunk();
       summary_.sample(chunk, chunks, result, lister);
     });
-    forget_minima();
   }
 
   void fit_stage() {
@@ -147,18 +137,11 @@ class PaperMethod {
     tables_.save(record);
     summary_.save(record);
     if (pass_.chunks_done() > 0) sums_.save(comm_, "progress/", record);
-    if (minima_done_ == 0) return;
-    comm_.merge(std::span(minima_));
-    if (comm_.is_root()) record.put("progress/minima", minima_);
-    record.put_integer("progress/minima_chunks_done", static_cast<std::int64_t>(minima_done_));
   }
 
   void restore(const Record& record) {
     if (tables_.stages_done() != info_.horizon - 1 - pass_.stage()) Record::refuse("policy/starts");
     if (pass_.chunks_done() > 0) sums_.restore(comm_, "progress/", record);
-    if (!record.has("progress/minima")) return;
-    minima_ = record.get<double>("progress/minima");
-    minima_done_ = record.integer("progress/minima_chunks_done");
   }
 
   const ModelInfo& info_;
@@ -169,8 +152,6 @@ class PaperMethod {
   MarginalSums sums_;
   FitSummary summary_;
   std::optional<StageMinimiser> minimiser_;
-  std::vector<double> minima_;
-  std::uint64_t minima_done_ = 0;
 };
 
 }  // namespace

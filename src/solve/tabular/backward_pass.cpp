@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include "hdmr_adp/core/error.hpp"
@@ -45,6 +44,9 @@ BackwardPass::BackwardPass(const Model& model, SolveContext& context, const Reco
   if (stages_done < 0 || stages_done >= info_.horizon) Record::refuse("summary/stages_done");
   stages_done_ = static_cast<int>(stages_done);
   chunks_done_ = resume->integer("progress/chunks_done");
+  if (!resume->has("progress/next_values")) return;
+  next_values_ = resume->get<double>("progress/next_values");
+  next_chunks_done_ = resume->integer("progress/next_chunks_done");
 }
 
 void BackwardPass::find_states(const SizeLimits& limits, StateSearch::Goal goal) {
@@ -75,6 +77,15 @@ void BackwardPass::find_states(const SizeLimits& limits, StateSearch::Goal goal)
   }
 }
 
+std::span<const double> BackwardPass::tabulate_next_stage(const ValueFunction& function) {
+  const StateSet& next = *sets_[stage() + 1];
+  if (next_chunks_done_ > 0 && next_values_.size() != next.size())
+    Record::refuse("progress/next_values");
+  context_.comm().together([&] { next_values_.resize(next.size(), 0.0); });
+  tabulate(next, function, context_.comm(), next_values_, next_chunks_done_, [&] { pause(); });
+  return next_values_;
+}
+
 void BackwardPass::share_stage(const std::function<void(const Chunk&)>& work) {
   share_chunks(context_.comm(), lister_.chunks(sets_[stage()]->size()), chunks_done_, work,
                [&] { pause(); });
@@ -97,16 +108,23 @@ void BackwardPass::pause() {
 
 void BackwardPass::finish_stage() {
   ++stages_done_;
+  next_values_ = std::vector<double>();
+  next_chunks_done_ = 0;
   chunks_done_ = 0;
   if (stage() < 0) return context_.report("done", 1.0);
   report();
   context_.finish_stage([&] { return snapshot(); });
 }
 
-Record BackwardPass::snapshot() const {
+Record BackwardPass::snapshot() {
   Record record = stage_counts();
   record.put_integer("progress/chunks_done", static_cast<std::int64_t>(chunks_done_));
   if (search_ && context_.comm().is_root()) search_->save("progress/", record);
+  if (next_chunks_done_ > 0) {
+    context_.comm().merge(std::span(next_values_));
+    if (context_.comm().is_root()) record.put("progress/next_values", next_values_);
+    record.put_integer("progress/next_chunks_done", static_cast<std::int64_t>(next_chunks_done_));
+  }
   save_method_(record);
   return record;
 }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "model/tabular/backup.hpp"
 #include "model/tabular/state_search.hpp"
 #include "solve/context.hpp"
 
@@ -12,6 +13,9 @@ namespace hdmr_adp {
 
 class BackwardPass {
  public:
+  // The next stage's table, its copy in a snapshot, and the copy that is written.
+  static constexpr double kBytesPerNextValue = 3 * sizeof(double);
+
   // Adds the method's own entries to a snapshot. Collective.
   using SaveMethod = std::function<void(Record&)>;
 
@@ -33,9 +37,9 @@ class BackwardPass {
   std::uint64_t chunks_done() const { return chunks_done_; }
 
   // The following are collective.
+  // The function's value in each state of the next stage. Valid until finish_stage.
+  std::span<const double> tabulate_next_stage(const ValueFunction& function);
   void share_stage(const std::function<void(const Chunk&)>& work);
-  // Reports progress, and saves or stops if that is due.
-  void pause();
   void finish_stage();
 
   // The summary entries of a finished solve.
@@ -43,7 +47,9 @@ class BackwardPass {
 
  private:
   Record stage_counts() const;
-  Record snapshot() const;
+  Record snapshot();
+  // Reports progress, and saves or stops if that is due.
+  void pause();
   void report() const;
 
   const ModelInfo& info_;
@@ -58,6 +64,8 @@ class BackwardPass {
   std::vector<double> states_from_;  // the states of each stage and of all later ones
   int stages_done_ = 0;
   std::uint64_t chunks_done_ = 0;
+  std::vector<double> next_values_;
+  std::uint64_t next_chunks_done_ = 0;
 };
 
 // The policy and summary of a snapshot, if it is that of a finished solve.

@@ -1,0 +1,107 @@
+// A policy's bits depend neither on the ranks, nor on the memory, nor on where a solve was stopped.
+#include <gtest/gtest.h>
+
+#include "hdmr/marginal_sums.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "models/bandit.hpp"
+#include "policy/paper_tables.hpp"
+#include "solve/tabular/table_models.hpp"
+#include "support/world.hpp"
+
+namespace hdmr_adp::testing {
+namespace {
+
+template <std::size_t kIndex = 0>
+void broadcast_alternative(Record::Data& data, std::size_t index) {
+  if constexpr (kIndex < std::variant_size_v<Record::Data>) {
+    if (index != kIndex) return broadcast_alternative<kIndex + 1>(data, index);
+    if (data.index() != kIndex) data.emplace<kIndex>();
+    world().broadcast(std::get<kIndex>(data));
+  }
+}
+
+// Stands in for the checkpoint file, which rank 0 writes and all ranks read.
+Record broadcast_snapshot(const Record& own) {
+  std::vector<std::size_t> types;
+  for (const auto& entry : own.entries) types.push_back(entry.second.data.index());
+  world().broadcast(types);
+  Record shared;
+  auto next = own.entries.begin();
+  for (const std::size_t type : types) {
+    std::pair<std::string, Record::Entry> entry;
+    if (world().is_root()) entry = *next++;
+    world().broadcast(entry.first);
+    world().broadcast(entry.second.shape);
+    broadcast_alternative(entry.second.data, type);
+    shared.entries.insert(entry);
+  }
+  return shared;
+}
+
+// Stops at every chance, and goes on from the snapshot on all ranks and on one rank in turn.
+Record solve_in_fits_and_starts(const Model& model, const SolveOptions& options, int& stops) {
+  std::optional<Record> saved;
+  for (stops = 0; stops < 500; ++stops) {
+    const Communicator comm = stops % 2 == 0 ? world() : Communicator();
+    Record latest;
+    const SolveContext::Hooks hooks{
+        [&](const Record& record) { latest = record; }, [] { return true; }, {}};
+    try {
+      latest = solve_table(model, options, comm, hooks, saved ? &*saved : nullptr);
+    } catch (const Interrupted&) {
+      EXPECT_TRUE(!comm.is_root() || latest.integer("summary/complete") == 0);
+    }
+    saved = broadcast_snapshot(latest);
+    if (saved->integer("summary/complete") != 0) break;
+  }
+  return *saved;
+}
+
+void expect_same_bits_however_run(const Model& model) {
+  for (const SolveOptions& options :
+       {options_for(Method::exact), options_for(Method::paper), options_for(Method::paper, 0.8)}) {
+    const std::uint64_t alone = solve_table(model, options).hash("policy/");
+    EXPECT_EQ(solve_table(model, options, world()).hash("policy/"), alone);
+    int stops = 0;
+    EXPECT_EQ(solve_in_fits_and_starts(model, options, stops).hash("policy/"), alone);
+    EXPECT_GT(stops, model.info().horizon);
+  }
+}
+
+}  // namespace
+
+TEST(TabularRestartOnRanks, RandomModelsGiveTheSameBitsHoweverRun) {
+  for (const int bits : {0, 3, 5, 10}) {
+    SCOPED_TRACE(bits);
+    expect_same_bits_however_run(RandomTableModel(RandomTraits::from_bits(bits), bits));
+  }
+}
+
+TEST(TabularRestartOnRanks, TheBanditGivesTheSameBitsHoweverRun) {
+  Parameters parameters({{"arms", "2x2"}}, 4);
+  expect_same_bits_however_run(*make_bandit(parameters));
+}
+
+TEST(TabularMemory, PaperGivesTheSameBitsWithoutATableOfMinima) {
+  Parameters parameters({}, 5);
+  const auto bandit = make_bandit(parameters);
+  const RandomTableModel listed({.ranked = true, .wide = true}, 1);
+  for (const Model* model : std::initializer_list<const Model*>{bandit.get(), &listed}) {
+    SolveOptions options = options_for(Method::paper, 1.0);
+    const std::uint64_t with_table = solve_table(*model, options).hash("policy/");
+    const auto coefficients = static_cast<double>(paper_layout(model->info()).size());
+    options.memory_limit_megabytes =
+        (coefficients * MarginalSums::kBytesPerCoefficient + 100) / 1e6;
+    EXPECT_EQ(solve_table(*model, options).hash("policy/"), with_table);
+  }
+}
+
+TEST(TabularMemory, ExactGivesTheSameBitsWithPartOfTheModelCached) {
+  const RandomTableModel model({.marginals = true, .stationary = true}, 1);
+  SolveOptions options = options_for(Method::exact);
+  const std::uint64_t all_cached = solve_table(model, options).hash("policy/");
+  options.memory_limit_megabytes = 0.02;
+  EXPECT_EQ(solve_table(model, options).hash("policy/"), all_cached);
+}
+
+}  // namespace hdmr_adp::testing
