@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <hdmr_adp/models/plugin.hpp>
 #include <string>
+#include <vector>
 
 namespace {
 

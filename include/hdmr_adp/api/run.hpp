@@ -22,9 +22,9 @@ struct RunOptions {
   IfExists if_exists = IfExists::refuse;
 
   // Optional. Called on rank 0 with what is running and the share done, from 0 to 1.
-  std::function<void(std::string_view activity, double fraction_done)> progress;
+  std::function<void(std::string_view activity, double fraction_done)> progress = nullptr;
   // Optional. Asked on every rank; true on any makes the solve save and throw Interrupted.
-  std::function<bool()> stop_requested;
+  std::function<bool()> stop_requested = nullptr;
 };
 
 // Totals are in the model's own sense: rewards or losses.

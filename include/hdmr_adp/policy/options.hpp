@@ -14,7 +14,7 @@ enum class Rule {
 
 struct SimulationOptions {
   // Unset: 1000, or if `stationary`, from 8 to 64 replications, fewer when they are long.
-  std::optional<std::int64_t> episodes;
+  std::optional<std::int64_t> episodes = std::nullopt;
   std::uint64_t seed = 1;
 
   // Applies the first stage's rule at every step. Each episode is then an independent replication:
