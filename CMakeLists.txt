@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.20)
-project(hdmr_adp VERSION 1.0.0 LANGUAGES C CXX
+
+file(STRINGS include/hdmr_adp/core/version.hpp version REGEX kVersion)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
+project(hdmr_adp VERSION ${version} LANGUAGES C CXX
         DESCRIPTION "Approximate dynamic programming with high-dimensional model representations")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
@@ -36,10 +39,13 @@ foreach(folder IN LISTS library_folders)
   hdmr_adp_add_folder(hdmr_adp_lib src/${folder})
 endforeach()
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli)
-  add_executable(hdmr_adp)
-  hdmr_adp_add_folder(hdmr_adp src/cli)
-  target_link_libraries(hdmr_adp PRIVATE hdmr_adp_lib hdmr_adp_internal Boost::program_options)
+add_executable(hdmr_adp)
+hdmr_adp_add_folder(hdmr_adp src/cli)
+target_link_libraries(hdmr_adp PRIVATE hdmr_adp_lib hdmr_adp_internal Boost::program_options)
+
+include(cmake/install.cmake)
+if(top_level)
+  include(cmake/debian_package.cmake)
 endif()
 
 if(HDMR_ADP_TESTS)

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SOLVES = {
-    "hdmr": "--model lost-sales --horizon 10 --sweeps 2",
+    "hdmr": "--model lost-sales --horizon 10 --sweeps 4",
     "paper": "--model bandit --horizon 9 --phi 1",
-    "exact": "--model lost-sales --set penalty=19 --horizon 30",
+    "exact": "--model lost-sales --set penalty=19 --horizon 100",
 }
 RANK_COUNTS = [1, 2, 3, 5]
 PATIENCE_SECONDS = 600

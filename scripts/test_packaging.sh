@@ -13,7 +13,7 @@ source "$(dirname "$0")/common.sh"
 solve_example() {
   "$1/bin/hdmr_adp" --version
   mpirun -n 2 "$1/bin/hdmr_adp" solve --model bandit --set arms=2 --set prior=uniform --horizon 60 \
-    --method exact --output "$1/bandit.h5" --json | grep -F 38.56234324 ||
+    --method exact --output "$1/bandit.h5" --json | grep -oF 38.56234324 ||
     fail "the program in $1 missed the published optimum"
 }
 

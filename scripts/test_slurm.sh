@@ -59,10 +59,10 @@ test_cancel() {
 
 test_sweep() {
   local array=(--array=0-1)
-  submit sweep.sbatch penalty 4,19 --model lost-sales --set lead_time=1 --method exact
+  submit sweep.sbatch penalty 4,19 --model lost-sales --set lead_time=1 --method exact >/dev/null
   wait_until "the array has ended" queue_is_empty
-  grep mean_total sweep/penalty=4.json
-  grep mean_total sweep/penalty=19.json
+  grep -q mean_total sweep/penalty=4.json
+  grep -q mean_total sweep/penalty=19.json
   ! cmp -s sweep/penalty={4,19}.h5 || fail "both tasks solved the same model"
 }
 
@@ -80,7 +80,7 @@ trap finish EXIT
 ln -s "$build_dir" build
 use_local_mpi
 array=()
-long_solve=(--model replenishment --set products=3 --method exact)
+long_solve=(--model replenishment --set products=3 --horizon 1500 --method exact)
 
 say "An uninterrupted solve"
 mpirun -n 2 build/hdmr_adp solve "${long_solve[@]}" --output reference.h5 --json >reference.json

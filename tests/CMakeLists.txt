@@ -10,7 +10,8 @@ target_compile_definitions(hdmr_adp_test_support PUBLIC HDMR_ADP_SOURCE_DIR="${P
 target_compile_options(hdmr_adp_test_support PUBLIC -O0)
 
 set(loopback_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
-    OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_mpi_yield_when_idle=1)
+    OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_plm_rsh_agent=false)
 
 foreach(folder IN LISTS library_folders)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
@@ -26,3 +27,7 @@ foreach(folder IN LISTS library_folders)
     endif()
   endif()
 endforeach()
+
+add_test(NAME installed_copy COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/installed_test.sh)
+set_property(TEST installed_copy PROPERTY ENVIRONMENT HDMR_ADP_BUILD_DIR=${PROJECT_BINARY_DIR}
+             CXX=${CMAKE_CXX_COMPILER} "CXXFLAGS=${CMAKE_CXX_FLAGS}")

@@ -18,11 +18,11 @@ done
 
 say "The installed program solves the plugin"
 "$prefix/bin/hdmr_adp" solve --model plugin/libmachine_repair.so --method exact --output plugin.h5 --json |
-  grep policy_hash
-"$prefix/bin/hdmr_adp" simulate plugin.h5 --episodes 100 --json | grep mean_total
+  grep -o policy_hash
+"$prefix/bin/hdmr_adp" simulate plugin.h5 --episodes 100 --json | grep -o mean_total
 
 say "The library example prints the same on 1 and 2 ranks"
-one=$(mpirun -n 1 library/ticket_pricing)
-two=$(mpirun -n 2 library/ticket_pricing)
+one=$(mpirun -n 1 library/ticket_pricing on_1.h5)
+two=$(mpirun -n 2 library/ticket_pricing on_2.h5)
 echo "$one"
 [[ -n $one && $one == "$two" ]] || fail "on 2 ranks it printed: $two"
