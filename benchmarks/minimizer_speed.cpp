@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/os.h>
 
-#include <cstdint>
+#include <cstdio>
+#include <exception>
 #include <string>
 #include <vector>
 
@@ -62,13 +63,7 @@ std::vector<double> search_all(const PairwiseFunction& function, std::span<const
   return values;
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {
-  if (argc != 2) {
-    fmt::print(stderr, "usage: {} FOLDER\n", argv[0]);
-    return 2;
-  }
+void measure(const std::string& folder) {
   Random random(2000);
   testing::Problem problem = testing::paper_problem(random);
   problem.quantise(kCostLevels);
@@ -92,7 +87,7 @@ int main(int argc, char** argv) {
     exact_seconds += clock.seconds() / kQueries;
     error += testing::relative_error(values[query], minimum, problem.mean()) / kQueries;
     if (query < kWrittenQueries) {
-      write_wcsp(problem, fmt::format("{}/query{}.wcsp", argv[1], query));
+      write_wcsp(problem, fmt::format("{}/query{}.wcsp", folder, query));
       minima.push_back(minimum);
     }
   }
@@ -100,4 +95,19 @@ int main(int argc, char** argv) {
              R"("minima": [{:.0f}]}})"
              "\n",
              kQueries, local_seconds, error, exact_seconds, fmt::join(minima, ", "));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  if (argc != 2) {
+    std::fprintf(stderr, "usage: %s FOLDER\n", argv[0]);
+    return 2;
+  }
+  try {
+    measure(argv[1]);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
 }

@@ -26,7 +26,7 @@ FORMAT, FORMAT_VERSION = "hdmr_adp", 1
 SHOWN_EFFECTS, MAPPED_VARIABLES, SHOWN_CURVES = 15, 16, 8
 BLUE, RED, GREY = "#2a6f97", "#c8553d", "#777777"
 # Names from the model are never read as TeX, and stay text in the figures.
-PLOT_STYLE = {
+PLOT_STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
     "svg.fonttype": "none",
@@ -323,7 +323,7 @@ def spread(entries: Entries) -> list[str]:
     figure = new_figure()
     axes = figure.subplots()
     axes.hist(totals, bins=min(40, len(np.unique(np.round(totals, 9)))), color=BLUE)
-    axes.axvline(np.mean(totals), color=RED, label="mean of these episodes")
+    axes.axvline(totals.mean(), color=RED, label="mean of these episodes")
     axes.set(xlabel=f"total {entries['model/objective']}", ylabel="episodes")
     axes.legend()
     low, median, high = np.percentile(totals, [5, 50, 95])

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 
+#include "core/keys.hpp"
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "minimize/branch_and_bound.hpp"
@@ -18,10 +20,14 @@ namespace {
 
 // Past this order the eigensolver would take longer than the local search that it seeds.
 constexpr int kMaxSeedingSize = 1024;
-// Table entries, roughly, that one phase of the local search, or the listing of Z^phi, may read.
+// Table entries, roughly, that the local search and the listing of Z^phi may read; and what
+// following a link costs on that scale.
 constexpr double kSearchWork = 1e8;
 constexpr double kListingWork = 4e9;
-constexpr double kKicksPerVariable = 300.0;
+constexpr double kWorkPerLink = 50.0;
+constexpr double kKicksPerVariable = 200.0;
+constexpr double kMaxStarts = 64.0;
+constexpr double kMaxRounds = 16.0;
 
 // Without the network's constant.
 struct Bracket {
@@ -40,44 +46,64 @@ void check_minimize_options(const MinimizeOptions& options) {
   }
 }
 
-SearchEffort effort_for(const PairwiseFunction& function, std::uint64_t seed) {
+// Kicks never accept a worse point, so a small network gains more from several fresh rounds than
+// from one long one.
+struct SearchPlan {
+  SearchEffort effort;
+  int rounds = 1;
+};
+
+SearchPlan plan_search(const PairwiseFunction& function) {
   // Moving every variable once reads a row of each table, and then the neighbours' fields.
-  double sweep_work = 1.0 + function.cell_count();
-  double link_count = 0.0;
+  double sweep_work = 1.0;
   for (int variable = 0; variable < function.variable_count(); ++variable) {
     const auto degree = static_cast<double>(function.links(variable).size());
-    sweep_work += degree * function.size(variable);
-    link_count += degree;
+    sweep_work += (1.0 + degree) * (kWorkPerLink + function.size(variable));
   }
-  const double count = function.variable_count();
-  const double kicks = std::min(kKicksPerVariable, kSearchWork / (sweep_work + 10.0 * link_count));
-  return {.starts = static_cast<int>(std::clamp(kSearchWork / (10.0 * sweep_work), 1.0, 64.0)),
-          .kicks = static_cast<int>(std::min(kicks * count, 2e6)),
-          .seed = seed};
+  const double sweeps = kSearchWork / sweep_work;
+  const double kicks = std::min(sweeps, kKicksPerVariable) * function.variable_count();
+  return {{.starts = static_cast<int>(std::clamp(sweeps, 1.0, kMaxStarts)),
+           .kicks = static_cast<int>(kicks)},
+          static_cast<int>(std::clamp(sweeps / kKicksPerVariable, 1.0, kMaxRounds))};
 }
 
-Bracket search_locally(const CostNetwork& network, std::uint64_t seed) {
-  const PairwiseFunction& function = network.function;
-  std::vector<double> preferences(function.cell_count());
-  if (diagonalised_size(function) <= kMaxSeedingSize) {
-    Relaxation(function).solve(network.linear, preferences);
+std::vector<double> preferences_of(const CostNetwork& network) {
+  std::vector<double> preferences(network.linear.size());
+  if (diagonalised_size(network.function) <= kMaxSeedingSize) {
+    Relaxation(network.function).solve(network.linear, preferences);
   } else {
     std::ranges::transform(network.linear, preferences.begin(), std::negate());
   }
-  LocalSearch search(function);
-  const Candidates& best = search.minimize(network.linear, preferences, effort_for(function, seed));
-  return {{best.point(0).begin(), best.point(0).end()}, best.value(0)};
+  return preferences;
+}
+
+// Takes at most half of the time limit. The first round starts from the relaxation, the others
+// from random points.
+Bracket search_locally(const CostNetwork& network, const MinimizeOptions& options) {
+  const Stopwatch clock;
+  SearchPlan plan = plan_search(network.function);
+  if (options.minimizer == Minimizer::exact) plan.rounds = 1;
+  LocalSearch search(network.function);
+  Bracket best{{}, std::numeric_limits<double>::infinity()};
+  for (int round = 0; round < plan.rounds && best.value > 0.0; ++round) {
+    const auto preferences = round == 0 ? preferences_of(network) : std::vector<double>();
+    plan.effort.seed = derive_key(options.seed, round);
+    plan.effort.time_limit_seconds = options.time_limit_seconds / 2.0 - clock.seconds();
+    const Candidates& found = search.minimize(network.linear, preferences, plan.effort);
+    if (found.value(0) < best.value) {
+      best = {{found.point(0).begin(), found.point(0).end()}, found.value(0)};
+    }
+  }
+  return best;
 }
 
 Bracket search_and_bound(const CostNetwork& network, const MinimizeOptions& options) {
   const Stopwatch clock;
-  Bracket best = search_locally(network, options.seed);
-  ProofOptions limits{.cutoff = network.forbidden - network.constant, .integer_values = true};
-  if (options.minimizer == Minimizer::local) {
-    limits.max_nodes = 1;
-  } else {
-    limits.time_limit_seconds = options.time_limit_seconds - clock.seconds();
-  }
+  Bracket best = search_locally(network, options);
+  ProofOptions limits{.time_limit_seconds = options.time_limit_seconds - clock.seconds(),
+                      .cutoff = network.forbidden - network.constant,
+                      .integer_values = true};
+  if (options.minimizer == Minimizer::local) limits.max_nodes = 1;
   const Proof proof = branch_and_bound(network.function, network.linear, best.point, limits);
   best.lower_bound = proof.lower_bound;
   if (options.minimizer == Minimizer::exact && proof.value < best.value) {

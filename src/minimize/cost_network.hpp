@@ -28,7 +28,7 @@ struct MinimizeOptions {
   Minimizer minimizer = Minimizer::exact;
   // Minimizer paper: from 0 (every point) to 1 (only the rounded relaxation).
   double phi = 1.0;
-  // Minimizer exact: end with the best assignment so far, unproved.
+  // Minimizers exact and local: end with the best assignment so far, unproved.
   double time_limit_seconds = 60.0;
   std::uint64_t seed = 1;
 };

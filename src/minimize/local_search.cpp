@@ -4,6 +4,8 @@
 #include <tuple>
 #include <utility>
 
+#include "core/profile.hpp"
+
 namespace hdmr_adp {
 namespace {
 
@@ -40,19 +42,25 @@ LocalSearch::LocalSearch(const PairwiseFunction& function, Budget budget)
 const Candidates& LocalSearch::minimize(std::span<const double> linear,
                                         std::span<const double> relaxed, const SearchEffort& effort,
                                         const Feasible& feasible) {
+  const Stopwatch clock;
+  const auto out_of_time = [&] {
+    return effort.time_limit_seconds && clock.seconds() > *effort.time_limit_seconds;
+  };
   Random random(effort.seed);
   candidates_.reset(effort.candidates, function_->variable_count());
   descent_.begin(linear, feasible);
   if (!relaxed.empty()) round(relaxed, effort.starts - 1);
   if (descent_.restricted() && !find_home(relaxed, random)) return candidates_;
 
-  for (int start = 0; start < std::max(effort.starts, 1); ++start) {
+  for (int start = 0; start == 0 || (start < effort.starts && !out_of_time()); ++start) {
     descend_from_start(start, relaxed, random);
     offer();
   }
   if (effort.kicks > 0 && function_->variable_count() > 0) {
     descent_.jump_to(candidates_.point(0));
-    for (int count = 0; count < effort.kicks; ++count) kick(random, effort.candidates > 1);
+    for (int count = 0; count < effort.kicks && !out_of_time(); ++count) {
+      kick(random, effort.candidates > 1);
+    }
     offer();
   }
   if (effort.with_neighbours) offer_neighbours();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,6 +24,8 @@ struct SearchEffort {
   // Let the best point's neighbours compete with the other local minima for those places.
   bool with_neighbours = false;
   std::uint64_t seed = 0;
+  // Ends the search early, after the first start. Only without it is the result repeatable.
+  std::optional<double> time_limit_seconds = std::nullopt;
 };
 
 // The function must outlive it. Only the first queries allocate. Results depend on the arguments

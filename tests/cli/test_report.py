@@ -1,0 +1,119 @@
+"""The HTML report, on files of every method and on bad input."""
+
+import base64
+import importlib.util
+import signal
+import subprocess
+import sys
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import h5py
+import pytest
+
+SMALL_MODEL = ("--model", "replenishment", "--set", "products=2", "--horizon", 4)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text, self.headings, self.figures = [], "", [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        if tag == "img":
+            kind, _, data = dict(attributes)["src"].partition(",")
+            assert kind == "data:image/svg+xml;base64"
+            self.figures.append("".join(ElementTree.fromstring(base64.b64decode(data)).itertext()))
+
+    def handle_data(self, data):
+        self.text += data
+        if self.tags[-1] == "h2" and data.strip():
+            self.headings.append(data)
+
+
+@pytest.fixture(scope="module")
+def report(root):
+    """The script as a module, since each new process would import matplotlib again."""
+    spec = importlib.util.spec_from_file_location("report", root / "scripts" / "report.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def page_of(report, folder):
+    report.write_report(folder / "hdmr_adp.h5", folder / "page.html")
+    return Page(folder / "page.html")
+
+
+def test_each_method_gets_the_sections_it_has_data_for(hdmr, report, method):
+    solved = hdmr.json(*SMALL_MODEL, *method)
+    page = page_of(report, hdmr.folder)
+    fitted = ["Fit error per stage", "What matters most", "Leading components"]
+    sections = {
+        "exact": [],
+        "paper": fitted,
+        "hdmr": ["Total per sweep", *fitted, "Spread of simulated totals"],
+    }[method[1]]
+    assert page.headings == ["Summary", *sections, "Model and settings"]
+    assert f"{solved['predicted_total']:.6g}" in page.text
+    assert "unfinished" not in page.text
+    assert not {"script", "link", "a"} & set(page.tags)
+
+
+def test_a_stopped_solve_is_marked_as_unfinished(hdmr, report):
+    solve = hdmr.start(*SMALL_MODEL, "--sweeps", 10000)
+    hdmr.wait_for("hdmr_adp.h5", solve)
+    solve.send_signal(signal.SIGTERM)
+    assert solve.wait() == 3
+    assert "unfinished" in page_of(report, hdmr.folder).text
+
+
+def test_names_from_the_model_stay_text(hdmr, report):
+    hdmr.run(*SMALL_MODEL, "--method", "paper")
+    markup, tex = '"><script>x</script>&lt;', "$\\frac{_$ 库存\x07"
+    texts = {"model/name": markup, "model/states/names": f"{markup}\n{tex}"}
+    with h5py.File(hdmr.folder / "hdmr_adp.h5", "r+") as file:
+        for path, text in (texts | {"summary/warnings": markup}).items():
+            file.pop(path, None)
+            file[path] = text
+    page = page_of(report, hdmr.folder)
+    assert "script" not in page.tags
+    assert page.text.count(markup) == 3
+    assert any(markup in figure and tex[:-1] in figure for figure in page.figures)
+
+
+def test_bad_files_are_refused_and_nothing_is_lost(hdmr, report):
+    hdmr.run(*SMALL_MODEL, "--method", "exact")
+    folder, policy = hdmr.folder, hdmr.folder / "hdmr_adp.h5"
+    content = policy.read_bytes()
+    (folder / "cut.h5").write_bytes(content[: len(content) // 2])
+    (folder / "newer.h5").write_bytes(content)
+    with h5py.File(folder / "newer.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    h5py.File(folder / "foreign.h5", "w").close()
+
+    for source, output, cause in [
+        ("absent.h5", "page.html", "is not a file"),
+        ("cut.h5", "page.html", "is damaged"),
+        ("newer.h5", "page.html", "format version 99"),
+        ("foreign.h5", "page.html", "not a policy file"),
+        ("hdmr_adp.h5", "hdmr_adp.h5", "would replace"),
+        ("hdmr_adp.h5", "absent/page.html", "cannot write"),
+    ]:
+        with pytest.raises(report.ReportError, match=cause):
+            report.write_report(folder / source, folder / output)
+    assert policy.read_bytes() == content
+    assert "page.html" not in hdmr.files()
+
+
+def test_the_command_writes_beside_the_policy_or_exits_with_2(hdmr, root):
+    hdmr.run(*SMALL_MODEL, "--method", "exact")
+    command = [sys.executable, root / "scripts" / "report.py"]
+    statuses = [
+        subprocess.run([*command, name], cwd=hdmr.folder).returncode
+        for name in ("hdmr_adp.h5", "absent.h5")
+    ]
+    assert statuses == [0, 2]
+    assert hdmr.files() == ["hdmr_adp.h5", "hdmr_adp.html"]
