@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <unordered_map>
+#include <utility>
+
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
@@ -13,7 +16,7 @@
 namespace hdmr_adp::rddl {
 namespace {
 
-constexpr int kNarrowingRounds = 6;
+constexpr int kNarrowingRounds = 8;
 constexpr double kLargestInteger = 1e15;
 
 // One state or action variable.
@@ -57,9 +60,9 @@ class ProblemBuilder {
         actions_(ground_fluents(schema, Role::action, domain.name.location)),
         ranges_{declared_ranges(states_), declared_ranges(actions_)} {}
 
-  void build(Problem& problem) {
+  void build(Problem& problem, std::vector<std::string>& warnings) {
     check_initial_state();
-    problem.step = ground_with_narrowest_ranges();
+    problem.step = ground_with_narrowest_ranges(warnings);
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       info.states.push_back(variable_of(states_[i], ranges_.states[i]));
@@ -117,12 +120,29 @@ class ProblemBuilder {
   }
 
   // Tighter ranges fold more constants, which may tighten other ranges.
-  GroundModel ground_with_narrowest_ranges() {
+  GroundModel ground_with_narrowest_ranges(std::vector<std::string>& warnings) {
     for (int round = 1;; ++round) {
       GroundModel model = ground(domain_, schema_, order_, ranges_, limits_);
-      const Ranges narrower = narrowed(model);
-      if (narrower == ranges_ || round == kNarrowingRounds) return model;
+      if (round == kNarrowingRounds) return model;
+      Ranges narrower = narrowed(model);
+      if (narrower == ranges_) assume_counts(narrower.states, warnings);
+      if (narrower == ranges_) return model;
       ranges_ = narrower;
+    }
+  }
+
+  // Models often leave unsaid that a count is never negative. The guess cannot give a wrong
+  // answer, since a step out of range is an error.
+  void assume_counts(std::vector<Interval>& ranges, std::vector<std::string>& warnings) const {
+    const Fluent* reported = nullptr;
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      if (std::isfinite(ranges[i].low) || states_[i].value() < 0.0) continue;
+      ranges[i].low = 0.0;
+      const Fluent* fluent = states_[i].fluent;
+      if (std::exchange(reported, fluent) == fluent) continue;
+      warnings.push_back(point_at(
+          fluent->location,
+          fmt::format("no state invariant bounds '{}' from below; taking 0", fluent->name)));
     }
   }
 
@@ -130,13 +150,20 @@ class ProblemBuilder {
     Ranges ranges = ranges_;
     narrow_ranges(model.graph, model.invariants, Op::state, ranges.states);
     narrow_ranges(model.graph, model.preconditions, Op::action, ranges.actions);
-    // Where the invariants say nothing, a definition such as min[CAP, max[0, ...]] may.
+    // Where the invariants say nothing, a definition such as min[CAP, max[0, ...]] may, or else
+    // the preconditions.
+    std::vector<Interval> playable = ranges_.states;
+    narrow_ranges(model.graph, model.preconditions, Op::state, playable);
     for (std::size_t i = 0; i < states_.size(); ++i) {
       Interval& range = ranges.states[i];
       if (range != ranges_.states[i]) continue;
       const Interval next = model.graph[model.next_states[i]].range;
-      if (std::isinf(range.low)) range.low = std::ceil(next.low);
-      if (std::isinf(range.high)) range.high = std::floor(next.high);
+      if (std::isinf(range.low)) {
+        range.low = std::isinf(next.low) ? playable[i].low : std::ceil(next.low);
+      }
+      if (std::isinf(range.high)) {
+        range.high = std::isinf(next.high) ? playable[i].high : std::floor(next.high);
+      }
     }
     const auto settle = [](const std::vector<GroundFluent>& variables,
                            const std::vector<Interval>& before, std::vector<Interval>& after) {
@@ -164,8 +191,8 @@ class ProblemBuilder {
     if (range.high - range.low >= kMaxVariableSize ||
         std::max(-range.low, range.high) > kLargestInteger) {
       fail_at(fluent.location,
-              fmt::format("{} has the range {}..{}; the limit is {} values, none beyond 1e15", name,
-                          range.low, range.high, kMaxVariableSize));
+              fmt::format("{} has the range {}..{}, but the limit is {} values, none beyond 1e15",
+                          name, range.low, range.high, kMaxVariableSize));
     }
     Variable variable = Variable::boolean(name);
     if (source.is_integer()) {
@@ -249,7 +276,7 @@ Problem read_problem(std::span<const RddlSource> sources,
   Schema schema(document, warnings);
   // The map's order puts NAME before NAME(argument), so the particular wins over the general.
   for (const auto& [key, value] : overrides) schema.set(key, value);
-  ProblemBuilder(document.domains[0], schema, limits).build(problem);
+  ProblemBuilder(document.domains[0], schema, limits).build(problem, warnings);
   report_constant_faults(problem.step, warnings);
 
   if (!horizon) horizon = schema.horizon;

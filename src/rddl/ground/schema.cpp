@@ -157,12 +157,17 @@ void Schema::declare_type(const TypeDeclaration& declaration) {
 
 void Schema::add_objects(const TypeDeclaration& declaration) {
   Type& type = types[type_named(declaration.name)];
+  // An instance may repeat the objects of its non-fluents block.
+  const int earlier = static_cast<int>(type.objects.size());
   for (const Token& object : declaration.objects) {
-    if (!type.index.emplace(bare_name(object), static_cast<int>(type.objects.size())).second) {
+    const auto [entry, added] =
+        type.index.emplace(bare_name(object), static_cast<int>(type.objects.size()));
+    if (added) {
+      type.objects.emplace_back(bare_name(object));
+    } else if (entry->second >= earlier) {
       fail_at(object.location,
               fmt::format("'{}' is listed twice in the type '{}'", object.text, type.name));
     }
-    type.objects.emplace_back(bare_name(object));
   }
 }
 

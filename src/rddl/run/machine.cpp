@@ -1,6 +1,7 @@
 #include "rddl/run/machine.hpp"
 
 #include <functional>
+#include <utility>
 
 #include "rddl/graph/distributions.hpp"
 #include "rddl/graph/functions.hpp"
@@ -17,10 +18,6 @@ constexpr std::array<Mask, kLanes> kLaneBits = [] {
   for (int lane = 0; lane < kLanes; ++lane) bits[lane] = Mask{1} << lane;
   return bits;
 }();
-
-bool same_bits(double a, double b) {
-  return std::bit_cast<std::uint64_t>(a) == std::bit_cast<std::uint64_t>(b);
-}
 
 struct Run {
   const Program& program;
@@ -203,14 +200,19 @@ class Executor {
     }
   }
 
-  // Neighbouring lanes often have the same state, so a costly result is tried again first.
+  // Arguments come from a discrete state, so many lanes have the same ones: a costly result is
+  // taken from the last lane with their hash if that lane's arguments match.
   template <class Operation>
   [[gnu::always_inline]] void call(double* __restrict out, int first, Operation operation) const {
     const double* a = numbers(first);
     const double* b = numbers(first + 1);
+    const auto bits = [](double x) { return std::bit_cast<std::uint64_t>(x); };
+    std::array<std::uint8_t, 64> last_lane{};
     for (int i = 0; i < run_.block.count; ++i) {
-      const bool repeats = i > 0 && same_bits(a[i], a[i - 1]) && same_bits(b[i], b[i - 1]);
-      out[i] = repeats ? out[i - 1] : operation(a[i], b[i]);
+      const std::uint64_t hash = (bits(a[i]) + (bits(b[i]) >> 7)) * 0x9E3779B97F4A7C15 >> 58;
+      const int twin = std::exchange(last_lane[hash], i);
+      const bool known = i > 0 && bits(a[i]) == bits(a[twin]) && bits(b[i]) == bits(b[twin]);
+      out[i] = known ? out[twin] : operation(a[i], b[i]);
     }
   }
 
