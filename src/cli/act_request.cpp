@@ -70,7 +70,7 @@ Value index_of(const Variable& variable, const json& value) {
   const std::optional<std::int64_t> number = whole_number(value);
   if (variable.kind == Variable::Kind::boolean) {
     if (value.is_boolean()) return value.get<bool>() ? 1 : 0;
-    if (number == 0 || number == 1) return static_cast<Value>(*number);
+    if (number && (*number == 0 || *number == 1)) return static_cast<Value>(*number);
     throw refuse("true or false");
   }
   if (variable.kind == Variable::Kind::integer) {

@@ -127,3 +127,20 @@ def walk(compile_plugin):
 def method(request):
     """The arguments for a quick solve by each method."""
     return request.param
+
+
+@pytest.fixture
+def lamp(tmp_path):
+    """A tiny RDDL file: pressing costs 1, and lights a lamp that pays 2 at the next stage."""
+    text = """domain lamp {
+        pvariables {
+            lit : { state-fluent, bool, default = false };
+            press : { action-fluent, bool, default = false };
+        };
+        cpfs { lit' = press; };
+        reward = 2 * lit - press;
+    }
+    instance once { domain = lamp; horizon = 3; discount = 1.0; }"""
+    path = tmp_path / "lamp.rddl"
+    path.write_text(text)
+    return path

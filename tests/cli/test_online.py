@@ -91,6 +91,19 @@ def test_act_names_each_bad_line_and_keeps_reading(hdmr, walk):
     assert last["value"] == 9
 
 
+def test_act_reads_and_writes_booleans(hdmr, lamp):
+    hdmr.run("--model", lamp, "--method", "exact")
+    lines = [json.dumps({"stage": 1, "state": {"lit": lit}}) for lit in (True, 1, False, "true")]
+    output = hdmr.run("act", FILE, input="\n".join(lines)).stdout.splitlines()
+    assert output[0] == output[1] == '{"action": {"press": true}, "value": 3.0}'
+    assert json.loads(output[2])["value"] == 1 and "true or false" in output[3]
+
+
+def test_a_baseline_in_a_file_is_not_evaluated_exactly_if_it_is_random(hdmr):
+    hdmr.run("--model", "lost-sales", "--horizon", 10, "--sweeps", 0)
+    assert "at random" in hdmr.refusal("simulate", FILE, "--exact")
+
+
 def test_the_python_example_runs_a_shop(hdmr, root):
     hdmr.run("--model", "lost-sales", "--set", "lead_time=2", "--horizon", 12, "--sweeps", 1)
     example = [sys.executable, root / "examples" / "drive_policy.py", hdmr.folder / FILE, hdmr.path]

@@ -89,24 +89,14 @@ def test_restart_may_add_sweeps_but_keeps_the_seed(hdmr):
     assert hdmr.json("--restart", "--sweeps", 2)["sweeps"] == 2
 
 
-def test_rddl_travels_in_the_file_and_only_its_meaning_counts(hdmr):
-    text = """domain lamp {
-        pvariables {
-            lit : { state-fluent, bool, default = false };
-            press : { action-fluent, bool, default = false };
-        };
-        cpfs { lit' = press; };
-        reward = 2 * lit - press;
-    }
-    instance once { domain = lamp; horizon = 3; discount = 1.0; }"""
-    source = hdmr.folder / "lamp.rddl"
-    source.write_text(text)
-    hdmr.run("--model", source, "--method", "exact")
-    source.write_text("// a comment\n" + text.replace("    ", "\t"))
-    hdmr.run("--model", source, "--restart")
-    source.write_text(text.replace("2 * lit", "3 * lit"))
-    assert "differs at line 7" in hdmr.refusal("--model", source, "--restart")
-    source.unlink()
+def test_rddl_travels_in_the_file_and_only_its_meaning_counts(hdmr, lamp):
+    text = lamp.read_text()
+    hdmr.run("--model", lamp, "--method", "exact")
+    lamp.write_text("// a comment\n" + text.replace("    ", "\t"))
+    hdmr.run("--model", lamp, "--restart")
+    lamp.write_text(text.replace("2 * lit", "3 * lit"))
+    assert "differs at line 7" in hdmr.refusal("--model", lamp, "--restart")
+    lamp.unlink()
     assert hdmr.json("simulate", "hdmr_adp.h5", "--exact")["mean_total"] == 2
 
 
