@@ -76,7 +76,7 @@ Command minimize_command() {
                        fmt::format("paper: from 0 (try every point) to 1 (only round) (default {})",
                                    defaults.phi)},
                       {"time-limit", "SECONDS",
-                       fmt::format("exact: end with the best so far, unproved (default {})",
+                       fmt::format("exact, local: end with the best so far (default {})",
                                    defaults.time_limit_seconds)},
                       {"seed", "N",
                        fmt::format("the seed of the local search (default {})", defaults.seed)},
