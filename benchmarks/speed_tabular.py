@@ -9,6 +9,7 @@ import math
 import subprocess
 import tempfile
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,9 @@ def bandit_as_matrix() -> DiscreteDP:
     rows = np.arange(len(probabilities)) // 2
     transitions = scipy.sparse.csr_matrix((probabilities, (rows, np.append(successors, end))))
     tuples = np.arange(len(chances) + 1)
-    return DiscreteDP(np.append(chances, 0.0), transitions, 1.0, tuples // ARMS, tuples % ARMS)
+    rewards = np.append(chances, 0.0)
+    with warnings.catch_warnings(action="ignore"):  # that a discount of 1 needs a finite horizon
+        return DiscreteDP(rewards, transitions, 1.0, tuples // ARMS, tuples % ARMS)
 
 
 def time_quantecon() -> tuple[float, float]:

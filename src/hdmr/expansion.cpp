@@ -13,16 +13,6 @@ ExpansionLayout::ExpansionLayout(Values sizes) {
   }
 }
 
-void TailCells::learn_new(const ExpansionLayout& layout, Values anchor, Values tails) {
-  std::vector<int> room(anchor.size() - first_);
-  for (; values_known_ < tails.size(); values_known_ += room.size()) {
-    const std::span<const int> cells =
-        layout.cells_off(anchor, first_, tails.subspan(values_known_, room.size()), room.data());
-    cells_.insert(cells_.end(), cells.begin(), cells.end());
-    starts_.push_back(cells_.size());
-  }
-}
-
 double Expansion::value(Values point) const {
   double total = coefficients[ExpansionLayout::kConstant];
   for (int m = 0; m < layout.variable_count(); ++m) {

@@ -10,44 +10,78 @@ MarginalSums::MarginalSums(const ExpansionLayout& layout, Values anchor, int hea
       anchor_(anchor.begin(), anchor.end()),
       sums_(layout.size()),
       counts_(layout.size(), 0),
+      head_(layout, anchor.first(head_size)),
       tails_(head_size),
+      first_tail_cell_(layout.offset(head_size)),
+      row_size_(1 + layout.offset(layout.variable_count()) - first_tail_cell_),
+      open_rows_((head_size + 1) * row_size_, Tally{}),
+      rows_by_head_cell_(first_tail_cell_ * row_size_, Tally{}),
       by_coefficient_(layout.size()),
-      by_tail_(0),
-      by_tail_cell_(layout.offset(layout.variable_count())),
-      head_cells_(head_size) {}
+      by_tail_(0) {}
 
-inline void MarginalSums::add_within(std::span<const int> cells, Tally tally) {
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    by_coefficient_.add(ExpansionLayout::main(cells[i]), tally);
-    const std::size_t row = layout_.pair(cells[i], 0);
-    for (const int later : cells.subspan(i + 1)) by_coefficient_.add(row + later, tally);
+// A head cell's terms are added once, for all the consecutive points that had it.
+inline void MarginalSums::close_head_cell(int depth) {
+  const int* cells = head_.cells().data();
+  const std::size_t size = row_size_;
+  Tally* below = &open_rows_[depth * size];
+  Tally* own = below + size;
+  Tally* total = &rows_by_head_cell_[cells[depth] * size];
+  const Tally all = own[0];
+  for (std::size_t i = 0; i < size; ++i) {
+    const Tally tally = std::exchange(own[i], Tally{});
+    below[i] += tally;
+    total[i] += tally;
   }
+  by_coefficient_.add(ExpansionLayout::main(cells[depth]), all);
+  const std::size_t row = layout_.pair(cells[depth], 0);
+  for (int i = 0; i < depth; ++i) by_coefficient_.add(row + cells[i], all);
 }
 
 void MarginalSums::add(Values head, Values tails, std::span<const std::uint32_t> rows,
                        std::span<const double> values) {
   if (tails_.learn(layout_, anchor_, tails)) by_tail_.grow(tails_.size());
+  head_.move_to(
+      head, [&](int depth) { close_head_cell(depth); }, [](int) {});
+  Tally* open = &open_rows_[head_.cells().size() * row_size_];
+  const int skipped = first_tail_cell_ - 1;
   Tally all{};
   for (std::size_t i = 0; i < values.size(); ++i) {
     const Tally tally{values[i], 1.0};
     all += tally;
     by_tail_.add(rows[i], tally);
-    for (const int cell : tails_[rows[i]]) by_tail_cell_.add(cell, tally);
+    for (const int cell : tails_[rows[i]]) open[cell - skipped] += tally;
   }
-  // What involves the head is added once for all the points, and the rest once for the chunk.
-  const std::span<const int> cells = layout_.cells_off(anchor_, 0, head, head_cells_.data());
-  by_coefficient_.add(ExpansionLayout::kConstant, all);
-  add_within(cells, all);
-  by_tail_cell_.drain([&](int tail_cell, Tally tally) {
-    for (const int cell : cells) by_coefficient_.add(layout_.pair(cell, tail_cell), tally);
-  });
+  open[0] += all;
 }
 
 void MarginalSums::end_chunk() {
-  by_tail_.drain([&](std::size_t row, Tally tally) { add_within(tails_[row], tally); });
-  by_coefficient_.drain([&](std::size_t index, Tally tally) {
+  const std::size_t head_size = open_rows_.size() / row_size_ - 1;
+  head_.move_to(
+      Values(anchor_).first(head_size), [&](int depth) { close_head_cell(depth); }, [](int) {});
+  const auto commit = [&](std::size_t index, Tally tally) {
+    if (tally[1] == 0.0) return;
     sums_.add(index, tally[0]);
     counts_[index] += static_cast<std::int64_t>(tally[1]);
+  };
+  commit(ExpansionLayout::kConstant, open_rows_[0]);
+  std::fill_n(open_rows_.begin(), row_size_, Tally{});
+  by_tail_.drain([&](std::size_t row, Tally tally) {
+    const std::span<const int> cells = tails_[row];
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      by_coefficient_.add(ExpansionLayout::main(cells[i]), tally);
+      for (const int later : cells.subspan(i + 1))
+        by_coefficient_.add(layout_.pair(cells[i], later), tally);
+    }
+  });
+  by_coefficient_.drain([&](std::size_t index, Tally tally) {
+    commit(index, tally);
+    if (index >= ExpansionLayout::main(first_tail_cell_)) return;
+    const auto head_cell = static_cast<int>(index - ExpansionLayout::main(0));
+    Tally* row = &rows_by_head_cell_[head_cell * row_size_];
+    row[0] = Tally{};
+    for (std::size_t i = 1; i < row_size_; ++i) {
+      commit(layout_.pair(head_cell, first_tail_cell_) + i - 1, std::exchange(row[i], Tally{}));
+    }
   });
 }
 

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "core/record.hpp"
-#include "hdmr/expansion.hpp"
+#include "hdmr/sparse_points.hpp"
 #include "parallel/exact_sums.hpp"
 
 namespace hdmr_adp {
@@ -77,17 +77,24 @@ class MarginalSums {
     std::size_t used_count = 0;
   };
 
-  void add_within(std::span<const int> cells, Tally tally);
+  void close_head_cell(int depth);
   void recover_anchor_cells(std::vector<double>& sums) const;
 
   ExpansionLayout layout_;
   std::vector<Value> anchor_;
   ExactSums sums_;
   std::vector<std::int64_t> counts_;
+  HeadCells head_;
   TailCells tails_;
-  Tallies by_coefficient_, by_tail_;  // over the chunk
-  Tallies by_tail_cell_;              // over one call of `add`
-  std::vector<int> head_cells_;
+  int first_tail_cell_;
+  // A row is a tally of some points, and then one for each tail cell.
+  std::size_t row_size_;
+  // Row i + 1 has the points since head cell i came, less those still in higher rows. Row 0 has the
+  // rest of the chunk.
+  std::vector<Tally> open_rows_;
+  // Over the chunk.
+  std::vector<Tally> rows_by_head_cell_;
+  Tallies by_coefficient_, by_tail_;
 };
 
 }  // namespace hdmr_adp

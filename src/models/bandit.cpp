@@ -69,6 +69,16 @@ ModelInfo bandit_info(const std::vector<int>& grid, int horizon) {
   return info;
 }
 
+inline double posterior_mean(Value failures, Value successes) {
+  return (successes + 1.0) / (successes + failures + 2);
+}
+
+// For each pair of counts, without the prior failure.
+HDMR_ADP_VECTORISED void write_pull_losses(Values counts, std::span<double> losses) {
+  for (std::size_t i = 0; i < losses.size(); ++i)
+    losses[i] = -posterior_mean(counts[2 * i], counts[2 * i + 1]);
+}
+
 class Bandit final : public Model, public StepperSource, public RankedSource {
  public:
   Bandit(ModelInfo description, int first_arm_failures)
@@ -90,7 +100,7 @@ class Bandit final : public Model, public StepperSource, public RankedSource {
   }
 
   double success_chance(int arm, Value failures, Value successes) const {
-    return (successes + 1.0) / (successes + failures + (arm == 0 ? first_arm_failures_ : 0) + 2);
+    return posterior_mean(failures + (arm == 0 ? first_arm_failures_ : 0), successes);
   }
 
   // No game reaches the cap, but `act` may ask about any state.
@@ -134,11 +144,10 @@ class Bandit final : public Model, public StepperSource, public RankedSource {
     out.losses.resize(tuples);
     out.probabilities.resize(tuples * out.branches);
     out.ranks.resize(tuples * out.branches);
+    write_pull_losses(states, out.losses);
     for (std::size_t begin = 0; begin < states.size(); begin += width) {
       const Values state = states.subspan(begin, width);
-      for (int arm = 0; arm < arms_; ++arm) {
-        out.losses[begin / 2 + arm] = -success_chance(arm, state[2 * arm], state[2 * arm + 1]);
-      }
+      out.losses[begin / 2] = -success_chance(0, state[0], state[1]);
       if (out.branches == 0) continue;
       counts_.ranks_after_increment(stage, state, std::span(out.ranks).subspan(begin, width));
     }

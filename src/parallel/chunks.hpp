@@ -17,9 +17,9 @@ struct Chunk {
 
 class Chunks {
  public:
-  Chunks(std::uint64_t items, std::uint64_t largest_size)
+  Chunks(std::uint64_t items, std::uint64_t smallest_size, std::uint64_t largest_size)
       : items_(items),
-        size_(std::clamp<std::uint64_t>(items / kEnoughToBalance, 1, largest_size)) {}
+        size_(std::clamp<std::uint64_t>(items / kEnoughToBalance, smallest_size, largest_size)) {}
 
   std::uint64_t count() const { return (items_ + size_ - 1) / size_; }
   Chunk operator[](std::uint64_t index) const {

@@ -69,27 +69,32 @@ StageLossToGo::StageLossToGo(const ModelInfo& info, Expansion expansion)
     : expansion_(std::move(expansion)),
       anchor_(paper_anchor(info)),
       first_action_cell_(cell_offsets(info.states).back()),
-      cells_(info.states.size()),
-      linear_(cell_offsets(info.actions).back()),
+      state_cells_(expansion_.layout, defaults_of(info.states)),
+      row_size_(1 + cell_offsets(info.actions).back()),
+      partial_rows_((info.states.size() + 1) * row_size_),
       action_cells_(static_cast<int>(info.states.size())) {
   expansion_.anchor_at(anchor_);
+  partial_rows_[0] = expansion_.coefficients[ExpansionLayout::kConstant];
+  std::copy_n(&expansion_.coefficients[ExpansionLayout::main(first_action_cell_)], row_size_ - 1,
+              &partial_rows_[1]);
 }
 
 double StageLossToGo::fix_state(Values state) {
-  const ExpansionLayout& layout = expansion_.layout;
-  const double* coefficients = expansion_.coefficients.data();
-  cell_count_ = layout.cells_off(anchor_, 0, state, cells_.data()).size();
-  std::copy_n(&coefficients[ExpansionLayout::main(first_action_cell_)], linear_.size(),
-              linear_.begin());
-  double total = coefficients[ExpansionLayout::kConstant];
-  for (std::size_t i = 0; i < cell_count_; ++i) {
-    const double* row = &coefficients[layout.pair(cells_[i], 0)];
-    double own = coefficients[ExpansionLayout::main(cells_[i])];
-    for (std::size_t j = i + 1; j < cell_count_; ++j) own += row[cells_[j]];
-    total += own;
-    for (std::size_t j = 0; j < linear_.size(); ++j) linear_[j] += row[first_action_cell_ + j];
-  }
-  return total;
+  const auto add_cell = [&](int depth) {
+    const int* cells = state_cells_.cells().data();
+    const double* coefficients = expansion_.coefficients.data();
+    const double* pairs = coefficients + expansion_.layout.pair(cells[depth], 0);
+    const double* __restrict below = &partial_rows_[depth * row_size_];
+    double* __restrict own = &partial_rows_[(depth + 1) * row_size_];
+    double total = coefficients[ExpansionLayout::main(cells[depth])];
+    for (int i = 0; i < depth; ++i) total += pairs[cells[i]];
+    own[0] = below[0] + total;
+    for (std::size_t i = 1; i < row_size_; ++i)
+      own[i] = below[i] + pairs[first_action_cell_ + i - 1];
+  };
+  state_cells_.move_to(
+      state, [](int) {}, add_cell);
+  return partial_rows_[state_cells_.cells().size() * row_size_];
 }
 
 void StageLossToGo::learn_actions(const TupleLister& lister) {
@@ -110,10 +115,11 @@ StageLossToGo::Best StageLossToGo::best_of(Values state, std::span<const std::ui
                                            const TupleLister& lister) {
   learn_actions(lister);
   const double base = fix_state(state);
+  const std::span<const double> by_cell = linear();
   totals_.resize(actions.size());
   for (std::size_t i = 0; i < actions.size(); ++i) {
     double total = action_pairs_[actions[i]];
-    for (const int cell : action_cells_[actions[i]]) total += linear_[cell - first_action_cell_];
+    for (const int cell : action_cells_[actions[i]]) total += by_cell[cell - first_action_cell_];
     totals_[i] = base + total;
   }
   const std::size_t best = first_minimum(totals_);

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/record.hpp"
-#include "hdmr/expansion.hpp"
+#include "hdmr/sparse_points.hpp"
 #include "model/tabular/tuples.hpp"
 
 namespace hdmr_adp {
@@ -50,9 +50,11 @@ class StageLossToGo {
 
   // Returns the terms that involve no action.
   double fix_state(Values state);
-  // Of the state last fixed: its cells off the anchor, and h + G^T u, by action cell.
-  std::span<const int> state_cells() const { return std::span(cells_).first(cell_count_); }
-  std::span<const double> linear() const { return linear_; }
+  // Of the state last fixed: h + G^T u, by action cell.
+  std::span<const double> linear() const {
+    return std::span(partial_rows_)
+        .subspan(state_cells_.cells().size() * row_size_ + 1, row_size_ - 1);
+  }
 
   struct Best {
     std::uint32_t action;
@@ -68,9 +70,10 @@ class StageLossToGo {
   std::vector<Value> anchor_;
 
   int first_action_cell_;
-  std::vector<int> cells_;
-  std::size_t cell_count_ = 0;
-  std::vector<double> linear_;
+  HeadCells state_cells_;
+  // Row i is what the first i state cells add up to: the terms without an action, then `linear`.
+  std::size_t row_size_;
+  std::vector<double> partial_rows_;
   TailCells action_cells_;
   std::vector<double> action_pairs_;  // by action number: its terms from F
   std::vector<double> totals_;

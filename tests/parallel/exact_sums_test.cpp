@@ -49,7 +49,7 @@ TEST(ExactSumsOnRanks, DependsNeitherOnOrderNorOnRanks) {
 }
 
 TEST(ChunksOnRanks, CoverEachItemOnceFromWhereTheyLeftOff) {
-  const Chunks chunks(5003, 3);
+  const Chunks chunks(5003, 1, 3);
   std::vector<std::int64_t> visits(5003, 0);
   std::uint64_t done = 7;
   const auto visit = [&](const Chunk& chunk) {

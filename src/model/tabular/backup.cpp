@@ -34,7 +34,9 @@ void tabulate(const StateSet& states, const ValueFunction& function, const Commu
     states.read(chunk.first, chunk.size, run);
     function(run, table.subspan(chunk.first, chunk.size));
   };
-  share_chunks(comm, Chunks(states.size(), kStatesPerRead), done, fill, pause);
+  const Chunks chunks(states.size(), states.source() != nullptr ? kStatesPerRead : 1,
+                      kStatesPerRead);
+  share_chunks(comm, chunks, done, fill, pause);
   comm.merge(table);
 }
 

@@ -53,7 +53,8 @@ void KeySet::sort() {
   std::vector<std::uint32_t> order(size_);
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, [&](std::uint32_t a, std::uint32_t b) {
-    return std::memcmp(key(a).data(), key(b).data(), width_) < 0;
+    return std::lexicographical_compare(key(a).rbegin(), key(a).rend(), key(b).rbegin(),
+                                        key(b).rend());
   });
   std::vector<std::uint8_t> sorted(keys_.size());
   for (std::size_t i = 0; i < size_; ++i) std::ranges::copy(key(order[i]), &sorted[i * width_]);

@@ -26,7 +26,7 @@ class KeySet {
   void insert_all(KeyBytes keys);
   std::optional<std::uint32_t> find(KeyBytes key) const;
 
-  // Renumbers the keys in an order that does not depend on their arrival.
+  // Renumbers the keys in ascending order, as little-endian numbers.
   void sort();
   void clear();
 

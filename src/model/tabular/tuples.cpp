@@ -50,6 +50,7 @@ void TupleLister::list_feasible(int stage, Values state) {
 void TupleLister::list(int stage, Tuples& tuples) {
   tuples.state_width = stepper_->info().states.size();
   const std::size_t count = tuples.states.size() / tuples.state_width;
+  if (all_feasible_ && !rule_ && tuples.starts.size() == count + 1) return;
   tuples.starts.assign(count + 1, 0);
   tuples.actions.clear();
   if (rule_) {

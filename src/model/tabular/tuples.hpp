@@ -42,7 +42,7 @@ class TupleLister {
   // Lists every feasible action or, given a rule, only the rule's.
   explicit TupleLister(const Model& model, ActionRule rule = {});
 
-  // Completes `tuples` from its states.
+  // Completes `tuples` from its states. No other lister may have filled it.
   void list(int stage, Tuples& tuples);
 
   // Actions are numbered as they are met, so the numbers differ between ranks.
@@ -55,8 +55,11 @@ class TupleLister {
   bool follows_rule() const { return static_cast<bool>(rule_); }
   bool all_feasible() const { return all_feasible_; }
 
-  // Chunks of states that hold a moderate number of tuples.
-  Chunks chunks(std::uint64_t states) const { return {states, largest_chunk_}; }
+  // Chunks of states that hold a moderate number of tuples. A RankedSource's tuples are so cheap
+  // that small chunks would be all overhead.
+  Chunks chunks(std::uint64_t states) const {
+    return {states, all_feasible_ ? largest_chunk_ : 1, largest_chunk_};
+  }
 
  private:
   std::uint32_t number_of(Values action);

@@ -23,12 +23,14 @@ FitSummary::FitSummary(const ModelInfo& info, const Record* resume)
 void FitSummary::sample(const Chunk& chunk, const Chunks& chunks, const Backup::Result& result,
                         const TupleLister& lister) {
   constexpr std::uint64_t kChunksSampled = 128;
-  constexpr std::size_t kTuplesPerChunk = 16;
-  if (chunk.index % std::max<std::uint64_t>(1, chunks.count() / kChunksSampled) != 0) return;
+  constexpr std::uint64_t kTuplesSampled = 1024;
+  const std::uint64_t stride = (chunks.count() + kChunksSampled - 1) / kChunksSampled;
+  if (chunk.index % stride != 0) return;
   const Tuples& tuples = result.tuples;
   const std::size_t count = tuples.actions.size();
-  for (std::size_t i = 0; i < std::min(count, kTuplesPerChunk); ++i) {
-    const std::size_t tuple = count <= kTuplesPerChunk ? i : derive_key(chunk.index, i) % count;
+  const std::size_t wanted = kTuplesSampled * stride / chunks.count();
+  for (std::size_t i = 0; i < std::min(count, wanted); ++i) {
+    const std::size_t tuple = count <= wanted ? i : derive_key(chunk.index, i) % count;
     for (const Values part : {tuples.state_of(tuple), lister.action(tuples.actions[tuple])}) {
       sampled_points_.insert(sampled_points_.end(), part.begin(), part.end());
     }

@@ -28,10 +28,11 @@ class StageMinimiser {
     PairwiseFunction function;
     Relaxation relaxation;
     Enumeration enumeration;
-    std::vector<double> projections;  // U h, and then the row of U G^T for each state cell
   };
 
   double try_every_action(Values state);
+  bool round_uniquely(std::span<const double> relaxed);
+  double action_terms(std::span<const double> linear, Values action) const;
   void try_promising_actions(Values states, std::span<double> minima);
 
   TupleLister& lister_;
@@ -40,7 +41,8 @@ class StageMinimiser {
   StageLossToGo loss_to_go_;
   std::unique_ptr<Relaxed> relaxed_;
   Tuples tuples_;
-  std::vector<double> linears_, projected_, solutions_;
+  std::vector<double> linears_, solutions_;
+  std::vector<Value> rounded_;
 };
 
 }  // namespace hdmr_adp

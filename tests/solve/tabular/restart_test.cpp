@@ -78,7 +78,7 @@ TEST(TabularRestartOnRanks, RandomModelsGiveTheSameBitsHoweverRun) {
 }
 
 TEST(TabularRestartOnRanks, TheBanditGivesTheSameBitsHoweverRun) {
-  Parameters parameters({{"arms", "2x2"}}, 4);
+  Parameters parameters({{"arms", "2x3"}}, 6);
   expect_same_bits_however_run(*make_bandit(parameters));
 }
 
