@@ -1,6 +1,8 @@
 #include "policy/paper_policy.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <map>
 
 #include "model/tabular/successors.hpp"
@@ -37,7 +39,12 @@ class PaperDecider final : public Decider {
         tables_(info_, record),
         lister_(model),
         successors_(model),
-        packer_(info_.states) {
+        packer_(info_.states),
+        successor_(info_.states.size()) {
+    constexpr double kSmallSpace = 1 << 18;
+    if (rule == DecisionRule::lookahead && point_count(info_.states) <= kSmallSpace) {
+      dense_ = DenseIndex::of(info_.states);
+    }
     if (tables_.stages_done() != info_.horizon) Record::refuse("policy/starts");
   }
 
@@ -62,16 +69,19 @@ class PaperDecider final : public Decider {
 
   struct Stage {
     StageLossToGo loss_to_go;
-    ValueMemo minima;        // by state
-    ValueMemo expectations;  // of those minima, by distribution
+    ValueMemo minima;                  // by state
+    std::vector<double> dense_minima;  // instead, by position in a small space; NaN until known
+    ValueMemo expectations;            // of those minima, by distribution
   };
 
   // The horizon has a stage too, of which only the memos are used.
   Stage& stage_at(int stage) {
     if (const auto known = stages_.find(stage); known != stages_.end()) return known->second;
-    bytes_held_ += static_cast<double>(tables_.layout().size() * sizeof(double));
+    const std::size_t positions = dense_ ? dense_->size() : 0;
+    bytes_held_ += static_cast<double>((tables_.layout().size() + positions) * sizeof(double));
     Stage added{{info_, stage < info_.horizon ? tables_.stage(stage) : Expansion(tables_.layout())},
                 ValueMemo(packer_.width()),
+                std::vector<double>(positions, std::numeric_limits<double>::quiet_NaN()),
                 ValueMemo(sizeof(Successors::Digest))};
     return stages_.emplace(stage, std::move(added)).first->second;
   }
@@ -82,18 +92,45 @@ class PaperDecider final : public Decider {
     return stage_at(stage).loss_to_go.best_of(state, greedy_tuples_.actions, lister_);
   }
 
-  // Over the successors last read.
+  double minimum(int stage, Values state) {
+    return stage < info_.horizon ? greedy(stage, state).loss_to_go
+                                 : lister_.stepper().terminal_loss(state);
+  }
+
+  // These three are over the successors last read.
+  double expected_minimum_by_key(int stage, ValueMemo& minima) {
+    double total = 0.0;
+    successors_.for_each([&](double probability, Values state) {
+      total += probability *
+               minima.get(packer_.pack(state), bytes_held_, [&] { return minimum(stage, state); });
+    });
+    return total;
+  }
+
+  double expected_minimum_by_position(int stage, std::span<double> minima) {
+    factors_.clear();
+    const std::size_t outer = successors_.append_factors(*dense_, factors_);
+    double total = 0.0;
+    for (const WeightedSlot& first : std::span(factors_).first(outer)) {
+      double part = 0.0;
+      for (const WeightedSlot& second : std::span(factors_).subspan(outer)) {
+        double& known = minima[first.slot + second.slot];
+        if (std::isnan(known)) [[unlikely]] {
+          dense_->point_at(first.slot + second.slot, successor_);
+          known = minimum(stage, successor_);
+        }
+        part += second.probability * known;
+      }
+      total += first.probability * part;
+    }
+    return total;
+  }
+
   double expected_minimum(int stage) {
     Stage& tables = stage_at(stage);
     const auto expectation = [&] {
-      double total = 0.0;
-      successors_.for_each([&](double probability, Values state) {
-        total += probability * tables.minima.get(packer_.pack(state), bytes_held_, [&] {
-          return stage < info_.horizon ? greedy(stage, state).loss_to_go
-                                       : lister_.stepper().terminal_loss(state);
-        });
-      });
-      return total;
+      return dense_ ? expected_minimum_by_position(stage, tables.dense_minima)
+                    : expected_minimum_by_key(stage, tables.minima);
     };
     const std::optional<Successors::Digest> digest = successors_.digest();
     return digest ? tables.expectations.get(key_bytes_of(*digest), bytes_held_, expectation)
@@ -123,6 +160,9 @@ class PaperDecider final : public Decider {
   TupleLister lister_;
   Successors successors_;
   PointPacker packer_;
+  std::optional<DenseIndex> dense_;
+  std::vector<WeightedSlot> factors_;
+  std::vector<Value> successor_;
   std::map<int, Stage> stages_;
   double bytes_held_ = 0.0;
   Tuples tuples_, greedy_tuples_;

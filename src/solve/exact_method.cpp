@@ -41,12 +41,15 @@ class ExactMethod {
     // The cache's arrays double as they grow.
     Backup backup(pass_.lister(), pass_.sets(), pass_.spare_bytes() / 4);
     while (pass_.stage() >= 0) {
-      backup.begin_stage(pass_.stage(), next_losses(backup));
+      const std::span<const double> next = next_losses(backup);
+      comm_.together([&] { backup.begin_stage(pass_.stage(), next); });
       pass_.share_stage([&](const Chunk& chunk) { keep_best(chunk, backup.evaluate(chunk)); });
       merge_stage();
       pass_.finish_stage();
     }
-    return finished_record();
+    Record record;
+    comm_.together([&] { record = finished_record(); });
+    return record;
   }
 
  private:

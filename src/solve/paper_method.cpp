@@ -21,12 +21,12 @@ SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
   constexpr double kMaxCoefficients = 1e8;
   const double available = bytes_per_rank(megabytes, comm);
   const auto coefficients = static_cast<double>(paper_layout(model.info()).size());
-  const double bytes = coefficients * MarginalSums::kBytesPerCoefficient;
+  const double bytes = coefficients * paper_bytes_per_coefficient(model.info().horizon);
   if (coefficients > kMaxCoefficients || bytes > available) {
     throw InputError(fmt::format(
         "the model is too large for --method paper: its expansion has {} coefficients (the limit "
         "is "
-        "{}), whose sums need {} of memory on each rank, and {} is available; use --method hdmr",
+        "{}), which need {} of memory on each rank, and {} is available; use --method hdmr",
         count_text(coefficients), count_text(kMaxCoefficients), bytes_text(bytes),
         bytes_text(available)));
   }
@@ -62,7 +62,8 @@ class PaperMethod {
       fit_stage();
       pass_.finish_stage();
     }
-    Record record = pass_.summary(predicted_loss());
+    Record record;
+    comm_.together([&] { record = pass_.summary(predicted_loss()); });
     tables_.save(record);
     summary_.save(record);
     return record;
@@ -85,7 +86,8 @@ class PaperMethod {
     const bool fits =
         BackwardPass::kBytesPerNextValue * static_cast<double>(next.size()) <= pass_.spare_bytes();
     if (backup.needs_next_values(stage) && (fits || !backup.can_do_without_table())) {
-      backup.begin_stage(stage, pass_.tabulate_next_stage(function));
+      const std::span<const double> minima = pass_.tabulate_next_stage(function);
+      comm_.together([&] { backup.begin_stage(stage, minima); });
     } else {
       backup.begin_stage(stage, function);
     }
@@ -164,11 +166,16 @@ Record solve_paper(const Model& model, const SolveOptions& options, SolveContext
   return PaperMethod(model, options.phi, context, resume).run(limits);
 }
 
+double paper_bytes_per_coefficient(int horizon) {
+  return MarginalSums::kBytesPerCoefficient +
+         static_cast<double>(sizeof(std::int32_t) + sizeof(double)) * horizon;
+}
+
 std::string describe_paper_cost(const Model& model) {
   try {
     return describe_tabular_cost(model, paper_limits(model, std::nullopt, {}));
   } catch (const InputError& refusal) {
-    return refusal.what();
+    return brief_refusal(refusal);
   }
 }
 

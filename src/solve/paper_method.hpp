@@ -14,6 +14,9 @@ namespace hdmr_adp {
 Record solve_paper(const Model& model, const SolveOptions& options, SolveContext& context,
                    const Record* resume);
 
+// The memory that the method cannot do without: its sums, and the tables of every stage.
+double paper_bytes_per_coefficient(int horizon);
+
 // One line for `check`. Quick, and not collective.
 std::string describe_paper_cost(const Model& model);
 

@@ -18,7 +18,7 @@ std::string count_text(double count) {
 
 std::string bytes_text(double bytes) {
   if (bytes < 1e10) return count_text(std::max(1.0, bytes / 1e6)) + " MB";
-  return count_text(bytes / 1e9) + " GB";
+  return bytes < 1e15 ? count_text(bytes / 1e9) + " GB" : count_text(bytes) + " bytes";
 }
 
 double SizeLimits::bytes_for(const ModelInfo& info, const Workload& workload) const {

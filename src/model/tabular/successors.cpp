@@ -27,8 +27,8 @@ double Successors::read(const Place& place) {
   outcomes_.clear();
   if (!model_.successors(place.stage, place.state, place.action, outcomes_)) {
     place.fail(
-        "the model can only sample its successors, but the paper and exact methods and "
-        "`simulate --exact` need them listed; use --method hdmr, and simulate by sampling");
+        "the model can only sample its successors; the paper and exact methods and `simulate "
+        "--exact` need them listed, so use --method hdmr and simulate by sampling");
   }
   place.check_outcomes(outcomes_);
   count_ = static_cast<double>(outcomes_.size());

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "hdmr_adp/core/error.hpp"
-
 namespace hdmr_adp {
 namespace {
 
@@ -22,6 +20,24 @@ double probe_first_tuple(TupleLister& lister) {
   Successors successors(model);
   successors.read({model.info(), 0, tuples.state(0), lister.action(tuples.actions[0])});
   return successors.count();
+}
+
+// A stationary model's answers can be kept while its states stay the same. Larger sets would not
+// fit in that cache, and every rank would spend long comparing them.
+void share_equal_sets(StateSets& sets) {
+  constexpr std::uint64_t kLargestCompared = 1 << 20;
+  std::vector<Value> earlier;
+  std::vector<Value> later;
+  for (std::size_t stage = 1; stage < sets.size(); ++stage) {
+    bool same =
+        sets[stage]->size() == sets[stage - 1]->size() && sets[stage]->size() <= kLargestCompared;
+    for (std::uint64_t rank = 0; same && rank < sets[stage]->size(); ++rank) {
+      sets[stage - 1]->read(rank, 1, earlier);
+      sets[stage]->read(rank, 1, later);
+      same = earlier == later;
+    }
+    if (same) sets[stage] = sets[stage - 1];
+  }
 }
 
 Workload ranked_workload_with(const Model& model, double successors) {
@@ -56,9 +72,12 @@ void BackwardPass::find_states(const SizeLimits& limits, StateSearch::Goal goal)
   // An enumeration that changes with the stage is no closure.
   if (has_ranked_states(model) &&
       (!closure || model.state_count(0) == model.state_count(info_.horizon))) {
-    workload = ranked_workload_with(model, probe_first_tuple(lister_));
-    limits.check(info_, workload);
-    sets_ = ranked_state_sets(model);
+    context_.comm().together([&] {
+      workload = ranked_workload_with(model, probe_first_tuple(lister_));
+      limits.check(info_, workload);
+      sets_ = ranked_state_sets(model);
+      if (info_.stationary) share_equal_sets(sets_);
+    });
   } else {
     search_.emplace(lister_, limits, goal, context_.comm());
     if (resume_ != nullptr) search_->restore("progress/", *resume_);
@@ -154,6 +173,11 @@ std::optional<Record> finished_solve(const Record* resume) {
   return record;
 }
 
+std::string brief_refusal(const InputError& refusal) {
+  const std::string message = refusal.what();
+  return "not possible: " + message.substr(0, std::min(message.find("; "), message.find(" (at ")));
+}
+
 std::string describe_tabular_cost(const Model& model, const SizeLimits& limits) {
   const ModelInfo& info = model.info();
   const double actions = point_count(info.actions, info.max_nondefault_actions);
@@ -178,7 +202,7 @@ std::string describe_tabular_cost(const Model& model, const SizeLimits& limits) 
                        count_text(most.states), bound, count_text(most.states * actions),
                        bytes_text(bytes));
   } catch (const InputError& refusal) {
-    return refusal.what();
+    return brief_refusal(refusal);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "hdmr_adp/core/error.hpp"
 #include "model/tabular/backup.hpp"
 #include "model/tabular/state_search.hpp"
 #include "solve/context.hpp"
@@ -71,7 +72,8 @@ class BackwardPass {
 // The policy and summary of a snapshot, if it is that of a finished solve.
 std::optional<Record> finished_solve(const Record* resume);
 
-// The line for `check`.
+// Lines for `check`. A brief refusal has the cause, without the advice and the place.
+std::string brief_refusal(const InputError& refusal);
 std::string describe_tabular_cost(const Model& model, const SizeLimits& limits);
 
 }  // namespace hdmr_adp

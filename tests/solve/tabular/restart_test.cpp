@@ -1,7 +1,6 @@
 // A policy's bits depend neither on the ranks, nor on the memory, nor on where a solve was stopped.
 #include <gtest/gtest.h>
 
-#include "hdmr/marginal_sums.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "models/bandit.hpp"
 #include "policy/paper_tables.hpp"
@@ -91,7 +90,7 @@ TEST(TabularMemory, PaperGivesTheSameBitsWithoutATableOfMinima) {
     const std::uint64_t with_table = solve_table(*model, options).hash("policy/");
     const auto coefficients = static_cast<double>(paper_layout(model->info()).size());
     options.memory_limit_megabytes =
-        (coefficients * MarginalSums::kBytesPerCoefficient + 100) / 1e6;
+        (coefficients * paper_bytes_per_coefficient(model->info().horizon) + 100) / 1e6;
     EXPECT_EQ(solve_table(*model, options).hash("policy/"), with_table);
   }
 }
