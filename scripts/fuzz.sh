@@ -20,8 +20,10 @@ say "Building the fuzzer"
   ls src/core/{keys,random,space,text,variable}.cpp src/model/*.cpp
 } | sed 's/.*/#include "&"/' >"$folder/sources.cpp"
 clang++ -std=c++20 -O1 -gline-tables-only -ffp-contract=off -D_GLIBCXX_ASSERTIONS \
-  -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -I. -Iinclude -Isrc \
+  -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+  -fno-sanitize-coverage=trace-cmp -I. -Iinclude -Isrc \
   "$folder/sources.cpp" -lfmt -lxxhash -o "$folder/rddl_fuzzer"
 
 cd "$folder"
-./rddl_fuzzer -max_total_time="${1:-180}" -max_len=8000 -timeout=30 "${@:2}" corpus
+./rddl_fuzzer -max_total_time="${1:-180}" -max_len=8000 -timeout=30 -mutate_depth=2 \
+  "${@:2}" corpus

@@ -1,5 +1,6 @@
 // A libFuzzer target: any text must load or be refused with an InputError, and a model that loads
 // must keep the Stepper's promises for a few steps. scripts/fuzz.sh builds and runs it.
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
@@ -7,6 +8,7 @@
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "rddl/rddl_model.hpp"
+#include "rddl/syntax/lexer.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -46,8 +48,42 @@ void play(const Model& model) {
   }
 }
 
+// Swaps a token for another of its kind. Unlike a change of bytes, that often still parses, and so
+// reaches the grounder and the evaluator.
+std::string with_token_swapped(const std::string& text, Random& random) {
+  using rddl::Token;
+  constexpr std::array<std::string_view, 10> kNumbers{
+      "0", "1", "-1", "3", "0.5", "1e-300", "1e300", "pos-inf", "(0 / 0)", "Poisson(4)"};
+  const RddlSource source{"input", text};
+  std::vector<Token> tokens;
+  for (rddl::Lexer lexer(source); lexer.peek().kind != Token::Kind::end;) {
+    tokens.push_back(lexer.take());
+  }
+  if (tokens.empty()) return text;
+  const Token old = tokens[random.below(tokens.size())];
+  std::erase_if(tokens, [&](const Token& token) { return token.kind != old.kind; });
+  const std::string_view fresh = old.kind == Token::Kind::number
+                                     ? kNumbers[random.below(kNumbers.size())]
+                                     : tokens[random.below(tokens.size())].text;
+  return std::string(text).replace(old.location.offset, old.text.size(), fresh);
+}
+
 }  // namespace
 }  // namespace hdmr_adp
+
+extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t room);
+
+extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
+                                               std::size_t room, unsigned seed) {
+  hdmr_adp::Random random(seed);
+  if (random.below(3) == 0) return LLVMFuzzerMutate(data, size, room);
+  try {
+    const std::string text = hdmr_adp::with_token_swapped({data, data + size}, random);
+    return text.copy(reinterpret_cast<char*>(data), room);
+  } catch (const hdmr_adp::InputError&) {
+    return LLVMFuzzerMutate(data, size, room);
+  }
+}
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace hdmr_adp;

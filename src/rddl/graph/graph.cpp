@@ -219,6 +219,20 @@ NodeId Graph::rebuild(NodeId id, std::vector<NodeId> arguments) {
   return sum(terms, node.value);
 }
 
+std::vector<NodeId> Graph::with_values(std::vector<NodeId> roots, Op op,
+                                       std::span<const double> values) {
+  std::vector<NodeId> replacements(nodes_.size());
+  for (const NodeId id : reachable(roots)) {
+    const Node& node = nodes_[id];
+    std::vector<NodeId> arguments = node.arguments;
+    for (NodeId& argument : arguments) argument = replacements[argument];
+    replacements[id] =
+        node.op == op ? constant(values[node.index]) : rebuild(id, std::move(arguments));
+  }
+  for (NodeId& root : roots) root = replacements[root];
+  return roots;
+}
+
 NodeId Graph::finish(Op op, std::vector<NodeId> arguments, int index) {
   Node node;
   node.op = op;

@@ -60,6 +60,9 @@ class Graph {
   // The same operation on other arguments.
   NodeId rebuild(NodeId id, std::vector<NodeId> arguments);
 
+  // The roots with every state variable, or every action variable, replaced by its value.
+  std::vector<NodeId> with_values(std::vector<NodeId> roots, Op op, std::span<const double> values);
+
   // The roots and everything they read, in increasing order. If `inputs` is given, only the nodes
   // that read one of those.
   std::vector<NodeId> reachable(std::span<const NodeId> roots, std::uint8_t inputs = 0) const;

@@ -15,7 +15,8 @@ Expander::Expander(const Schema& schema, GroundModel& model, Limits limits)
       limits_(limits) {}
 
 void Expander::begin_grounding(const Fluent& fluent, std::uint64_t grounding) {
-  spend(kStepsPerTerm, fluent.definition->body);
+  // All at once, so that a huge fluent is refused before any work is done.
+  if (grounding == 0) spend(kStepsPerTerm * fluent.groundings, fluent.definition->body);
   draws.owner = schema_.ground_name(fluent, grounding);
   if (fluent.role == Role::state) draws.owner.insert(fluent.name.size(), "'");
   for (std::size_t i = fluent.parameters.size(); i-- > 0;) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "rddl/ground/draws.hpp"
-#include "rddl/ground/resolver.hpp"
+#include "rddl/ground/schema.hpp"
 
 namespace hdmr_adp::rddl {
 

@@ -11,15 +11,17 @@ constexpr double kBoundSlack = 1e-9;
 struct Inequality {
   std::map<NodeId, double> weights;
   double limit = 0.0;
+  int sums = 0;  // met while it was built
 };
 
-void add_terms(const Graph& graph, NodeId id, double weight, int depth, Inequality& inequality) {
-  constexpr int kDeepestSum = 4;
+// Sums may share sums, so the number that is opened up is limited.
+void add_terms(const Graph& graph, NodeId id, double weight, Inequality& inequality) {
+  constexpr int kMostSumsOpened = 1000;
   const Node& node = graph[id];
-  if (node.op == Op::constant || (node.op == Op::sum && depth < kDeepestSum)) {
+  if (node.op == Op::constant || (node.op == Op::sum && ++inequality.sums <= kMostSumsOpened)) {
     inequality.limit -= weight * node.value;
     for (std::size_t i = 0; i < node.arguments.size(); ++i) {
-      add_terms(graph, node.arguments[i], weight * node.weights[i], depth + 1, inequality);
+      add_terms(graph, node.arguments[i], weight * node.weights[i], inequality);
     }
   } else if ((inequality.weights[id] += weight) == 0.0) {
     inequality.weights.erase(id);
@@ -30,8 +32,8 @@ std::vector<Inequality> inequalities_of(const Graph& graph, std::span<const Cond
   std::vector<Inequality> inequalities;
   const auto add = [&](NodeId smaller, NodeId larger, bool strict) {
     Inequality& inequality = inequalities.emplace_back();
-    add_terms(graph, smaller, 1.0, 0, inequality);
-    add_terms(graph, larger, -1.0, 0, inequality);
+    add_terms(graph, smaller, 1.0, inequality);
+    add_terms(graph, larger, -1.0, inequality);
     if (strict && graph[smaller].integer && graph[larger].integer) inequality.limit -= 1.0;
   };
   for (const Condition& condition : conditions) {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <unordered_map>
+#include <algorithm>
 #include <utility>
 
 #include "core/space.hpp"
@@ -49,6 +49,13 @@ std::vector<GroundFluent> ground_fluents(const Schema& schema, Role role, Locati
   return variables;
 }
 
+std::vector<double> values_of(const std::vector<GroundFluent>& variables) {
+  std::vector<double> values;
+  values.reserve(variables.size());
+  for (const GroundFluent& variable : variables) values.push_back(variable.value());
+  return values;
+}
+
 class ProblemBuilder {
  public:
   ProblemBuilder(Domain& domain, Schema& schema, Limits limits)
@@ -61,7 +68,6 @@ class ProblemBuilder {
         ranges_{declared_ranges(states_), declared_ranges(actions_)} {}
 
   void build(Problem& problem, std::vector<std::string>& warnings) {
-    check_initial_state();
     problem.step = ground_with_narrowest_ranges(warnings);
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
@@ -69,11 +75,10 @@ class ProblemBuilder {
       problem.initial_state.push_back(
           static_cast<Value>(states_[i].value() - ranges_.states[i].low));
     }
-    std::vector<double> defaults;
     for (std::size_t i = 0; i < actions_.size(); ++i) {
       info.actions.push_back(variable_of(actions_[i], ranges_.actions[i]));
-      defaults.push_back(actions_[i].value());
     }
+    const std::vector<double> defaults = values_of(actions_);
     const int count = static_cast<int>(actions_.size());
     const int cap = std::min(schema_.max_nondefault_actions.value_or(count),
                              implied_action_cap(problem.step, defaults));
@@ -106,23 +111,39 @@ class ProblemBuilder {
     return ranges;
   }
 
-  // With every state variable fixed, each invariant folds to true or false.
-  void check_initial_state() const {
-    if (domain_.invariants.empty() && domain_.constraints.empty()) return;
-    Ranges fixed = ranges_;
-    for (std::size_t i = 0; i < states_.size(); ++i) {
-      fixed.states[i] = {states_[i].value(), states_[i].value()};
+  // This needs the declared ranges: with narrower ones, the bounds themselves fold away.
+  void check_initial_state(GroundModel& model) const {
+    constexpr int kMostShown = 8;
+    Graph& graph = model.graph;
+    const std::vector<NodeId> results =
+        graph.with_values(nodes_of(model.invariants), Op::state, values_of(states_));
+    const auto broken = std::ranges::find(results, kFalse);
+    if (broken == results.end()) return;
+    const Condition& invariant = model.invariants[broken - results.begin()];
+    std::string values;
+    int count = 0;
+    for (const NodeId id : graph.reachable({&invariant.node, 1})) {
+      if (graph[id].op != Op::state || ++count > kMostShown) continue;
+      values += (count == 1 ? "" : ", ") + initial_assignment(states_[graph[id].index]);
     }
-    const GroundModel model = ground(domain_, schema_, order_, fixed, limits_);
-    if (model.invariants.empty()) return;
-    fail_at(model.invariants[0].location,
-            "the initial state is illegal: with these non-fluents it breaks this invariant");
+    if (count > kMostShown) values += ", ...";
+    fail_at(invariant.location, "the initial state is illegal: this invariant does not hold for " +
+                                    (count == 0 ? "the instance's non-fluents" : values));
+  }
+
+  std::string initial_assignment(const GroundFluent& state) const {
+    const auto value = state.value();
+    if (state.is_integer()) return fmt::format("{}={}", name_of(state), value);
+    if (state.fluent->type == kNumeric) return fmt::format("{}={}", name_of(state), value != 0.0);
+    return name_of(state) + "=" +
+           schema_.types[state.fluent->type].objects[static_cast<std::size_t>(value)];
   }
 
   // Tighter ranges fold more constants, which may tighten other ranges.
   GroundModel ground_with_narrowest_ranges(std::vector<std::string>& warnings) {
     for (int round = 1;; ++round) {
       GroundModel model = ground(domain_, schema_, order_, ranges_, limits_);
+      if (round == 1) check_initial_state(model);
       if (round == kNarrowingRounds) return model;
       Ranges narrower = narrowed(model);
       if (narrower == ranges_) assume_counts(narrower.states, warnings);
@@ -222,15 +243,11 @@ class ProblemBuilder {
     }
     const NodeId excused = graph.all({model.terminal, graph.all(at_default)});
     // Preconditions that the default action always meets are left as simple as they are.
-    std::unordered_map<NodeId, NodeId> idle;
-    for (const NodeId id : graph.reachable(nodes_of(model.preconditions))) {
-      std::vector<NodeId> arguments = graph[id].arguments;
-      for (NodeId& argument : arguments) argument = idle.at(argument);
-      idle[id] = graph[id].op == Op::action ? graph.constant(defaults[graph[id].index])
-                                            : graph.rebuild(id, std::move(arguments));
-    }
-    for (Condition& condition : model.preconditions) {
-      if (idle.at(condition.node) != kTrue) condition.node = graph.any({excused, condition.node});
+    const std::vector<NodeId> when_idle =
+        graph.with_values(nodes_of(model.preconditions), Op::action, defaults);
+    for (std::size_t i = 0; i < when_idle.size(); ++i) {
+      NodeId& condition = model.preconditions[i].node;
+      if (when_idle[i] != kTrue) condition = graph.any({excused, condition});
     }
   }
 

@@ -7,9 +7,6 @@
 
 namespace hdmr_adp::rddl {
 
-// Variables in scope at once.
-inline constexpr int kMaxSlots = 60;
-
 // Annotates the domain's expressions and links each fluent to its definition. Returns the defined
 // fluents in an order in which each comes after those it reads.
 std::vector<int> resolve(Domain& domain, Schema& schema);

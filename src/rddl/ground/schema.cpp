@@ -182,6 +182,8 @@ void Schema::declare_fluent(const FluentDeclaration& declaration) {
   require(!fluent.name.ends_with('\''), "must be declared without the prime");
   require(fluent_index_.emplace(declaration.name.text, static_cast<int>(fluents.size())).second,
           "is declared twice");
+  require(declaration.parameters.size() <= kMaxSlots,
+          fmt::format("has more than {} parameters", kMaxSlots));
   for (const Token& parameter : declaration.parameters) {
     const int type = type_named(parameter);
     require(static_cast<double>(fluent.groundings) * size_of(type) <= kMaxGroundings,

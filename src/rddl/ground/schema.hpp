@@ -14,6 +14,9 @@
 
 namespace hdmr_adp::rddl {
 
+// The most parameters of a fluent, and the most variables in scope at once.
+inline constexpr int kMaxSlots = 60;
+
 struct Type {
   std::string name;
   std::vector<std::string> objects;  // without the @
