@@ -2,12 +2,22 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 
 #include "core/simd.hpp"
+#include "hdmr_adp/core/variable.hpp"
 
 namespace hdmr_adp {
 
 struct alignas(64) LaneRow : std::array<float, kLanes> {};
+
+// One variable in every lane: its values if they are certain, or else its distribution.
+struct LaneVariable {
+  const std::uint16_t* values = nullptr;
+  // A row for each value. A variable with two values has only the row of value 1.
+  const LaneRow* probabilities = nullptr;
+  Value size = 0;
+};
 
 using FloatPack = float __attribute__((vector_size(32), may_alias));
 inline constexpr int kPackWidth = sizeof(FloatPack) / sizeof(float);

@@ -1,98 +1,146 @@
 #include "hdmr/term_effects.hpp"
 
-#include <map>
 #include <numeric>
 #include <utility>
 
 namespace hdmr_adp {
 namespace {
 
-class FactorMoments {
+constexpr std::size_t kMostPairedVariables = 16;
+constexpr Value kMostCurvePoints = 128;
+constexpr std::size_t kPairGrid = 6;
+
+struct WeightedValue {
+  Value value;
+  double weight;
+};
+
+class PartialDependence {
  public:
-  FactorMoments(Space space, std::span<const std::int64_t> counts)
-      : offsets_(cell_offsets(space)), counts_(counts) {}
-
-  double mean(const Factor& factor) const {
-    return expect(factor.variable, [&](Value x) { return factor.at(x); });
-  }
-  double covariance(const Factor& a, const Factor& b) {
-    const auto [entry, is_new] = covariances_.try_emplace({a, b});
-    if (is_new) {
-      entry->second =
-          expect(a.variable, [&](Value x) { return a.at(x) * b.at(x); }) - mean(a) * mean(b);
+  PartialDependence(const TermSum& sum, std::size_t width, Values points)
+      : evaluator_(sum), count_(points.size() / width), columns_(points.size()), lanes_(width) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      columns_[i % width * count_ + i / width] = static_cast<std::uint16_t>(points[i]);
     }
-    return entry->second;
   }
 
-  template <class Function>
-  double expect(int variable, const Function& function) const {
-    double sum = 0.0;
-    double count = 0.0;
-    for (int cell = offsets_[variable]; cell < offsets_[variable + 1]; ++cell) {
-      sum += static_cast<double>(counts_[cell]) * function(cell - offsets_[variable]);
-      count += static_cast<double>(counts_[cell]);
+  std::span<const std::uint16_t> column(int variable) const {
+    return std::span(columns_).subspan(variable * count_, count_);
+  }
+
+  double mean_with(int first, Value first_value, int second, Value second_value) {
+    std::array<std::array<std::uint16_t, kLanes>, 2> set{};
+    set[0].fill(first_value);
+    set[1].fill(second_value);
+    double total = 0.0;
+    for (std::size_t start = 0; start < count_; start += kLanes) {
+      for (std::size_t v = 0; v < lanes_.size(); ++v)
+        lanes_[v].values = &columns_[v * count_ + start];
+      lanes_[first].values = set[0].data();
+      lanes_[second].values = set[1].data();
+      LaneRow row;
+      evaluator_.evaluate(lanes_, row);
+      total = std::accumulate(row.begin(), row.end(), total);
     }
-    return sum / count;
+    return total / static_cast<double>(count_);
+  }
+
+  // A few values that stand for the variable's distribution.
+  std::vector<WeightedValue> grid(int variable) const {
+    std::vector<std::uint16_t> sorted(column(variable).begin(), column(variable).end());
+    std::ranges::sort(sorted);
+    const bool few = sorted.back() - sorted.front() < static_cast<int>(kPairGrid);
+    std::vector<WeightedValue> grid;
+    for (std::size_t i = 0; i < count_; ++i) {
+      const std::size_t middle_of_share =
+          (2 * (i * kPairGrid / count_) + 1) * count_ / (2 * kPairGrid);
+      const Value value = sorted[few ? i : middle_of_share];
+      if (grid.empty() || grid.back().value != value) grid.push_back({value, 0.0});
+      grid.back().weight += 1.0 / static_cast<double>(count_);
+    }
+    return grid;
   }
 
  private:
-  std::vector<int> offsets_;
-  std::span<const std::int64_t> counts_;
-  std::map<std::pair<Factor, Factor>, double> covariances_;
+  TermSumEvaluator evaluator_;
+  std::size_t count_;
+  std::vector<std::uint16_t> columns_;
+  std::vector<LaneVariable> lanes_;
 };
+
+// Writes the centred curve and returns its variance.
+double main_effect(PartialDependence& dependence, int variable, std::span<double> curve) {
+  const Value size = static_cast<Value>(curve.size());
+  const Value stride = (size + kMostCurvePoints - 1) / kMostCurvePoints;
+  for (Value x = 0; x < size; ++x) {
+    curve[x] = x % stride == 0 ? dependence.mean_with(variable, x, variable, x) : curve[x - 1];
+  }
+  const auto column = dependence.column(variable);
+  const auto count = static_cast<double>(column.size());
+  double mean = 0.0;
+  for (const Value x : column) mean += curve[x] / count;
+  for (double& effect : curve) effect -= mean;
+  double variance = 0.0;
+  for (const Value x : column) variance += curve[x] * curve[x] / count;
+  return variance;
+}
+
+double pair_variance(PartialDependence& dependence, int first, int second) {
+  const auto rows = dependence.grid(first);
+  const auto columns = dependence.grid(second);
+  std::vector<double> table;
+  std::vector<double> row_means(rows.size(), 0.0);
+  std::vector<double> column_means(columns.size(), 0.0);
+  double mean = 0.0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      table.push_back(dependence.mean_with(first, rows[i].value, second, columns[j].value));
+      row_means[i] += columns[j].weight * table.back();
+      column_means[j] += rows[i].weight * table.back();
+    }
+    mean += rows[i].weight * row_means[i];
+  }
+  double variance = 0.0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      const double joint = table[i * columns.size() + j] - row_means[i] - column_means[j] + mean;
+      variance += rows[i].weight * columns[j].weight * joint * joint;
+    }
+  }
+  return variance;
+}
 
 }  // namespace
 
-TermEffects effects_of(const TermSum& sum, Space space, std::span<const std::int64_t> cell_counts) {
+TermEffects effects_of(const TermSum& sum, Space space, Values points) {
   const std::vector<int> offsets = cell_offsets(space);
-  FactorMoments moments(space, cell_counts);
+  PartialDependence dependence(sum, space.size(), points);
   TermEffects effects;
-  effects.curves.assign(offsets.back(), 0.0);
+  auto& components = effects.components;
+  const auto strongest_first = [&] {
+    std::ranges::stable_sort(components, std::greater(), &TermEffects::Component::share);
+  };
 
-  // A term adds to the component of one or two of its factors: those factors, centred, times the
-  // means of the others.
-  std::map<std::pair<int, int>, std::map<std::pair<Factor, Factor>, double>> pairs;
-  for (std::size_t t = 0; t < sum.weights.size(); ++t) {
-    Term term = sum.tree->terms()[t];
-    std::ranges::sort(term);
-    std::vector<double> means;
-    for (const Factor& factor : term) means.push_back(moments.mean(factor));
-    for (std::size_t i = 0; i < term.size(); ++i) {
-      for (std::size_t j = i; j < term.size(); ++j) {
-        double weight = sum.weights[t];
-        for (std::size_t k = 0; k < term.size(); ++k) weight *= k == i || k == j ? 1.0 : means[k];
-        if (j != i) {
-          pairs[{term[i].variable, term[j].variable}][{term[i], term[j]}] += weight;
-          continue;
-        }
-        for (Value x = 0; x < space[term[i].variable].size; ++x) {
-          effects.curves[offsets[term[i].variable] + x] += weight * (term[i].at(x) - means[i]);
-        }
-      }
-    }
-  }
-
+  effects.curves.resize(offsets.back());
   for (int v = 0; v < std::ssize(space); ++v) {
-    const double* curve = &effects.curves[offsets[v]];
-    effects.components.push_back(
-        {v, -1, moments.expect(v, [&](Value x) { return curve[x] * curve[x]; })});
+    const auto curve = std::span(effects.curves).subspan(offsets[v], space[v].size);
+    components.push_back({v, -1, main_effect(dependence, v, curve)});
   }
-  for (const auto& [variables, parts] : pairs) {
-    double variance = 0.0;
-    for (const auto& [a, weight_a] : parts) {
-      for (const auto& [b, weight_b] : parts) {
-        variance += weight_a * weight_b * moments.covariance(a.first, b.first) *
-                    moments.covariance(a.second, b.second);
-      }
+  strongest_first();
+  const std::size_t paired = std::min(space.size(), kMostPairedVariables);
+  for (std::size_t i = 0; i < paired; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      const int first = std::min(components[i].first, components[j].first);
+      const int second = std::max(components[i].first, components[j].first);
+      components.push_back({first, second, pair_variance(dependence, first, second)});
     }
-    effects.components.push_back({variables.first, variables.second, variance});
   }
 
-  std::erase_if(effects.components, [](const auto& part) { return part.share <= 0.0; });
   double total = 0.0;
-  for (const auto& component : effects.components) total += component.share;
-  for (auto& component : effects.components) component.share /= total;
-  std::ranges::stable_sort(effects.components, std::greater(), &TermEffects::Component::share);
+  for (const auto& component : components) total += component.share;
+  std::erase_if(components, [&](const auto& part) { return part.share <= 1e-9 * total; });
+  for (auto& component : components) component.share /= total;
+  strongest_first();
   return effects;
 }
 

@@ -1,4 +1,5 @@
-// The first- and second-order HDMR components of a sparse expansion, for people to read.
+// The first- and second-order effects of a sparse expansion, for people to read. An effect is a
+// partial dependence: the mean over sample points, with one or two variables set.
 #pragma once
 
 #include <span>
@@ -16,11 +17,12 @@ struct TermEffects {
     double share = 0.0;
   };
 
-  std::vector<Component> components;  // by falling share of their summed variance
-  std::vector<double> curves;         // each variable's centred main effect, by cell
+  // By falling share of their summed variance. Pairs are sought among the strongest variables.
+  std::vector<Component> components;
+  std::vector<double> curves;  // each variable's centred main effect, by cell
 };
 
-// Takes the variables as independent, each distributed as its cell counts say.
-TermEffects effects_of(const TermSum& sum, Space space, std::span<const std::int64_t> cell_counts);
+// `points` holds a multiple of kLanes points, one after another.
+TermEffects effects_of(const TermSum& sum, Space space, Values points);
 
 }  // namespace hdmr_adp

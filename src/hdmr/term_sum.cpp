@@ -1,5 +1,9 @@
 #include "hdmr/term_sum.hpp"
 
+#include <utility>
+
+#include "hdmr/merged_lanes.hpp"
+
 namespace hdmr_adp {
 namespace {
 
@@ -71,14 +75,18 @@ void run_horner(std::span<const HornerStep> program, float root_weight, const La
 }  // namespace
 
 double TermSum::at(Values point) const {
+  std::vector<Value> extended(point.begin(), point.end());
+  extended.resize(point.size() + merges.size());
+  extend_point(merges, extended);
   double total = offset;
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    total += weights[i] * term_at(tree->terms()[i], point);
+    total += weights[i] * term_at(tree->terms()[i], extended);
   }
   return total;
 }
 
-TermSumEvaluator::TermSumEvaluator(const TermSum& sum) : factors_(sum.tree->factors()) {
+TermSumEvaluator::TermSumEvaluator(const TermSum& sum)
+    : factors_(sum.tree->factors()), merges_(sum.merges) {
   const int root_term = sum.tree->nodes()[0].term;
   if (root_term >= 0) root_weight_ = sum.weights[root_term];
   compile(sum, 0);
@@ -112,7 +120,8 @@ void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow
   }
   LaneRow* const rows = row_store.data();
   std::uint8_t* const live = live_store.data();
-  for (std::size_t i = 0; i < factors_.size(); ++i) {
+  std::size_t i = 0;
+  for (; i < factors_.size() && factors_[i].variable < std::ssize(variables); ++i) {
     const Factor& factor = factors_[i];
     const LaneVariable& variable = variables[factor.variable];
     if (variable.values != nullptr) {
@@ -131,6 +140,14 @@ void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow
       expected_hinges(std::span(factors_).subspan(first, i + 1 - first), variable, &rows[first]);
       std::fill(&live[first], &live[i] + 1, 1);
     }
+  }
+  thread_local MergedLanes merged;
+  merged.forget();
+  for (int selected = -1; i < factors_.size(); ++i) {
+    if (std::exchange(selected, factors_[i].variable) != factors_[i].variable) {
+      merged.select(merges_[selected - variables.size()], variables);
+    }
+    live[i] = merged.expected_hinge(factors_[i], rows[i]);
   }
   run_horner(program_, root_weight_, rows, live, out);
 }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "hdmr/lanes.hpp"
-#include "hdmr/term.hpp"
+#include "hdmr/merges.hpp"
 
 namespace hdmr_adp {
 
@@ -15,17 +15,11 @@ struct TermSum {
   std::shared_ptr<const TermTree> tree;
   std::vector<float> weights;
   double offset = 0.0;
+  // The merged coordinates that factors may refer to, numbered after the variables.
+  std::vector<Merge> merges{};
 
   // The plain twin of TermSumEvaluator.
   double at(Values point) const;
-};
-
-// One variable in every lane: its values if they are certain, or else its distribution.
-struct LaneVariable {
-  const std::uint16_t* values = nullptr;
-  // A row for each value. A variable with two values has only the row of value 1.
-  const LaneRow* probabilities = nullptr;
-  Value size = 0;
 };
 
 class TermSumEvaluator {
@@ -49,6 +43,7 @@ class TermSumEvaluator {
   void compile(const TermSum& sum, int node);
 
   const std::vector<Factor>& factors_;
+  const std::vector<Merge>& merges_;
   std::vector<Step> program_;
   float root_weight_ = 0.0F;
 };

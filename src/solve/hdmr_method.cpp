@@ -10,6 +10,7 @@
 #include "policy/sampled/sampled_decider.hpp"
 #include "solve/sampled/backward_pass.hpp"
 #include "solve/sampled/exploration.hpp"
+#include "solve/sampled/merge_choice.hpp"
 #include "solve/sampled/run_summary.hpp"
 
 namespace hdmr_adp {
@@ -30,8 +31,8 @@ void choose_baseline(SampledRun& run) {
       plan.trial_episodes, kBaselineSteps / plan.horizon / kEpisodesPerChunk * kEpisodesPerChunk);
   ++plan.trial_seed;
   const std::array<SharedPolicy, 2> baselines{
-      std::make_shared<SampledPolicy>(SampledPolicy{SampledPolicy::Kind::idle, {}}),
-      std::make_shared<SampledPolicy>(SampledPolicy{SampledPolicy::Kind::random, {}})};
+      std::make_shared<SampledPolicy>(SampledPolicy{SampledPolicy::Kind::idle}),
+      std::make_shared<SampledPolicy>(SampledPolicy{SampledPolicy::Kind::random})};
   const TrialResult trial = run_trial(run, plan, baselines);
   run.state.best = run.state.latest = baselines[trial.difference.mean <= 0.0 ? 0 : 1];
   note_baselines(run.model.info(), trial, run.state);
@@ -99,7 +100,7 @@ void run_sweep(SampledRun& run) {
   if (sweep.step == SweepStep::exploration) {
     run.report(0.0);
     explore(run, plan);
-    begin_backward_pass(run);
+    begin_backward_pass(run, choose_merges(run, plan));
   }
   if (sweep.step == SweepStep::backward_pass) {
     run_backward_pass(run, plan);

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "hdmr/fit/merge_search.hpp"
 #include "support/random_terms.hpp"
 #include "support/world.hpp"
 
@@ -126,6 +127,23 @@ TEST(RegressionOnRanks, BitsDependOnNeitherTheRanksNorTheWayTheTermsWereFound) {
   EXPECT_EQ(grown.sum.tree->terms(), serial.sum.tree->terms());
   EXPECT_EQ(grown.sum.weights, serial.sum.weights);
   EXPECT_EQ(grown.sum.weights, Regression(alone, grown.sum.tree).fit(targets).sum.weights);
+}
+
+TEST(MergeSearchOnRanks, FindsTheSignedSumBehindAKink) {
+  const std::vector<Variable> space(6, Variable::integer("stock", 0, 7));
+  Random random(5);
+  std::vector<Value> points;
+  std::vector<double> targets;
+  for (int row = 0; row < 2000; ++row) {
+    const std::vector<Value> x = random_point_in(space, random);
+    points.insert(points.end(), x.begin(), x.end());
+    targets.push_back(std::abs(x[0] + x[2] - x[5] - 3) + x[1]);
+  }
+  const auto merges = find_merges(space, points, targets, std::vector<bool>(6, false), world());
+  ASSERT_FALSE(merges.empty());
+  const Merge sum{{{0, 0}, {2, 0}, {5, 7}}};
+  const Merge mirrored{{{0, 7}, {2, 7}, {5, 0}}};
+  EXPECT_TRUE(merges[0] == sum || merges[0] == mirrored);
 }
 
 TEST(RegressionOnRanks, ConstantTargetsGiveThatConstant) {

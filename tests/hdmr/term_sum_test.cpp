@@ -13,7 +13,16 @@ TEST(TermSum, ExpectationAtTheMarginalsMatchesASumOverAllPoints) {
   const std::vector<int> offsets = cell_offsets(space);
   for (std::uint64_t seed = 0; seed < 6; ++seed) {
     Random random(seed);
-    const TermSum sum = random_term_sum(space, 40, random);
+    TermSum sum = random_term_sum(space, 40, random);
+    // Hinges on c + (4 - e), alone and times another variable's factor.
+    sum.merges = {{{{2, 0}, {4, 4}}}};
+    std::vector<Term> terms = sum.tree->terms();
+    for (Value knot = 0; knot <= 10; ++knot) {
+      terms.push_back({{6, Factor::Kind::above, knot}});
+      terms.push_back({{6, Factor::Kind::below, knot}, {0, Factor::Kind::equals, 1}});
+    }
+    sum.tree = std::make_shared<const TermTree>(terms);
+    sum.weights.resize(terms.size(), 0.25F);
     // One variable is certain, a different one for each seed.
     const std::vector<std::uint16_t> certain(kLanes, 1);
     std::vector<LaneRow> cells(offsets.back());
@@ -51,7 +60,9 @@ TEST(TermEffects, AProductOfTwoFairBitsSplitsItsVarianceInThree) {
   const std::vector<Variable> bits(2, Variable::boolean("bit"));
   const Term both{{0, Factor::Kind::equals, 1}, {1, Factor::Kind::equals, 1}};
   const TermSum sum{std::make_shared<const TermTree>(std::vector<Term>{{}, both}), {5.0F, 4.0F}};
-  const TermEffects effects = effects_of(sum, bits, std::vector<std::int64_t>(4, 10));
+  std::vector<Value> points;
+  for (int i = 0; i < kLanes; ++i) points.insert(points.end(), {i % 2, i / 2 % 2});
+  const TermEffects effects = effects_of(sum, bits, points);
   ASSERT_EQ(effects.components.size(), 3U);
   for (const auto& component : effects.components) EXPECT_NEAR(component.share, 1.0 / 3, 1e-12);
   EXPECT_EQ(effects.curves, (std::vector<double>{-1, 1, -1, 1}));

@@ -21,17 +21,17 @@ namespace hdmr_adp {
 enum class Objective { reward, loss };
 
 struct ModelInfo {
-  std::string name;
+  std::string name{};
   Objective objective = Objective::loss;
-  std::vector<Variable> states;
-  std::vector<Variable> actions;
+  std::vector<Variable> states{};
+  std::vector<Variable> actions{};
   int horizon = 1;
   double discount = 1.0;
   // Nothing depends on the stage, and any state may be asked about at any stage. The solver then
   // shares its samples between stages, which is much faster.
   bool stationary = false;
   // At most this many action variables may differ from their defaults.
-  std::optional<int> max_nondefault_actions;
+  std::optional<int> max_nondefault_actions{};
 };
 
 // A list of states with their probabilities and payoffs. A state may appear more than once.

@@ -21,16 +21,16 @@ struct SolveOptions {
   // Method hdmr: the seed of all its sampling.
   std::uint64_t seed = 1;
   // Method hdmr: end with the best policy so far. Time spent before a restart counts.
-  std::optional<double> time_limit_seconds;
+  std::optional<double> time_limit_seconds{};
   // Method hdmr: run exactly this many sweeps. Repeats a time-limited run bit for bit.
-  std::optional<int> sweeps;
+  std::optional<int> sweeps{};
   // Method hdmr: the most variables that one term of the expansion may join.
   int max_order = 8;
 
   // The longest that a stage runs without saving its progress.
   double checkpoint_interval_seconds = 300.0;
   // What one rank may use. Unset: its share of the memory that is available.
-  std::optional<double> memory_limit_megabytes;
+  std::optional<double> memory_limit_megabytes{};
 };
 
 }  // namespace hdmr_adp

@@ -146,7 +146,8 @@ void ParentMoments::read(int node, Row& row) const {
     const double unit = unscale * unit_ / factor_scales_[c];
     row.residual[c] = static_cast<double>(with_residual_[node * width + c]) * unit / target_scale_;
     row.first[c] = static_cast<double>(squares[c]) * unit * unscale;
-    row.second[c] = static_cast<double>(squares[square_column_[c]]) * unit * unscale / factor_scales_[c];
+    row.second[c] =
+        static_cast<double>(squares[square_column_[c]]) * unit * unscale / factor_scales_[c];
   }
 }
 
@@ -178,9 +179,9 @@ void score_children(const ParentMoments::Row& row, const Dictionary& dictionary,
     const double slope = row.residual[f + 1] - mean * row.residual[0];
     child.score = slope * slope / (spread + penalty * dictionary.penalty_growth(factors[f]));
     // Of two opposite indicators the rarer is the cheaper, and the likelier to be the cause.
-    child.factor =
-        !factors[f].is_hinge() && mean > 0.5 ? factors[f].opposite() : factors[f];
-    if (term.empty() || children.empty() || children.back().factor.variable != child.factor.variable) {
+    child.factor = !factors[f].is_hinge() && mean > 0.5 ? factors[f].opposite() : factors[f];
+    if (term.empty() || children.empty() ||
+        children.back().factor.variable != child.factor.variable) {
       children.push_back(child);
     } else if (child.score > children.back().score) {
       children.back() = child;
@@ -261,7 +262,7 @@ std::vector<Term> propose_terms(const Design& design, const Dictionary& dictiona
            std::tie(a.score, b.node, b.mirrored, b.factor);
   });
 
-    std::vector<Term> proposed;
+  std::vector<Term> proposed;
   const auto propose = [&](const Term& term) {
     if (proposed.size() < count && known.insert(in_sorted_order(term)).second) {
       proposed.push_back(term);
@@ -269,9 +270,9 @@ std::vector<Term> propose_terms(const Design& design, const Dictionary& dictiona
   };
   // Neighbouring hinges are so alike that the estimates say little about them.
   if (tune("firsts", 1) > 0)
-  for (const ScoredChild& child : all) {
-    if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
-  }
+    for (const ScoredChild& child : all) {
+      if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
+    }
   for (const ScoredChild& child : all) {
     if (proposed.size() == count) break;
     Term term = parent_of(tree, child.node, child.mirrored != 0);

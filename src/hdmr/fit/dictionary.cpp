@@ -59,8 +59,8 @@ Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts) {
 
 double Dictionary::penalty_growth(const Factor& factor) const {
   if (!factor.is_hinge()) return kPenaltyPerIndicator;
-  const double reach = std::max(
-      {1.0F, factor.at(lowest_[factor.variable]), factor.at(highest_[factor.variable])});
+  const double reach =
+      std::max({1.0F, factor.at(lowest_[factor.variable]), factor.at(highest_[factor.variable])});
   return kPenaltyPerHinge * reach * reach;
 }
 

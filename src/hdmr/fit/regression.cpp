@@ -29,7 +29,7 @@ struct ResidualSums {
 
 Regression::Regression(const Design& design, std::shared_ptr<const TermTree> terms)
     : design_(design),
- dictionary_(design.space(), design.cell_counts()),
+      dictionary_(design.space(), design.cell_counts()),
       tree_(std::move(terms)),
       scales_(design.column_scales(*tree_)),
       targets_(design.rows()),
@@ -39,11 +39,13 @@ Regression::Regression(const Design& design, std::shared_ptr<const TermTree> ter
           [&] { equations_.emplace(std::move(gram), static_cast<int>(tree_->terms().size())); });
 }
 
-std::vector<double> Regression::penalised_rows(const TermTree& tree, std::span<const double> scales, int first_row) const {
+std::vector<double> Regression::penalised_rows(const TermTree& tree, std::span<const double> scales,
+                                               int first_row) const {
   std::vector<double> rows = design_.gram_rows(tree, scales, first_row);
   const std::size_t terms = tree.terms().size();
   for (std::size_t t = std::max(first_row, 1); t < terms; ++t) {
-    rows[(t - first_row) * terms + t] += dictionary_.penalty(tree.terms()[t]) * std::pow(scales[tree.node_of(t)], 2);
+    rows[(t - first_row) * terms + t] +=
+        dictionary_.penalty(tree.terms()[t]) * std::pow(scales[tree.node_of(t)], 2);
   }
   return rows;
 }
@@ -162,7 +164,7 @@ bool Regression::revise_terms(const Growth& growth) {
 Fit Regression::adapt(std::span<const double> targets, const Growth& growth) {
   const double kWorthAnotherRound = tune("again", 0.75);
   Fit result = fit(targets);
-  
+
   for (int round = 0; round < growth.most_rounds; ++round) {
     const double before = squared_residual_;
     if (before <= kNegligibleShare * squared_spread_ || squared_spread_ == 0.0) break;

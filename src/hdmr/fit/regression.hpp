@@ -52,14 +52,14 @@ class Regression {
   void normalise(std::span<const double> targets);
   Fit fit_normalised();
   bool revise_terms(const Growth& growth);
-  std::vector<double> penalised_rows(const TermTree& tree, std::span<const double> scales, int first_row) const;
+  std::vector<double> penalised_rows(const TermTree& tree, std::span<const double> scales,
+                                     int first_row) const;
 
   const Design& design_;
   Dictionary dictionary_;
   std::shared_ptr<const TermTree> tree_;
   std::vector<double> scales_;                // by node
   std::optional<NormalEquations> equations_;  // on rank 0
-  
 
   // The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
   double lowest_ = 0.0;

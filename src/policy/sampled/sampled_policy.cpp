@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <string_view>
 
 #include "core/space.hpp"
@@ -60,6 +61,7 @@ class EntryReader {
     left_ = left_.subspan(count);
     return taken;
   }
+  bool done() const { return left_.empty(); }
   T next() { return take(1)[0]; }
   void require(bool holds) const {
     if (!holds) Record::refuse(name_);
@@ -76,15 +78,14 @@ Term read_term(EntryReader<std::int32_t>& factors, int order, Space space) {
   for (int i = 0; i < order; ++i) {
     const auto row = factors.take(3);
     factors.require(row[0] >= 0 && row[0] < std::ssize(space) && row[1] >= 0 && row[1] <= 3 &&
-                    row[2] >= 0 && row[2] < space[row[0]].size &&
-                    std::ranges::find(term, row[0], &Factor::variable) == term.end());
+                    row[2] >= 0 && row[2] < space[row[0]].size);
     term.push_back({row[0], static_cast<Factor::Kind>(row[1]), row[2]});
   }
   return term;
 }
 
 void read_term_sums(const Record& record, const std::string& prefix, Space space,
-                    std::size_t state_variables, TermSum StageTables::*member,
+                    const std::function<bool(const Term&)>& is_valid, TermSum StageTables::*member,
                     std::vector<StageTables>& stages) {
   EntryReader<std::int32_t> factors(record, prefix + "factors");
   EntryReader<std::uint8_t> orders(record, prefix + "term_orders");
@@ -93,7 +94,7 @@ void read_term_sums(const Record& record, const std::string& prefix, Space space
     std::vector<Term> terms;
     for (const std::uint8_t order : orders.take(size)) {
       terms.push_back(read_term(factors, order, space));
-      factors.require(suits_advantage(terms.back(), state_variables));
+      factors.require(is_valid(terms.back()));
     }
     orders.require(!terms.empty() && terms[0].empty());
     bases.push_back(std::make_shared<const TermTree>(std::move(terms)));
@@ -116,6 +117,31 @@ void read_term_sums(const Record& record, const std::string& prefix, Space space
   }
 }
 
+// A row for each member: the merged coordinate, the variable, and 1 if it is reversed.
+void write_merges(const std::vector<Merge>& merges, const std::string& name, Record& record) {
+  std::vector<std::int32_t> rows;
+  for (std::int32_t m = 0; m < std::ssize(merges); ++m) {
+    for (const Merge::Member& member : merges[m].members) {
+      rows.insert(rows.end(), {m, member.variable, member.reversed_from > 0 ? 1 : 0});
+    }
+  }
+  const std::uint64_t count = rows.size() / 3;
+  record.put(name, std::move(rows), {count, 3});
+}
+
+std::vector<Merge> read_merges(const Record& record, const std::string& name, Space space) {
+  std::vector<Merge> merges;
+  for (EntryReader<std::int32_t> rows(record, name); !rows.done();) {
+    const auto row = rows.take(3);
+    if (row[0] == std::ssize(merges)) merges.emplace_back();
+    rows.require(row[0] >= 0 && row[0] + 1 == std::ssize(merges) && row[1] >= 0 &&
+                 row[1] < std::ssize(space) && space[row[1]].size > 2);
+    merges.back().members.push_back({row[1], row[2] != 0 ? space[row[1]].size - 1 : 0});
+    rows.require(merges.back().size(space) <= kMaxMergedSize);
+  }
+  return merges;
+}
+
 }  // namespace
 
 std::vector<Variable> joint_space(const ModelInfo& info) {
@@ -128,7 +154,7 @@ bool suits_advantage(const Term& term, std::size_t state_variables) {
   const auto action_factors = std::ranges::count_if(term, [&](const Factor& factor) {
     return static_cast<std::size_t>(factor.variable) >= state_variables;
   });
-  return action_factors <= 1 || term.size() == 2;
+  return action_factors <= 1 || (term.size() == 2 && term[0].variable != term[1].variable);
 }
 
 void write_sampled_policy(const SampledPolicy& policy, const std::string& prefix, Record& record) {
@@ -139,6 +165,7 @@ void write_sampled_policy(const SampledPolicy& policy, const std::string& prefix
   std::vector<double> floors;
   for (const StageTables& stage : policy.stages) floors.push_back(stage.floor);
   record.put(prefix + "value/floors", std::move(floors));
+  write_merges(policy.merges, prefix + "value/merges", record);
 }
 
 SampledPolicy read_unfinished_policy(const Record& record, const std::string& prefix,
@@ -150,12 +177,25 @@ SampledPolicy read_unfinished_policy(const Record& record, const std::string& pr
   if (policy.kind != SampledPolicy::Kind::expansion) return policy;
 
   policy.stages.resize(info.horizon + 1);
-  read_term_sums(record, prefix + "value/", info.states, info.states.size(), &StageTables::value,
-                 policy.stages);
-  read_term_sums(record, prefix + "advantage/", joint_space(info), info.states.size(),
-                 &StageTables::advantage, policy.stages);
+  const std::size_t variables = info.states.size();
+  policy.merges = read_merges(record, prefix + "value/merges", info.states);
+  const auto suits_value = [&](const Term& term) {
+    return has_disjoint_factors(term, variables, policy.merges) &&
+           std::ranges::all_of(term, [&](const Factor& factor) {
+             return factor.is_hinge() || factor.variable < std::ssize(info.states);
+           });
+  };
+  read_term_sums(record, prefix + "value/", extended_space(info.states, policy.merges), suits_value,
+                 &StageTables::value, policy.stages);
+  read_term_sums(
+      record, prefix + "advantage/", joint_space(info),
+      [&](const Term& term) { return suits_advantage(term, variables); }, &StageTables::advantage,
+      policy.stages);
   EntryReader<double> floors(record, prefix + "value/floors");
-  for (StageTables& stage : policy.stages) stage.floor = floors.next();
+  for (StageTables& stage : policy.stages) {
+    stage.floor = floors.next();
+    stage.value.merges = policy.merges;
+  }
   return policy;
 }
 

@@ -27,7 +27,8 @@ struct SampledPolicy {
   enum class Kind { idle, random, expansion };
 
   Kind kind = Kind::idle;
-  std::vector<StageTables> stages;  // of an expansion: horizon + 1, the last without advantage
+  std::vector<Merge> merges{};        // the same in the value of every stage
+  std::vector<StageTables> stages{};  // of an expansion: horizon + 1, the last without advantage
 };
 
 using SharedPolicy = std::shared_ptr<const SampledPolicy>;

@@ -6,6 +6,7 @@
 #include "hdmr/term_effects.hpp"
 #include "hdmr/tune.hpp"
 #include "model/validation.hpp"
+#include "parallel/memory.hpp"
 #include "solve/sampled/advantage_fit.hpp"
 
 namespace hdmr_adp {
@@ -13,18 +14,20 @@ namespace {
 
 constexpr std::size_t kStatesPerChunk = 64;
 const int kBackupSearchRounds = tune("search", 2);
+constexpr std::size_t kStatesForEffects = 4 * std::size_t{kLanes};
 constexpr std::size_t kMostEffectsKept = 400;
 
 // The states of one stage, or of all stages if the model is stationary, and the fits on them.
 struct StageSample {
   StageSample(SampledRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage,
               std::shared_ptr<const TermTree> terms)
-      : pool(layout, run.state.sweep.visits, plan.slots, run.model.info().stationary ? 0 : stage,
-             run.model.info().stationary ? plan.slots : 1),
+      : pool(run.model.info(), plan, run.state.sweep.visits, stage),
         design(
-            run.model.info().states, pool.entries.size(),
+            extended_space(run.model.info().states, run.state.sweep.policy.merges),
+            pool.entries.size(),
             [&](std::size_t row, std::span<Value> state) {
               layout.unpack_state(run.state.sweep.visits, pool.entries[row].visit, state);
+              extend_point(run.state.sweep.policy.merges, state);
               return pool.entries[row].weights();
             },
             run.comm(), [&run] { run.heartbeat(); }),
@@ -38,6 +41,12 @@ struct StageSample {
   std::vector<std::unique_ptr<Lookahead::Memory>> memories;  // by chunk of states
 };
 
+std::size_t bytes_for_forecasts(const SampledRun& run) {
+  constexpr double kMostBytes = 2e9;
+  return static_cast<std::size_t>(
+      std::min(kMostBytes, bytes_per_rank(run.options.memory_limit_megabytes, run.comm()) / 3));
+}
+
 class BackwardPass {
  public:
   BackwardPass(SampledRun& run, const SweepPlan& plan)
@@ -47,11 +56,7 @@ class BackwardPass {
         sweep_(run.state.sweep),
         layout_(info_),
         lookahead_(run.model),
-        spare_bytes_(
-            info_.stationary
-                ? static_cast<std::size_t>(
-                      std::min(run.options.memory_limit_megabytes.value_or(3000) / 2, 1500.0) * 1e6)
-                : 0) {
+        spare_bytes_(info_.stationary ? bytes_for_forecasts(run) : 0) {
     if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
       Record::refuse("progress/sweep/visits");
     }
@@ -82,7 +87,10 @@ class BackwardPass {
     }
     const SampledPolicy& latest = *run_.state.latest;
     if (latest.stages.empty()) return std::make_shared<const TermTree>(std::vector<Term>(1));
-    return (latest.stages[info_.stationary ? 0 : stage].*member).tree;
+    const TermSum& last = latest.stages[info_.stationary ? 0 : stage].*member;
+    if (last.merges.empty()) return last.tree;
+    return std::make_shared<const TermTree>(renumber_merges(last.tree->terms(), info_.states.size(),
+                                                            last.merges, sweep_.policy.merges));
   }
 
   Values states_of_chunk(std::size_t chunk, std::size_t count) {
@@ -152,7 +160,8 @@ class BackwardPass {
 
   void fit_value(int stage) {
     const auto allowed = [this](const Term& term) {
-      return std::ssize(term) <= run_.options.max_order;
+      return std::ssize(term) <= run_.options.max_order &&
+             has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
     };
     // Near the end of the horizon the value is simple, and would shed terms that are soon missed.
     const Growth growth{
@@ -162,9 +171,10 @@ class BackwardPass {
         .observations = static_cast<double>(sample_->pool.visit_count),
         .drop_idle_terms = !info_.stationary || stage < info_.horizon / 2,
         .allowed = allowed};
-    const Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth)
-                                           : sample_->value_fit.fit(sweep_.results);
-    if (stage == (info_.stationary ? 0 : info_.horizon / 2)) note_effects(stage, fit.sum);
+    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth)
+                                     : sample_->value_fit.fit(sweep_.results);
+    fit.sum.merges = sweep_.policy.merges;
+    if (stage == typical_stage(info_)) note_effects(stage, fit.sum);
     if (stage < info_.horizon) {
       note_by_stage("summary/fit_error", stage, fit.held_out_error);
       note_by_stage("summary/target_spread", stage, fit.spread);
@@ -185,7 +195,14 @@ class BackwardPass {
   }
 
   void note_effects(int stage, const TermSum& value) {
-    TermEffects effects = effects_of(value, info_.states, sample_->design.cell_counts());
+    const auto& entries = sample_->pool.entries;
+    const std::size_t width = info_.states.size();
+    states_.resize(kStatesForEffects * width);
+    for (std::size_t i = 0; i < kStatesForEffects; ++i) {
+      layout_.unpack_state(sweep_.visits, entries[i * entries.size() / kStatesForEffects].visit,
+                           std::span(states_).subspan(i * width, width));
+    }
+    TermEffects effects = effects_of(value, info_.states, states_);
     effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
     std::vector<std::int32_t> variables;
     std::vector<double> shares;
@@ -217,12 +234,13 @@ class BackwardPass {
 
 }  // namespace
 
-void begin_backward_pass(SampledRun& run) {
+void begin_backward_pass(SampledRun& run, std::vector<Merge> merges) {
   const int horizon = run.model.info().horizon;
   run.begin_step(SweepStep::backward_pass);
   SweepProgress& sweep = run.state.sweep;
   sweep.stage = horizon;
-  sweep.policy = {SampledPolicy::Kind::expansion, std::vector<StageTables>(horizon + 1)};
+  sweep.policy = {SampledPolicy::Kind::expansion, std::move(merges),
+                  std::vector<StageTables>(horizon + 1)};
   const std::vector<double> unknown(horizon, std::numeric_limits<double>::quiet_NaN());
   sweep.diagnostics.put("summary/fit_error", unknown);
   sweep.diagnostics.put("summary/target_spread", unknown);

@@ -9,7 +9,7 @@
 namespace hdmr_adp {
 
 // Sets run.state.sweep to the start of a pass.
-void begin_backward_pass(SampledRun& run);
+void begin_backward_pass(SampledRun& run, std::vector<Merge> merges);
 
 // Goes on from run.state.sweep.stage and completes run.state.sweep.policy. Collective.
 void run_backward_pass(SampledRun& run, const SweepPlan& plan);

@@ -11,6 +11,9 @@ namespace hdmr_adp {
 
 inline constexpr std::size_t kEpisodesPerChunk = 16;
 
+// The stage whose loss-to-go best shows the model's structure.
+inline int typical_stage(const ModelInfo& info) { return info.stationary ? 0 : info.horizon / 2; }
+
 struct SweepPlan {
   SweepPlan(const Model& model, std::uint64_t seed, int sweep);
 

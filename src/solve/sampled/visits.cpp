@@ -59,17 +59,19 @@ void VisitLayout::unpack_action(std::span<const std::int64_t> visits, std::size_
   unpack(action_fields_, &visits[visit * words_], action);
 }
 
-StatePool::StatePool(const VisitLayout& layout, std::span<const std::int64_t> visits, int slots,
-                     int first_slot, int slot_count) {
+StatePool::StatePool(const ModelInfo& info, const SweepPlan& plan,
+                     std::span<const std::int64_t> visits, int stage) {
   // A prime, so that the held-out episodes have every rate of exploration.
   constexpr std::size_t kHeldOutEvery = 17;
   constexpr std::uint32_t kEmpty = ~std::uint32_t{0};
-  const std::size_t episodes = visits.size() / layout.words() / slots;
-  visit_count = episodes * slot_count;
+  const VisitLayout layout(info);
+  const int first_slot = info.stationary ? 0 : stage;
+  const int slot_count = info.stationary ? plan.slots : 1;
+  visit_count = plan.episodes * slot_count;
   std::vector<std::uint32_t> table(std::bit_ceil(2 * visit_count), kEmpty);
-  for (std::size_t episode = 0; episode < episodes; ++episode) {
+  for (std::size_t episode = 0; episode < plan.episodes; ++episode) {
     for (int slot = first_slot; slot < first_slot + slot_count; ++slot) {
-      const auto visit = static_cast<std::uint32_t>(episode * slots + slot);
+      const auto visit = static_cast<std::uint32_t>(episode * plan.slots + slot);
       const auto state = layout.packed_state(visits, visit);
       std::size_t at = hash_of(state) & (table.size() - 1);
       while (table[at] != kEmpty &&

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "hdmr/fit/design.hpp"
-#include "hdmr_adp/model/model.hpp"
+#include "solve/sampled/sweep_plan.hpp"
 
 namespace hdmr_adp {
 
@@ -45,10 +45,11 @@ class VisitLayout {
   std::size_t words_ = 0;
 };
 
-// The distinct states in some slots of every episode, in order of first appearance.
+// The distinct states that a stage is fitted on, in order of first appearance: its own, or those of
+// all stages if the model is stationary.
 struct StatePool {
-  StatePool(const VisitLayout& layout, std::span<const std::int64_t> visits, int slots,
-            int first_slot, int slot_count);
+  StatePool(const ModelInfo& info, const SweepPlan& plan, std::span<const std::int64_t> visits,
+            int stage);
 
   struct Entry {
     std::uint32_t visit = 0;
