@@ -42,6 +42,11 @@ class Communicator {
     broadcast_bytes(std::as_writable_bytes(std::span(values)));
   }
 
+    template <class T>
+  void broadcast_from(int root, std::span<T> values) const {
+    broadcast_bytes(std::as_writable_bytes(values), root);
+  }
+
   // Every rank's values, in rank order.
   template <class T>
   std::vector<T> all_gather(std::span<const T> mine) const {

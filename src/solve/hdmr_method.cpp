@@ -129,8 +129,7 @@ bool wants_another_sweep(const SampledRun& run) {
 
   // With time to spend, only a fit that leaves nothing to learn, or a long stall, ends the run.
   constexpr double kExactFit = 1e-3;
-  const bool exact = state.best->kind == SampledPolicy::Kind::expansion &&
-                     relative_fit_error(state.summary) < kExactFit;
+  const bool exact = !state.best->is_aimless() && relative_fit_error(state.summary) < kExactFit;
   return state.sweeps_without_gain < (exact ? 3 : limit ? tune("stall", 8) : 5);
 }
 

@@ -1,15 +1,17 @@
 #include "hdmr/fit/normal_equations.hpp"
 
 #include <cblas.h>
-#include <lapacke.h>
+
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 #include <stdexcept>
 #include <utility>
 
-#include "hdmr/tune.hpp"
+#include "core/profile.hpp"
+#include "hdmr/fit/row_blocks.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -63,31 +65,90 @@ class Pivoting {
   std::vector<bool> taken_;
 };
 
+// What only rank 0 works out, so that ranks with different processors cannot disagree.
+template <class Work>
+auto decide_on_root(const Communicator& comm, const Work& work) {
+  decltype(work()) result;
+  comm.together([&] {
+    const PhaseScope scope(Phase::eigensolver);
+    if (comm.is_root()) result = work();
+  });
+  comm.broadcast(result);
+  return result;
+}
+
+void solve_triangle(std::span<const double> factor, CBLAS_TRANSPOSE transpose,
+                    std::span<double> vector) {
+  const int size = static_cast<int>(vector.size());
+  cblas_dtrsv(CblasRowMajor, CblasLower, transpose, CblasNonUnit, size, factor.data(), size,
+              vector.data(), 1);
+}
+
+std::vector<double> solve_with_factor(std::span<const double> factor, std::vector<double> vector) {
+  solve_triangle(factor, CblasNoTrans, vector);
+  solve_triangle(factor, CblasTrans, vector);
+  return vector;
+}
+
+std::vector<int> pivots_that_gain(Pivoting& pivoting, std::span<const double> ridges,
+                                  double least_gain) {
+  std::vector<int> pivots;
+  while (true) {
+    int best = -1;
+    double best_gain = least_gain;
+    for (int i = 0; i < std::ssize(ridges); ++i) {
+      // A column that the others span would do nothing but dilute their penalty.
+      if (pivoting.taken(i) || pivoting.diagonal(i) <= 8 * ridges[i]) continue;
+      // The margin gives ties to the earlier, simpler term.
+      if (pivoting.score(i) > best_gain * (1 + 1e-6)) {
+        best = i;
+        best_gain = pivoting.score(i);
+      }
+    }
+    if (best < 0) return pivots;
+    pivoting.eliminate(best);
+    pivots.push_back(best);
+  }
+}
+
+// At least `excess` of them, and any more that cost less than `least_loss`.
+std::vector<int> cheapest_pivots(Pivoting pivoting, int count, int excess, double least_loss) {
+  std::vector<int> pivots;
+  while (true) {
+    int cheapest = -1;
+    for (int k = 0; k < count; ++k) {
+      if (pivoting.taken(k) || !(pivoting.diagonal(k) > 0.0)) continue;
+      if (cheapest < 0 || pivoting.score(k) < pivoting.score(cheapest)) cheapest = k;
+    }
+    if (cheapest < 0) return pivots;
+    if (std::ssize(pivots) >= excess && pivoting.score(cheapest) >= least_loss) return pivots;
+    pivoting.eliminate(cheapest);
+    pivots.push_back(cheapest);
+  }
+}
+
 }  // namespace
 
-NormalEquations::NormalEquations(std::vector<double> gram, int size)
-    : size_(size), gram_(std::move(gram)) {
+NormalEquations::NormalEquations(std::vector<double> gram, int size, Communicator comm)
+    : comm_(std::move(comm)), size_(size), gram_(std::move(gram)) {
   factorise();
 }
 
-// A row-major lower triangle is a column-major upper one, which spares LAPACKE a transposition.
 void NormalEquations::factorise() {
-  for (double boost = 1.0; boost < 1e12; boost *= 16) {
-    factor_ = gram_;
-    factor_[0] += 1e-12;
-    for (int i = 1; i < size_; ++i)
-      factor_[i * size_ + i] += boost * ridge_for(gram_[i * size_ + i]);
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size_, factor_.data(), size_) == 0) return;
+  factor_.resize(gram_.size());
+  for (int attempt = 0; attempt < 10; ++attempt) {
+    const double boost = std::pow(16.0, attempt);
+    for (int i = 0; i < size_; ++i) {
+      std::copy_n(&gram_[i * size_], i + 1, &factor_[i * size_]);
+      factor_[i * size_ + i] += i == 0 ? 1e-12 : boost * ridge_for(gram_[i * size_ + i]);
+    }
+    if (factorise_cholesky(factor_, size_, comm_)) return;
   }
   throw std::runtime_error("the least-squares equations are not positive definite");
 }
 
 std::vector<double> NormalEquations::solve(std::vector<double> projections) const {
-  for (const CBLAS_TRANSPOSE transpose : {CblasNoTrans, CblasTrans}) {
-    cblas_dtrsv(CblasRowMajor, CblasLower, transpose, CblasNonUnit, size_, factor_.data(), size_,
-                projections.data(), 1);
-  }
-  return projections;
+  return decide_on_root(comm_, [&] { return solve_with_factor(factor_, std::move(projections)); });
 }
 
 // Forward selection on the Schur complement of the old columns. Extends factor_ alone.
@@ -99,107 +160,87 @@ std::vector<int> NormalEquations::add_columns(std::span<const double> new_rows,
   if (offered == 0) return {};
 
   // W = G_new,old L^-T;  S = G_new,new + R - W W';  c = b_new - W L^-1 b_old
-  std::vector<double> rows(new_rows.begin(), new_rows.end());
-  cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, offered, size_, 1.0,
-              factor_.data(), size_, rows.data(), all);
-  std::vector<double> schur(offered * offered);
-  std::vector<double> ridges(offered);
-  for (int i = 0; i < offered; ++i) {
-    std::copy_n(&new_rows[i * all + size_], i + 1, &schur[i * offered]);
-    ridges[i] = ridge_for(schur[i * offered + i]);
-    schur[i * offered + i] += ridges[i];
-  }
-  cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, offered, size_, -1.0, rows.data(), all, 1.0,
-              schur.data(), offered);
-  std::vector<double> old_part(projections.begin(), projections.begin() + size_);
-  std::vector<double> unexplained(projections.begin() + size_, projections.end());
-  cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, size_, factor_.data(), size_,
-              old_part.data(), 1);
-  cblas_dgemv(CblasRowMajor, CblasNoTrans, offered, size_, -1.0, rows.data(), all, old_part.data(),
-              1, 1.0, unexplained.data(), 1);
-
-  Pivoting pivoting(std::move(schur), std::move(unexplained));
-  std::vector<int> added;
-  while (true) {
-    int best = -1;
-    double best_gain = rule.least_gain;
+  std::vector<double> rows(offered * size_);
+  for (int i = 0; i < offered; ++i) std::copy_n(&new_rows[i * all], size_, &rows[i * size_]);
+  divide_rows(rows, factor_, size_, comm_);
+  std::vector<double> schur = row_products(rows, size_, comm_);
+  std::vector<double> corner;  // the lower triangle that the added columns give the factor
+  std::vector<int> added = decide_on_root(comm_, [&] {
+    std::vector<double> ridges(offered);
     for (int i = 0; i < offered; ++i) {
-      // A column that the others span would do nothing but dilute their penalty.
-      if (pivoting.taken(i) || pivoting.diagonal(i) <= 8 * ridges[i]) continue;
-      // The margin gives ties to the earlier, simpler term.
-      if (pivoting.score(i) > best_gain * (1 + 1e-6)) {
-        best = i;
-        best_gain = pivoting.score(i);
-      }
+      const double* own = &new_rows[i * all + size_];
+      for (int j = 0; j <= i; ++j) schur[i * offered + j] = own[j] - schur[i * offered + j];
+      ridges[i] = ridge_for(own[i]);
+      schur[i * offered + i] += ridges[i];
     }
-    if (best < 0) break;
-    pivoting.eliminate(best);
-    added.push_back(best);
-  }
+    std::vector<double> old_part(projections.begin(), projections.begin() + size_);
+    std::vector<double> unexplained(projections.begin() + size_, projections.end());
+    solve_triangle(factor_, CblasNoTrans, old_part);
+    cblas_dgemv(CblasRowMajor, CblasNoTrans, offered, size_, -1.0, rows.data(), size_,
+                old_part.data(), 1, 1.0, unexplained.data(), 1);
+    Pivoting pivoting(std::move(schur), std::move(unexplained));
+    std::vector<int> pivots = pivots_that_gain(pivoting, ridges, rule.least_gain);
+    for (int k = 0; k < std::ssize(pivots); ++k) {
+      for (int j = 0; j <= k; ++j) corner.push_back(pivoting.factor(pivots[k], j));
+    }
+    return pivots;
+  });
+  comm_.broadcast(corner);
 
+  // The rows move apart in place, the last one first.
   const int grown = size_ + static_cast<int>(added.size());
-  std::vector<double> factor(grown * grown, 0.0);
-  for (int i = 0; i < size_; ++i) std::copy_n(&factor_[i * size_], i + 1, &factor[i * grown]);
-  for (int k = 0; k < std::ssize(added); ++k) {
-    double* row = &factor[(size_ + k) * grown];
-    std::copy_n(&rows[added[k] * all], size_, row);
-    for (int j = 0; j <= k; ++j) row[size_ + j] = pivoting.factor(added[k], j);
+  factor_.resize(grown * grown);
+  for (int i = size_ - 1; i > 0; --i) {
+    std::memmove(&factor_[i * grown], &factor_[i * size_], (i + 1) * sizeof(double));
   }
-  factor_ = std::move(factor);
+  for (int k = 0; k < std::ssize(added); ++k) {
+    double* row = &factor_[(size_ + k) * grown];
+    std::copy_n(&rows[added[k] * size_], size_, row);
+    std::copy_n(&corner[k * (k + 1) / 2], k + 1, row + size_);
+  }
   return added;
 }
 
 // Backward elimination. With H the inverse matrix, dropping column j costs w_j^2 / H_jj.
-// Overwrites factor_ with its inverse.
-std::vector<bool> NormalEquations::columns_to_drop(int size, std::vector<double> weights,
-                                                   const SelectionRule& rule) {
+std::vector<bool> NormalEquations::columns_to_drop(std::vector<double> projections,
+                                                   const SelectionRule& rule) const {
+  const int size = static_cast<int>(projections.size());
+  const int excess = size - static_cast<int>(rule.most_columns);
   std::vector<bool> dropped(size, false);
-  int excess = size - static_cast<int>(rule.most_columns);
   if (excess <= 0 && rule.least_loss <= 0.0) return dropped;
 
-  LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', size, factor_.data(), size);
-  for (const CBLAS_TRANSPOSE transpose : {CblasNoTrans, CblasTrans}) {
-    cblas_dtrmv(CblasRowMajor, CblasLower, transpose, CblasNonUnit, size, factor_.data(), size,
-                weights.data(), 1);
-  }
-  std::vector<double> losses(size, 0.0);
-  for (int i = 0; i < size; ++i) {
-    for (int j = 0; j <= i; ++j) losses[j] += factor_[i * size + j] * factor_[i * size + j];
-  }
-  int below = 0;
-  for (int j = 1; j < size; ++j) {
-    losses[j] = weights[j] * weights[j] / losses[j];
-    below += losses[j] < rule.least_loss ? 1 : 0;
-  }
-
-  // Only the cheapest columns can go, so only their block of H is formed.
-  std::vector<int> cheapest(size - 1);
-  std::iota(cheapest.begin(), cheapest.end(), 1);
-  std::ranges::stable_sort(cheapest, [&](int a, int b) { return losses[a] < losses[b]; });
-  const int count = std::min(size - 1, std::max(below, 2 * excess));
-  if (count <= 0) return dropped;
-  std::vector<double> columns(size * count, 0.0);
-  for (int i = 0; i < size; ++i) {
-    for (int k = 0; k < count; ++k) {
-      if (cheapest[k] <= i) columns[i * count + k] = factor_[i * size + cheapest[k]];
+  // H = U U'. Only the cheapest columns can go, so only their block of H is formed.
+  std::vector<double> upper = inverse_transpose(factor_, size, comm_);
+  std::vector<double> weights;
+  const std::vector<int> doubtful = decide_on_root(comm_, [&] {
+    weights = solve_with_factor(factor_, std::move(projections));
+    std::vector<double> losses(size);
+    int below = 0;
+    for (int j = 1; j < size; ++j) {
+      const double* row = &upper[j * size + j];
+      losses[j] = weights[j] * weights[j] / cblas_ddot(size - j, row, 1, row, 1);
+      below += losses[j] < rule.least_loss ? 1 : 0;
     }
-  }
-  std::vector<double> block(count * count);
-  cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, count, size, 1.0, columns.data(), count, 0.0,
-              block.data(), count);
-  std::vector<double> block_weights(count);
-  for (int k = 0; k < count; ++k) block_weights[k] = weights[cheapest[k]];
+    std::vector<int> columns(size - 1);
+    std::iota(columns.begin(), columns.end(), 1);
+    std::ranges::stable_sort(columns, [&](int a, int b) { return losses[a] < losses[b]; });
+    columns.resize(std::min(size - 1, std::max(below, 2 * excess)));
+    std::ranges::sort(columns);
+    return columns;
+  });
+  const int count = static_cast<int>(doubtful.size());
+  if (count == 0) return dropped;
+  for (int k = 0; k < count; ++k) std::copy_n(&upper[doubtful[k] * size], size, &upper[k * size]);
+  std::vector<double> block = row_products(std::span(upper).first(count * size), size, comm_);
 
-  for (Pivoting pivoting(std::move(block), std::move(block_weights));; --excess) {
-    int worst = -1;
-    for (int k = 0; k < count; ++k) {
-      if (pivoting.taken(k) || !(pivoting.diagonal(k) > 0.0)) continue;
-      if (worst < 0 || pivoting.score(k) < pivoting.score(worst)) worst = k;
-    }
-    if (worst < 0 || (excess <= 0 && pivoting.score(worst) >= rule.least_loss)) return dropped;
-    pivoting.eliminate(worst);
-    dropped[cheapest[worst]] = true;
-  }
+  const std::vector<int> pivots = decide_on_root(comm_, [&] {
+    std::vector<double> block_weights(count);
+    for (int k = 0; k < count; ++k) block_weights[k] = weights[doubtful[k]];
+    return cheapest_pivots({std::move(block), std::move(block_weights)}, count, excess,
+                           rule.least_loss);
+  });
+  for (const int pivot : pivots) dropped[doubtful[pivot]] = true;
+  return dropped;
 }
 
 std::vector<int> NormalEquations::select(std::span<const double> new_rows,
@@ -213,7 +254,7 @@ std::vector<int> NormalEquations::select(std::span<const double> new_rows,
   chosen_projections.reserve(columns.size());
   for (const int column : columns) chosen_projections.push_back(projections[column]);
   const std::vector<bool> dropped =
-      columns_to_drop(static_cast<int>(columns.size()), std::move(chosen_projections), rule);
+      columns_to_drop(std::move(chosen_projections), rule);
   std::vector<int> kept;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (!dropped[i]) kept.push_back(columns[i]);

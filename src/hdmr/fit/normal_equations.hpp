@@ -1,10 +1,12 @@
 // The ridge normal equations (G + R) w = b of a least-squares fit, and stepwise selection on them.
-// Column 0 is the constant, which is never penalised or dropped.
+// Column 0 is the constant, which is never penalised or dropped. Every member function is collective.
 #pragma once
 
 #include <cstddef>
 #include <span>
 #include <vector>
+
+#include "parallel/communicator.hpp"
 
 namespace hdmr_adp {
 
@@ -18,7 +20,7 @@ struct SelectionRule {
 class NormalEquations {
  public:
   // `gram` is size x size, row-major, valid up to the diagonal. It includes the penalty R.
-  NormalEquations(std::vector<double> gram, int size);
+  NormalEquations(std::vector<double> gram, int size, Communicator comm);
 
   std::vector<double> solve(std::vector<double> projections) const;
 
@@ -32,9 +34,9 @@ class NormalEquations {
   void factorise();
   std::vector<int> add_columns(std::span<const double> new_rows,
                                std::span<const double> projections, const SelectionRule& rule);
-  std::vector<bool> columns_to_drop(int size, std::vector<double> projections,
-                                    const SelectionRule& rule);
+  std::vector<bool> columns_to_drop(std::vector<double> projections, const SelectionRule& rule) const;
 
+  Communicator comm_;
   int size_;
   std::vector<double> gram_;
   std::vector<double> factor_;  // L with L L' = G + R, row-major

@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "core/profile.hpp"
+
 #include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
@@ -12,13 +12,6 @@ namespace {
 
 // Below this share of the variance, the residual is the ridge's and the floats' doing.
 constexpr double kNegligibleShare = 1e-7;
-
-void on_root(const Communicator& comm, const std::function<void()>& work) {
-  comm.together([&] {
-    const PhaseScope scope(Phase::eigensolver);
-    if (comm.is_root()) work();
-  });
-}
 
 struct ResidualSums {
   double weight = 0, target = 0, squared_target = 0, squared_residual = 0;
@@ -32,12 +25,8 @@ Regression::Regression(const Design& design, std::shared_ptr<const TermTree> ter
       dictionary_(design.space(), design.cell_counts()),
       tree_(std::move(terms)),
       scales_(design.column_scales(*tree_)),
-      targets_(design.rows()),
-      residuals_(design.rows()) {
-  std::vector<double> gram = penalised_rows(*tree_, scales_, 0);
-  on_root(design.comm(),
-          [&] { equations_.emplace(std::move(gram), static_cast<int>(tree_->terms().size())); });
-}
+      equations_(penalised_rows(*tree_, scales_, 0), static_cast<int>(tree_->terms().size()), design.comm()),
+ targets_(design.rows()), residuals_(design.rows()) {}
 
 std::vector<double> Regression::penalised_rows(const TermTree& tree, std::span<const double> scales,
                                                int first_row) const {
@@ -72,11 +61,9 @@ void Regression::normalise(std::span<const double> targets) {
 }
 
 Fit Regression::fit_normalised() {
-  std::vector<double> solution = design_.project(*tree_, scales_, targets_);
-  on_root(design_.comm(), [&] { solution = equations_->solve(std::move(solution)); });
-  design_.comm().broadcast(solution);
+  const std::vector<double> solution = equations_.solve(design_.project(*tree_, scales_, targets_));
 
-  Fit fit{.sum = {tree_, std::vector<float>(solution.size()), (lowest_ + highest_) / 2},
+Fit fit{.sum = {tree_, std::vector<float>(solution.size()), (lowest_ + highest_) / 2},
           .lowest_target = lowest_,
           .highest_target = highest_};
   for (std::size_t t = 0; t < solution.size(); ++t) {
@@ -141,14 +128,12 @@ bool Regression::revise_terms(const Growth& growth) {
   const std::vector<double> projections = design_.project(offered, scales, targets_);
 
   // By chance alone, the best of many useless terms explains about this many observations' worth.
-  const double kChanceGain = tune("tau", 10.0);
+  const double kChanceGain = tune("tau", 4.0);
   const double least_gain = kChanceGain * squared_residual_ / growth.observations;
   const SelectionRule rule{
       least_gain, growth.drop_idle_terms ? least_gain * tune("keep", 0.4) : 0.0, growth.most_terms};
-  std::vector<int> kept;
-  on_root(design_.comm(), [&] { kept = equations_->select(new_rows, projections, rule); });
-  design_.comm().broadcast(kept);
-  if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
+  const std::vector<int> kept = equations_.select(new_rows, projections, rule);
+if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
 
   std::vector<Term> chosen;
   chosen.reserve(kept.size());

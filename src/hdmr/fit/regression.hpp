@@ -6,7 +6,7 @@
 #pragma once
 
 #include <memory>
-#include <optional>
+
 #include <span>
 #include <vector>
 
@@ -59,9 +59,9 @@ class Regression {
   Dictionary dictionary_;
   std::shared_ptr<const TermTree> tree_;
   std::vector<double> scales_;                // by node
-  std::optional<NormalEquations> equations_;  // on rank 0
+  NormalEquations equations_;
 
-  // The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
+// The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
   double lowest_ = 0.0;
   double highest_ = 0.0;
   std::vector<float> targets_, residuals_;

@@ -56,11 +56,8 @@ void ActionSearch::rank_queue() {
   for (std::size_t i = 0; i < queued_values_.size(); ++i) {
     if (queued_values_[i] == kNoValue) continue;
     queued_values_[i] = *value++;
-    if (best_.empty() || queued_values_[i] < best_value_) {
-      best_value_ = queued_values_[i];
-      best_.assign(queued_action(i).begin(), queued_action(i).end());
-    }
-  }
+    leaders_.offer(queued_action(i), queued_values_[i]);
+}
   queued_.clear();
 }
 
@@ -73,7 +70,7 @@ void ActionSearch::try_starts(Proposal& proposal) {
     }
   }
   rank_queue();
-  if (!best_.empty()) return;
+  if (leaders_.count() > 0) return;
 
   // The proposal knows nothing of the model's constraints, and they ruled out all that it offered.
   Random random(key_);
@@ -159,23 +156,22 @@ void ActionSearch::try_combined_moves() {
   rank_queue();
 }
 
-double ActionSearch::find(int stage, Values state, const NextValue& next, Proposal& proposal,
-                          int rounds, std::span<Value> action) {
+const Leaders& ActionSearch::find(int stage, Values state, const NextValue& next, Proposal& proposal,
+                          int rounds) {
   stage_ = stage;
   state_ = state;
   key_ = forecast_key(state);
   next_ = &next;
-  best_.clear();
+  leaders_.clear();
   proposal.set_state(state);
   try_starts(proposal);
   for (int round = 0; round < rounds; ++round) {
-    current_ = best_;
+    current_.assign(leaders_.best().begin(), leaders_.best().end());
     try_single_moves(proposal);
     if (action_budget(stepper_.info()) > 1) try_combined_moves();
-    if (best_ == current_) break;
+    if (std::ranges::equal(leaders_.best(), current_)) break;
   }
-  std::ranges::copy(best_, action.begin());
-  return best_value_;
+  return leaders_;
 }
 
 }  // namespace hdmr_adp

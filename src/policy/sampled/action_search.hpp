@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "policy/sampled/forecast_store.hpp"
+#include "policy/sampled/leaders.hpp"
 #include "policy/sampled/proposal.hpp"
 
 namespace hdmr_adp {
@@ -14,9 +15,8 @@ class ActionSearch {
  public:
   explicit ActionSearch(Stepper& stepper);
 
-  // Writes the best action found in at most `rounds` rounds of local search, and returns its Q.
-  double find(int stage, Values state, const NextValue& next, Proposal& proposal, int rounds,
-              std::span<Value> action);
+  // The best actions found in at most `rounds` rounds of local search; valid until the next call.
+  const Leaders& find(int stage, Values state, const NextValue& next, Proposal& proposal, int rounds);
 
  private:
   struct Move {
@@ -44,8 +44,8 @@ class ActionSearch {
   std::uint64_t key_ = 0;
   const NextValue* next_ = nullptr;
 
-  std::vector<Value> current_, best_, queued_;
-  double best_value_ = 0.0;
+  std::vector<Value> current_, queued_;
+  Leaders leaders_;
   std::vector<double> queued_values_;
   std::vector<Move> moves_, chain_, raises_, cuts_;
 };

@@ -6,59 +6,91 @@ namespace hdmr_adp {
 
 Lookahead::Lookahead(const Model& model)
     : stepper_(make_stepper(model)),
+      state_width_(model.info().states.size()),
+      action_width_(model.info().actions.size()),
       valuer_(*stepper_),
-      search_(*stepper_),
-      action_(model.info().actions.size()) {}
+      search_(*stepper_) {}
 
-void Lookahead::minimise(const Stage& stage, Values states, std::span<Value> actions,
-                         std::span<double> losses, Memory* memory, std::size_t memory_bytes) {
+void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
+  if (memory == nullptr) {
+    valuer_.begin(stage.index, stage.next);
+    return;
+  }
+  memory->forecasts.clear();
+  valuer_.begin(stage.index, stage.next, &memory->forecasts, memory->most_bytes);
+}
+
+void Lookahead::minimise(const Stage& stage, Values states, const Minima& out, Memory* memory) {
   const PhaseScope scope(Phase::minimiser);
-  const std::size_t width = stepper_->info().states.size();
   action_counts_.clear();
-  valuer_.begin(stage.index, stage.next, memory ? &memory->forecasts : nullptr, memory_bytes);
-  for (std::size_t i = 0; i < losses.size(); ++i) {
-    const Values state = states.subspan(i * width, width);
+  begin_valuing(stage, memory);
+  for (std::size_t i = 0; i < out.losses.size(); ++i) {
+    const Values state = states.subspan(i * state_width_, state_width_);
     if (!stepper_->list_actions(stage.index, state, kMostListedActions, listed_)) listed_.clear();
-    action_counts_.push_back(static_cast<int>(listed_.size() / action_.size()));
+    action_counts_.push_back(static_cast<int>(listed_.size() / action_width_));
     valuer_.add(state, forecast_key(state), listed_);
   }
   if (memory != nullptr) memory->action_counts = action_counts_;
-  choose(
-      stage, action_counts_, valuer_.finish(), [&] { return states; }, actions, losses);
+  const auto given_states = [&] { return states; };
+  choose(stage, action_counts_, valuer_.finish(), given_states, out);
+}
+
+void Lookahead::minimise_among(const Stage& stage, Values states, const ShortLists& lists,
+                               std::span<double> losses, Memory& memory) {
+  const PhaseScope scope(Phase::minimiser);
+  begin_valuing(stage, &memory);
+  Values actions = lists.actions;
+  for (std::size_t i = 0; i < losses.size(); ++i) {
+    const Values state = states.subspan(i * state_width_, state_width_);
+    valuer_.add(state, forecast_key(state), actions.first(lists.counts[i] * action_width_));
+    actions = actions.subspan(lists.counts[i] * action_width_);
+  }
+  memory.action_counts = lists.counts;
+  choose(stage, lists.counts, valuer_.finish(), {}, {losses});
 }
 
 void Lookahead::minimise_again(const Stage& stage, const Memory& memory,
-                               const std::function<Values()>& states, std::span<double> losses) {
+                               const std::function<Values()>& states, const Minima& out) {
   const PhaseScope scope(Phase::minimiser);
   values_.clear();
   memory.forecasts.look_ahead(stepper_->info(), stage.next, values_);
-  choose(stage, memory.action_counts, values_, states, {}, losses);
+  choose(stage, memory.action_counts, values_, states, out);
+}
+
+const Leaders& Lookahead::rank_listed(int stage, Values state, std::span<const double> values) {
+  stepper_->list_actions(stage, state, kMostListedActions, listed_);
+  leaders_.clear();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    leaders_.offer(Values(listed_).subspan(i * action_width_, action_width_), values[i]);
+  }
+  return leaders_;
 }
 
 void Lookahead::choose(const Stage& stage, std::span<const int> action_counts,
                        std::span<const double> values, const std::function<Values()>& states,
-                       std::span<Value> actions, std::span<double> losses) {
-  const std::size_t width = stepper_->info().states.size();
+                       const Minima& out) {
+  const bool losses_only = out.actions.empty() && out.short_lists == nullptr;
   Values all_states;
-  const auto state = [&](std::size_t i) {
-    if (all_states.empty()) all_states = states();
-    return all_states.subspan(i * width, width);
-  };
-  for (std::size_t i = 0; i < losses.size(); ++i) {
-    const std::span<Value> action =
-        actions.empty() ? std::span(action_) : actions.subspan(i * action_.size(), action_.size());
-    if (action_counts[i] == 0) {
-      losses[i] = search_.find(stage.index, state(i), stage.next, stage.proposal(),
-                               stage.search_rounds, action);
+  for (std::size_t i = 0; i < out.losses.size(); ++i) {
+    const std::span<const double> own = values.first(action_counts[i]);
+    values = values.subspan(own.size());
+    if (losses_only && !own.empty()) {
+      out.losses[i] = std::ranges::min(own);
       continue;
     }
-    const auto best = std::ranges::min_element(values.first(action_counts[i]));
-    losses[i] = *best;
-    if (!actions.empty()) {
-      stepper_->list_actions(stage.index, state(i), kMostListedActions, listed_);
-      std::copy_n(&listed_[(best - values.begin()) * action.size()], action.size(), action.begin());
+    if (all_states.empty()) all_states = states();
+    const Values state = all_states.subspan(i * state_width_, state_width_);
+    const Leaders& leaders =
+        own.empty()
+            ? search_.find(stage.index, state, stage.next, stage.proposal(), stage.search_rounds)
+            : rank_listed(stage.index, state, own);
+    out.losses[i] = leaders.best_value();
+    if (!out.actions.empty()) std::ranges::copy(leaders.best(), &out.actions[i * action_width_]);
+    if (ShortLists* lists = out.short_lists) {
+      lists->counts.push_back(leaders.count());
+      lists->actions.insert(lists->actions.end(), leaders.actions().begin(),
+                            leaders.actions().end());
     }
-    values = values.subspan(action_counts[i]);
   }
 }
 

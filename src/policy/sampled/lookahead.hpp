@@ -22,37 +22,57 @@ class Lookahead {
     int search_rounds;
   };
 
-  // What `minimise` learnt from the model about some states, for reuse at another stage.
+  // The Leaders of some states.
+  struct ShortLists {
+    std::vector<int> counts;  // by state
+    std::vector<Value> actions;
+  };
+
+  struct Minima {
+    std::span<double> losses;
+    std::span<Value> actions{};  // may be empty. Of equally good listed actions, the first wins
+    ShortLists* short_lists = nullptr;  // appended to, if given
+  };
+
+  // What was learnt from the model about some states, for reuse at another stage.
   struct Memory {
-    ForecastStore forecasts;
-    std::vector<int> action_counts;  // by state; 0 where they cannot be listed
+    // The forecasts are whole unless they end up larger than this.
+    std::size_t most_bytes = 0;
+    ForecastStore forecasts{};
+    std::vector<int> action_counts{};  // by state; 0 where they cannot be listed
   };
 
   explicit Lookahead(const Model& model);
 
-  // `actions` may be empty. Of equally good listed actions, the first wins. `memory`, if given, is
-  // whole unless it ends up larger than `memory_bytes`.
-  void minimise(const Stage& stage, Values states, std::span<Value> actions,
-                std::span<double> losses, Memory* memory = nullptr, std::size_t memory_bytes = 0);
+  void minimise(const Stage& stage, Values states, const Minima& out, Memory* memory = nullptr);
 
-  // The same losses, bit for bit. `states` is called only if one of them has to be searched.
+  // Tries only the actions on the lists.
+  void minimise_among(const Stage& stage, Values states, const ShortLists& lists,
+                      std::span<double> losses, Memory& memory);
+
+  // The same as the call that filled `memory`, bit for bit. `states` is called only if needed.
   void minimise_again(const Stage& stage, const Memory& memory,
-                      const std::function<Values()>& states, std::span<double> losses);
+                      const std::function<Values()>& states, const Minima& out);
 
   Stepper& stepper() { return *stepper_; }
   TupleValuer& valuer() { return valuer_; }
 
  private:
+  void begin_valuing(const Stage& stage, Memory* memory);
   void choose(const Stage& stage, std::span<const int> action_counts,
               std::span<const double> values, const std::function<Values()>& states,
-              std::span<Value> actions, std::span<double> losses);
+              const Minima& out);
+  const Leaders& rank_listed(int stage, Values state, std::span<const double> values);
 
   std::unique_ptr<Stepper> stepper_;
+  std::size_t state_width_;
+  std::size_t action_width_;
   TupleValuer valuer_;
   ActionSearch search_;
+  Leaders leaders_;
   std::vector<int> action_counts_;
   std::vector<double> values_;
-  std::vector<Value> listed_, action_;
+  std::vector<Value> listed_;
 };
 
 }  // namespace hdmr_adp

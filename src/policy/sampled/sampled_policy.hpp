@@ -1,6 +1,7 @@
 // What `--method hdmr` learns, and its place in a record. Everything is in terms of loss.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <vector>
@@ -25,6 +26,11 @@ struct StageTables {
 struct SampledPolicy {
   // The baselines stand in until an expansion beats them.
   enum class Kind { idle, random, expansion };
+
+  // A baseline, or an expansion that has yet to see one state do better than another.
+  bool is_aimless() const {
+    return std::ranges::all_of(stages, [](const StageTables& tables) { return tables.value.weights.size() < 2; });
+  }
 
   Kind kind = Kind::idle;
   std::vector<Merge> merges{};        // the same in the value of every stage

@@ -6,21 +6,19 @@
 #include "hdmr/term_effects.hpp"
 #include "hdmr/tune.hpp"
 #include "model/validation.hpp"
-#include "parallel/memory.hpp"
 #include "solve/sampled/advantage_fit.hpp"
+#include "solve/sampled/backups.hpp"
 
 namespace hdmr_adp {
 namespace {
 
-constexpr std::size_t kStatesPerChunk = 64;
-const int kBackupSearchRounds = tune("search", 2);
+
 constexpr std::size_t kStatesForEffects = 4 * std::size_t{kLanes};
 constexpr std::size_t kMostEffectsKept = 400;
 
 // The states of one stage, or of all stages if the model is stationary, and the fits on them.
 struct StageSample {
-  StageSample(SampledRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage,
-              std::shared_ptr<const TermTree> terms)
+  StageSample(SampledRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage, Lookahead& lookahead, std::shared_ptr<const TermTree> terms)
       : pool(run.model.info(), plan, run.state.sweep.visits, stage),
         design(
             extended_space(run.model.info().states, run.state.sweep.policy.merges),
@@ -32,20 +30,14 @@ struct StageSample {
             },
             run.comm(), [&run] { run.heartbeat(); }),
         value_fit(design, std::move(terms)),
-        memories((pool.entries.size() + kStatesPerChunk - 1) / kStatesPerChunk) {}
+        backups(run, plan, pool, lookahead) {}
 
-  StatePool pool;
+StatePool pool;
   Design design;
   Regression value_fit;
   std::optional<AdvantageFit> advantage_fit;
-  std::vector<std::unique_ptr<Lookahead::Memory>> memories;  // by chunk of states
+  Backups backups;
 };
-
-std::size_t bytes_for_forecasts(const SampledRun& run) {
-  constexpr double kMostBytes = 2e9;
-  return static_cast<std::size_t>(
-      std::min(kMostBytes, bytes_per_rank(run.options.memory_limit_megabytes, run.comm()) / 3));
-}
 
 class BackwardPass {
  public:
@@ -55,9 +47,8 @@ class BackwardPass {
         info_(run.model.info()),
         sweep_(run.state.sweep),
         layout_(info_),
-        lookahead_(run.model),
-        spare_bytes_(info_.stationary ? bytes_for_forecasts(run) : 0) {
-    if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
+        lookahead_(run.model) {
+if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
       Record::refuse("progress/sweep/visits");
     }
   }
@@ -65,18 +56,11 @@ class BackwardPass {
   void solve_stage(int stage) {
     if (!sample_ || !info_.stationary) {
       sample_.reset();
-      sample_.emplace(run_, layout_, plan_, stage, inherited_terms(stage, &StageTables::value));
+      sample_.emplace(run_, layout_, plan_, stage, lookahead_, inherited_terms(stage, &StageTables::value));
     }
-    run_.prepare(sweep_.results, sample_->pool.entries.size());
-    if (stage == info_.horizon) {
-      read_terminal_losses();
-    } else {
-      const StageTables& tables = sweep_.policy.stages[stage + 1];
-      const NextValue next(tables.value, tables.floor);
-      fit_advantage(stage, next);
-      minimise_at_states(stage, next);
-    }
-    fit_value(stage);
+    if (stage < info_.horizon) fit_advantage(stage);
+ sample_->backups.compute(stage);
+fit_value(stage);
   }
 
  private:
@@ -93,69 +77,20 @@ class BackwardPass {
                                                             last.merges, sweep_.policy.merges));
   }
 
-  Values states_of_chunk(std::size_t chunk, std::size_t count) {
-    const std::size_t width = info_.states.size();
-    states_.resize(count * width);
-    for (std::size_t i = 0; i < count; ++i) {
-      layout_.unpack_state(sweep_.visits, sample_->pool.entries[chunk * kStatesPerChunk + i].visit,
-                           std::span(states_).subspan(i * width, width));
-    }
-    return states_;
-  }
-
-  void read_terminal_losses() {
-    const std::size_t width = info_.states.size();
-    run_.map_chunks(sweep_.results, kStatesPerChunk, sample_->memories.size(),
-                    [&](std::size_t chunk, std::span<double> losses) {
-                      const PhaseScope scope(Phase::model);
-                      const Values states = states_of_chunk(chunk, losses.size());
-                      for (std::size_t i = 0; i < losses.size(); ++i) {
-                        losses[i] =
-                            lookahead_.stepper().terminal_loss(states.subspan(i * width, width));
-                      }
-                    });
-  }
-
-  void fit_advantage(int stage, const NextValue& next) {
-    TermSum& advantage = sweep_.policy.stages[stage].advantage;
+  void fit_advantage(int stage) {
+TermSum& advantage = sweep_.policy.stages[stage].advantage;
     if (advantage.tree) return;  // restored from a checkpoint
+    if (const int review = plan_.review_stage(stage); review != stage) {
+      advantage = sweep_.policy.stages[review].advantage;
+      return;
+    }
     if (!sample_->advantage_fit) {
       // A stationary model's tuples must not depend on the stage at which a restart made them.
       sample_->advantage_fit.emplace(run_, plan_, sample_->pool, info_.stationary ? 0 : stage,
                                      lookahead_, inherited_terms(stage, &StageTables::advantage));
     }
-    advantage = sample_->advantage_fit->fit(stage, next, plan_.adapts_at(stage));
-  }
-
-  void minimise_at_states(int stage, const NextValue& next) {
-    const TermSum& advantage = sweep_.policy.stages[stage].advantage;
-    std::optional<Proposal> proposal;
-    if (plan_.wide_actions) proposal.emplace(info_, advantage, run_.comm());
-    const auto get_proposal = [&]() -> Proposal& {
-      return proposal ? *proposal : proposal.emplace(info_, advantage);
-    };
-    const Lookahead::Stage rule{stage, next, get_proposal, kBackupSearchRounds};
-    run_.map_chunks(
-        sweep_.results, kStatesPerChunk, sample_->memories.size(),
-        [&](std::size_t chunk, std::span<double> losses) { minimise_chunk(rule, chunk, losses); });
-  }
-
-  void minimise_chunk(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses) {
-    const auto states = [&] { return states_of_chunk(chunk, losses.size()); };
-    std::unique_ptr<Lookahead::Memory>& memory = sample_->memories[chunk];
-    if (memory) {
-      lookahead_.minimise_again(rule, *memory, states, losses);
-      return;
-    }
-    scratch_.forecasts.clear();
-    lookahead_.minimise(rule, states(), {}, losses, spare_bytes_ > 0 ? &scratch_ : nullptr,
-                        spare_bytes_);
-    if (spare_bytes_ > scratch_.forecasts.bytes()) {
-      spare_bytes_ -= scratch_.forecasts.bytes();
-      memory = std::make_unique<Lookahead::Memory>(scratch_);
-    } else {
-      spare_bytes_ = 0;
-    }
+    const StageTables& next = sweep_.policy.stages[stage + 1];
+ advantage = sample_->advantage_fit->fit(stage, NextValue(next.value, next.floor), plan_.adapts_at(stage));
   }
 
   void fit_value(int stage) {
@@ -163,10 +98,12 @@ class BackwardPass {
       return std::ssize(term) <= run_.options.max_order &&
              has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
     };
+    // More terms than distinct states would only cost time.
+    const std::size_t most_terms = std::min(plan_.value_terms, sample_->pool.entries.size() + 32);
     // Near the end of the horizon the value is simple, and would shed terms that are soon missed.
     const Growth growth{
-        .most_terms = plan_.value_terms,
-        .short_list = static_cast<std::size_t>(plan_.value_terms * tune("short", 0.4)) + 32,
+        .most_terms = most_terms,
+        .short_list = static_cast<std::size_t>(most_terms * tune("short", 0.4)) + 32,
         .most_rounds = plan_.growth_rounds,
         .observations = static_cast<double>(sample_->pool.visit_count),
         .drop_idle_terms = !info_.stationary || stage < info_.horizon / 2,
@@ -197,12 +134,12 @@ class BackwardPass {
   void note_effects(int stage, const TermSum& value) {
     const auto& entries = sample_->pool.entries;
     const std::size_t width = info_.states.size();
-    states_.resize(kStatesForEffects * width);
+    std::vector<Value> states(kStatesForEffects * width);
     for (std::size_t i = 0; i < kStatesForEffects; ++i) {
       layout_.unpack_state(sweep_.visits, entries[i * entries.size() / kStatesForEffects].visit,
-                           std::span(states_).subspan(i * width, width));
+                           std::span(states).subspan(i * width, width));
     }
-    TermEffects effects = effects_of(value, info_.states, states_);
+    TermEffects effects = effects_of(value, info_.states, states);
     effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
     std::vector<std::int32_t> variables;
     std::vector<double> shares;
@@ -226,10 +163,8 @@ class BackwardPass {
   SweepProgress& sweep_;
   VisitLayout layout_;
   Lookahead lookahead_;
-  std::size_t spare_bytes_;  // for forecasts kept between stages
   std::optional<StageSample> sample_;
-  Lookahead::Memory scratch_;
-  std::vector<Value> states_;
+  
 };
 
 }  // namespace

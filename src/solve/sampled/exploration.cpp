@@ -16,8 +16,6 @@ namespace {
 
 // By episode: the share of actions that are changed.
 constexpr std::array kExplorationRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
-// Each wave of episodes can jump to what the waves before it found.
-constexpr std::array kWaveEnds = {0.625, 0.75, 0.875, 1.0};
 constexpr double kJumpsPerEpisode = 3.0;
 constexpr std::size_t kMostJumpTargets = 8192;
 
@@ -60,7 +58,7 @@ class Explorer {
         plan_(plan),
         layout_(info_),
         visits_(run.state.sweep.visits),
-        aimless_(run.state.latest->kind != SampledPolicy::Kind::expansion),
+        aimless_(run.state.latest->is_aimless()),
         latest_(make_sampled_decider(run.model, run.state.latest)),
         best_(make_sampled_decider(run.model, run.state.best)),
         with_latest_(run.model, *latest_),
@@ -179,9 +177,13 @@ void explore(SampledRun& run, const SweepPlan& plan) {
   const std::size_t width = kEpisodesPerChunk * plan.slots * VisitLayout(run.model.info()).words();
   run.prepare(run.state.sweep.visits, chunks * width);
   Explorer explorer(run, plan);
+  // Each wave of episodes can jump to what the waves before it found. With no aim yet, nearly all
+  // the effort goes to that search.
+  const bool aimless = run.state.latest->is_aimless();
+  const int waves = aimless ? 16 : 8;
   std::size_t wave_start = 0;
-  for (const double share : kWaveEnds) {
-    const auto wave_end = static_cast<std::size_t>(share * chunks);
+  for (int wave = aimless ? tune("wave0", 4) : tune("wave1", 5); wave <= waves; ++wave) {
+    const std::size_t wave_end = chunks * wave / waves;
     if (run.state.sweep.cursor < wave_end) {
       if (tune("jump", 1) > 0) explorer.allow_jumps(wave_start * kEpisodesPerChunk);
       run.map_chunks(

@@ -26,7 +26,7 @@ std::vector<bool> uncertain_variables(const Model& model, int stage, Values stat
 std::vector<Merge> choose_merges(const SampledRun& run, const SweepPlan& plan) {
   constexpr std::size_t kMostStates = 8192;
   const ModelInfo& info = run.model.info();
-  if (run.state.latest->kind != SampledPolicy::Kind::expansion || run.options.max_order < 3 ||
+  if (run.state.latest->is_aimless() || run.options.max_order < 3 ||
       mergeable_variables(info.states).size() < 2) {
     return {};
   }

@@ -38,7 +38,7 @@ std::size_t whole_chunks(double episodes) {
 }  // namespace
 
 SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
-    : horizon(model.info().horizon),
+    : horizon(model.info().horizon), stationary(model.info().stationary),
       exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
       wide_actions(has_wide_actions(model)) {
@@ -58,7 +58,7 @@ SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
       info.stationary ? std::max(1, static_cast<int>(episodes * visits_per_episode / states)) : 1;
   slots = (horizon + 1) / stride;
 
-  const double terms = tune("terms", 1.5) * std::pow(states, tune("power", 0.6));
+  const double terms = tune("terms", 3) * std::pow(states, tune("power", 0.6));
   // Each variable deserves a term or two, however many there are.
   const double least_terms = std::min(2.0 * info.states.size(), states / 4);
   value_terms = static_cast<std::size_t>(std::min(std::max(terms, least_terms), kMostValueTerms));
@@ -78,6 +78,11 @@ bool SweepPlan::adapts_at(int stage) const {
   int next = 0;
   while (next < stages_left) next += 1 + static_cast<int>(next * tune("adapt", 0.5));
   return next == stages_left || stage == 1;
+}
+
+int SweepPlan::review_stage(int stage) const {
+  while (stationary && !adapts_at(stage) && tune("leaders", 1) > 0) ++stage;
+  return stage;
 }
 
 }  // namespace hdmr_adp

@@ -19,8 +19,11 @@ struct SweepPlan {
 
   // Whether the terms are chosen anew at a stage, or only their weights.
   bool adapts_at(int stage) const;
+  // The stage, this one or a later one, whose best actions this stage chooses among.
+  int review_stage(int stage) const;
 
   int horizon;
+  bool stationary;
   std::uint64_t exploration_seed;
   std::uint64_t trial_seed;
   bool wide_actions;  // too many to list in the initial state
