@@ -42,7 +42,7 @@ class Communicator {
     broadcast_bytes(std::as_writable_bytes(std::span(values)));
   }
 
-    template <class T>
+  template <class T>
   void broadcast_from(int root, std::span<T> values) const {
     broadcast_bytes(std::as_writable_bytes(values), root);
   }

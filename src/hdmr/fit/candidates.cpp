@@ -11,7 +11,6 @@
 namespace hdmr_adp {
 namespace {
 
-
 constexpr std::size_t kMostScores = std::size_t{1} << 23;
 constexpr std::size_t kChildrenPerParent = 4;
 
@@ -141,10 +140,10 @@ std::vector<Term> propose_terms(const Design& design, const Dictionary& dictiona
     }
   };
   // Neighbouring hinges are so alike that the estimates say little about them.
-  
-    for (const ScoredChild& child : all) {
-      if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
-    }
+
+  for (const ScoredChild& child : all) {
+    if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
+  }
   for (const ScoredChild& child : all) {
     if (proposed.size() == count) break;
     Term term = parent_of(tree, child.node, child.mirrored != 0);

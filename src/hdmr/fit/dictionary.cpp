@@ -37,11 +37,12 @@ std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values s
 Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts) {
   bins_.cell_offsets = cell_offsets(space);
   bins_.of_cell.assign(cell_counts.size(), -1);
-  const double points = std::accumulate(cell_counts.begin(), cell_counts.begin() + space[0].size, 1.0);
+  const double points =
+      std::accumulate(cell_counts.begin(), cell_counts.begin() + space[0].size, 1.0);
   double binned = points;
   for (std::int32_t v = 0; v < std::ssize(space); ++v) {
     bins_.first_of_variable.push_back(bins_.count());
- const auto counts = cell_counts.first(space[v].size);
+    const auto counts = cell_counts.first(space[v].size);
     cell_counts = cell_counts.subspan(space[v].size);
     std::vector<Value> seen;
     for (Value value = 0; value < space[v].size; ++value) {
@@ -52,21 +53,26 @@ Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts) {
     if (seen.size() < 2) continue;
     if (space[v].size == 2) {
       factors_.push_back({v, Factor::Kind::equals, 1});
- const Value rarer = counts[1] <= counts[0] ? 1 : 0;
- binned += add_bin(counts, rarer, rarer);
+      const Value rarer = counts[1] <= counts[0] ? 1 : 0;
+      binned += add_bin(counts, rarer, rarer);
     } else if (space[v].ordered && tune("smooth", 1) > 0) {
       for (const Value knot : quantile_knots(counts, seen, kMostKnots)) {
         if (knot < seen.back()) factors_.push_back({v, Factor::Kind::above, knot});
-        if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot}); }
- Value lowest = 0;
- for (const Value highest : quantile_knots(counts, seen, kMostOrderedBins)) {
-   binned += add_bin(counts, std::exchange(lowest, highest + 1), highest);
- }
+        if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot});
+      }
+      Value lowest = 0;
+      for (const Value highest : quantile_knots(counts, seen, kMostOrderedBins)) {
+        binned += add_bin(counts, std::exchange(lowest, highest + 1), highest);
+      }
     } else {
       std::ranges::stable_sort(seen, [&](Value a, Value b) { return counts[a] > counts[b]; });
       seen.resize(std::min(seen.size(), kMostIndicators));
-      for (const Value value : seen) { factors_.push_back({v, Factor::Kind::equals, value});
- binned += add_bin(counts, value, value); } } }
+      for (const Value value : seen) {
+        factors_.push_back({v, Factor::Kind::equals, value});
+        binned += add_bin(counts, value, value);
+      }
+    }
+  }
   bins_.first_of_variable.push_back(bins_.count());
   std::ranges::replace(bins_.of_cell, -1, bins_.count());
   bins_.density = binned / points / bins_.count();

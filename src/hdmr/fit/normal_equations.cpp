@@ -2,7 +2,6 @@
 
 #include <cblas.h>
 
-
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -253,8 +252,7 @@ std::vector<int> NormalEquations::select(std::span<const double> new_rows,
   std::vector<double> chosen_projections;
   chosen_projections.reserve(columns.size());
   for (const int column : columns) chosen_projections.push_back(projections[column]);
-  const std::vector<bool> dropped =
-      columns_to_drop(std::move(chosen_projections), rule);
+  const std::vector<bool> dropped = columns_to_drop(std::move(chosen_projections), rule);
   std::vector<int> kept;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (!dropped[i]) kept.push_back(columns[i]);

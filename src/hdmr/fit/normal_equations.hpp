@@ -1,5 +1,6 @@
 // The ridge normal equations (G + R) w = b of a least-squares fit, and stepwise selection on them.
-// Column 0 is the constant, which is never penalised or dropped. Every member function is collective.
+// Column 0 is the constant, which is never penalised or dropped. Every member function is
+// collective.
 #pragma once
 
 #include <cstddef>
@@ -34,7 +35,8 @@ class NormalEquations {
   void factorise();
   std::vector<int> add_columns(std::span<const double> new_rows,
                                std::span<const double> projections, const SelectionRule& rule);
-  std::vector<bool> columns_to_drop(std::vector<double> projections, const SelectionRule& rule) const;
+  std::vector<bool> columns_to_drop(std::vector<double> projections,
+                                    const SelectionRule& rule) const;
 
   Communicator comm_;
   int size_;

@@ -4,7 +4,6 @@
 #include <limits>
 #include <utility>
 
-
 #include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
@@ -25,8 +24,10 @@ Regression::Regression(const Design& design, std::shared_ptr<const TermTree> ter
       dictionary_(design.space(), design.cell_counts()),
       tree_(std::move(terms)),
       scales_(design.column_scales(*tree_)),
-      equations_(penalised_rows(*tree_, scales_, 0), static_cast<int>(tree_->terms().size()), design.comm()),
- targets_(design.rows()), residuals_(design.rows()) {}
+      equations_(penalised_rows(*tree_, scales_, 0), static_cast<int>(tree_->terms().size()),
+                 design.comm()),
+      targets_(design.rows()),
+      residuals_(design.rows()) {}
 
 std::vector<double> Regression::penalised_rows(const TermTree& tree, std::span<const double> scales,
                                                int first_row) const {
@@ -63,7 +64,7 @@ void Regression::normalise(std::span<const double> targets) {
 Fit Regression::fit_normalised() {
   const std::vector<double> solution = equations_.solve(design_.project(*tree_, scales_, targets_));
 
-Fit fit{.sum = {tree_, std::vector<float>(solution.size()), (lowest_ + highest_) / 2},
+  Fit fit{.sum = {tree_, std::vector<float>(solution.size()), (lowest_ + highest_) / 2},
           .lowest_target = lowest_,
           .highest_target = highest_};
   for (std::size_t t = 0; t < solution.size(); ++t) {
@@ -133,7 +134,7 @@ bool Regression::revise_terms(const Growth& growth) {
   const SelectionRule rule{
       least_gain, growth.drop_idle_terms ? least_gain * tune("keep", 0.4) : 0.0, growth.most_terms};
   const std::vector<int> kept = equations_.select(new_rows, projections, rule);
-if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
+  if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
 
   std::vector<Term> chosen;
   chosen.reserve(kept.size());

@@ -58,10 +58,10 @@ class Regression {
   const Design& design_;
   Dictionary dictionary_;
   std::shared_ptr<const TermTree> tree_;
-  std::vector<double> scales_;                // by node
+  std::vector<double> scales_;  // by node
   NormalEquations equations_;
 
-// The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
+  // The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
   double lowest_ = 0.0;
   double highest_ = 0.0;
   std::vector<float> targets_, residuals_;

@@ -57,7 +57,7 @@ void ActionSearch::rank_queue() {
     if (queued_values_[i] == kNoValue) continue;
     queued_values_[i] = *value++;
     leaders_.offer(queued_action(i), queued_values_[i]);
-}
+  }
   queued_.clear();
 }
 
@@ -156,8 +156,8 @@ void ActionSearch::try_combined_moves() {
   rank_queue();
 }
 
-const Leaders& ActionSearch::find(int stage, Values state, const NextValue& next, Proposal& proposal,
-                          int rounds) {
+const Leaders& ActionSearch::find(int stage, Values state, const NextValue& next,
+                                  Proposal& proposal, int rounds) {
   stage_ = stage;
   state_ = state;
   key_ = forecast_key(state);

@@ -16,7 +16,8 @@ class ActionSearch {
   explicit ActionSearch(Stepper& stepper);
 
   // The best actions found in at most `rounds` rounds of local search; valid until the next call.
-  const Leaders& find(int stage, Values state, const NextValue& next, Proposal& proposal, int rounds);
+  const Leaders& find(int stage, Values state, const NextValue& next, Proposal& proposal,
+                      int rounds);
 
  private:
   struct Move {

@@ -80,10 +80,9 @@ void Lookahead::choose(const Stage& stage, std::span<const int> action_counts,
     }
     if (all_states.empty()) all_states = states();
     const Values state = all_states.subspan(i * state_width_, state_width_);
-    const Leaders& leaders =
-        own.empty()
-            ? search_.find(stage.index, state, stage.next, stage.proposal(), stage.search_rounds)
-            : rank_listed(stage.index, state, own);
+    const Leaders& leaders = own.empty() ? search_.find(stage.index, state, stage.next,
+                                                        stage.proposal(), stage.search_rounds)
+                                         : rank_listed(stage.index, state, own);
     out.losses[i] = leaders.best_value();
     if (!out.actions.empty()) std::ranges::copy(leaders.best(), &out.actions[i * action_width_]);
     if (ShortLists* lists = out.short_lists) {

@@ -23,7 +23,8 @@ class SampledLookaheadDecider final : public Decider {
       return proposals_.get(stage, info_, policy_->stages[stage].advantage);
     };
     lookahead_.minimise(
-        {stage, next_values_.get(stage, next.value, next.floor), proposal, kSearchRounds}, states, {losses, actions});
+        {stage, next_values_.get(stage, next.value, next.floor), proposal, kSearchRounds}, states,
+        {losses, actions});
   }
 
  private:

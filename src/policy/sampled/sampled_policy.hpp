@@ -29,7 +29,8 @@ struct SampledPolicy {
 
   // A baseline, or an expansion that has yet to see one state do better than another.
   bool is_aimless() const {
-    return std::ranges::all_of(stages, [](const StageTables& tables) { return tables.value.weights.size() < 2; });
+    return std::ranges::all_of(
+        stages, [](const StageTables& tables) { return tables.value.weights.size() < 2; });
   }
 
   Kind kind = Kind::idle;

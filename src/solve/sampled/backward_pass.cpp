@@ -12,13 +12,13 @@
 namespace hdmr_adp {
 namespace {
 
-
 constexpr std::size_t kStatesForEffects = 4 * std::size_t{kLanes};
 constexpr std::size_t kMostEffectsKept = 400;
 
 // The states of one stage, or of all stages if the model is stationary, and the fits on them.
 struct StageSample {
-  StageSample(SampledRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage, Lookahead& lookahead, std::shared_ptr<const TermTree> terms)
+  StageSample(SampledRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage,
+              Lookahead& lookahead, std::shared_ptr<const TermTree> terms)
       : pool(run.model.info(), plan, run.state.sweep.visits, stage),
         design(
             extended_space(run.model.info().states, run.state.sweep.policy.merges),
@@ -32,23 +32,23 @@ struct StageSample {
         value_fit(design, std::move(terms)),
         backups(run, plan, pool, lookahead) {}
 
-StatePool pool;
+  StatePool pool;
   Design design;
   Regression value_fit;
   std::optional<AdvantageFit> advantage_fit;
   Backups backups;
 };
 
-class BackwardPass {
+class SweepPass {
  public:
-  BackwardPass(SampledRun& run, const SweepPlan& plan)
+  SweepPass(SampledRun& run, const SweepPlan& plan)
       : run_(run),
         plan_(plan),
         info_(run.model.info()),
         sweep_(run.state.sweep),
         layout_(info_),
         lookahead_(run.model) {
-if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
+    if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
       Record::refuse("progress/sweep/visits");
     }
   }
@@ -56,11 +56,12 @@ if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
   void solve_stage(int stage) {
     if (!sample_ || !info_.stationary) {
       sample_.reset();
-      sample_.emplace(run_, layout_, plan_, stage, lookahead_, inherited_terms(stage, &StageTables::value));
+      sample_.emplace(run_, layout_, plan_, stage, lookahead_,
+                      inherited_terms(stage, &StageTables::value));
     }
     if (stage < info_.horizon) fit_advantage(stage);
- sample_->backups.compute(stage);
-fit_value(stage);
+    sample_->backups.compute(stage);
+    fit_value(stage);
   }
 
  private:
@@ -78,7 +79,7 @@ fit_value(stage);
   }
 
   void fit_advantage(int stage) {
-TermSum& advantage = sweep_.policy.stages[stage].advantage;
+    TermSum& advantage = sweep_.policy.stages[stage].advantage;
     if (advantage.tree) return;  // restored from a checkpoint
     if (const int review = plan_.review_stage(stage); review != stage) {
       advantage = sweep_.policy.stages[review].advantage;
@@ -90,7 +91,8 @@ TermSum& advantage = sweep_.policy.stages[stage].advantage;
                                      lookahead_, inherited_terms(stage, &StageTables::advantage));
     }
     const StageTables& next = sweep_.policy.stages[stage + 1];
- advantage = sample_->advantage_fit->fit(stage, NextValue(next.value, next.floor), plan_.adapts_at(stage));
+    advantage = sample_->advantage_fit->fit(stage, NextValue(next.value, next.floor),
+                                            plan_.adapts_at(stage));
   }
 
   void fit_value(int stage) {
@@ -164,7 +166,6 @@ TermSum& advantage = sweep_.policy.stages[stage].advantage;
   VisitLayout layout_;
   Lookahead lookahead_;
   std::optional<StageSample> sample_;
-  
 };
 
 }  // namespace
@@ -183,7 +184,7 @@ void begin_backward_pass(SampledRun& run, std::vector<Merge> merges) {
 
 void run_backward_pass(SampledRun& run, const SweepPlan& plan) {
   SweepProgress& sweep = run.state.sweep;
-  BackwardPass pass(run, plan);
+  SweepPass pass(run, plan);
   while (true) {
     run.report(1.0 - (sweep.stage + 1.0) / (plan.horizon + 2.0));
     pass.solve_stage(sweep.stage);

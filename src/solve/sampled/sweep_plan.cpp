@@ -38,7 +38,8 @@ std::size_t whole_chunks(double episodes) {
 }  // namespace
 
 SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
-    : horizon(model.info().horizon), stationary(model.info().stationary),
+    : horizon(model.info().horizon),
+      stationary(model.info().stationary),
       exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
       wide_actions(has_wide_actions(model)) {
