@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "core/space.hpp"
-#include "hdmr/tune.hpp"
 #include "model/validation.hpp"
 #include "policy/sampled/sampled_decider.hpp"
 #include "solve/sampled/backward_pass.hpp"
@@ -77,15 +76,6 @@ void keep_the_better_policy(SampledRun& run, const SweepPlan& plan) {
   state.sweeps_without_gain = gained ? 0 : state.sweeps_without_gain + 1;
   const double predicted = predicted_loss_of(run, challenger);
   note_sweep(run.model.info(), trial, predicted, kept, state);
-  if (tune("verbose", 0) > 0 && run.comm().is_root())
-    fprintf(stderr,
-            "sweep %2d t=%6.1f N=%7ld P=%4.0f pred %9.3f loss %9.3f +-%.3f diff %8.3f +-%.3f err "
-            "%.4f %s\n",
-            state.sweeps_done + 1, run.seconds_used(),
-            state.sweep.diagnostics.integer("summary/sampled_states"),
-            state.summary.get<double>("summary/sweeps/terms").back(), predicted, trial.loss[0].mean,
-            trial.loss[0].standard_error, difference.mean, difference.standard_error,
-            relative_fit_error(state.sweep.diagnostics), kept ? "*" : "");
 }
 
 void discard_sweep(SampledRun& run) {
@@ -130,7 +120,8 @@ bool wants_another_sweep(const SampledRun& run) {
   // With time to spend, only a fit that leaves nothing to learn, or a long stall, ends the run.
   constexpr double kExactFit = 1e-3;
   const bool exact = !state.best->is_aimless() && relative_fit_error(state.summary) < kExactFit;
-  return state.sweeps_without_gain < (exact ? 3 : limit ? tune("stall", 8) : 5);
+  const int patience = limit ? 8 : 5;
+  return state.sweeps_without_gain < (exact ? 3 : patience);
 }
 
 }  // namespace

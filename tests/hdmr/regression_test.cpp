@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "hdmr/fit/merge_search.hpp"
+#include "hdmr/fit/parent_moments.hpp"
 #include "support/random_terms.hpp"
 #include "support/world.hpp"
 
@@ -76,6 +77,39 @@ TEST(DesignOnRanks, GramMatrixMatchesAPlainSum) {
       }
       plain *= scales[tree.node_of(i)] * scales[tree.node_of(j)];
       EXPECT_NEAR(gram[i * 70 + j], plain, 1e-6 * (1 + plain));
+    }
+  }
+}
+
+TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
+  const WeightedPoints sample;
+  Random random(4);
+  const TermTree tree = *random_term_sum(sample.space, 8, random).tree;
+  const Design design = sample.design(world());
+  const Dictionary dictionary(design.space(), design.cell_counts());
+  std::vector<float> residuals(sample.points.size());
+  for (float& residual : residuals) residual = static_cast<float>(2 * random.uniform() - 1);
+  const ParentMoments moments(design, tree, dictionary, residuals);
+
+  ParentMoments::Row sums;
+  for (int node = 0; node < std::ssize(tree.nodes()); node += 3) {
+    moments.read(node, sums);
+    const Term parent = tree.path_to(node);
+    for (std::size_t f = 0; f < dictionary.factors().size(); ++f) {
+      const Factor factor = dictionary.factors()[f];
+      std::array<double, 3> plain{};
+      for (std::size_t row = 0; row < residuals.size(); ++row) {
+        const double weight = std::pow(sample.weights[row].root_of_weight, 2);
+        const double p = term_at(parent, sample.points[row]);
+        const double x = factor.at(sample.points[row][factor.variable]);
+        plain[0] += weight * residuals[row] * p * x;
+        plain[1] += weight * p * p * x;
+        plain[2] += weight * p * p * x * x;
+      }
+      const double tolerance = 1e-5 * (sums.second[0] + plain[2]) + 1e-6;
+      EXPECT_NEAR(sums.residual[f + 1], plain[0], tolerance);
+      EXPECT_NEAR(sums.first[f + 1], plain[1], tolerance);
+      EXPECT_NEAR(sums.second[f + 1], plain[2], tolerance);
     }
   }
 }

@@ -79,6 +79,29 @@ class SwitchboardModel : public Model {
   }
 };
 
+// Pays only at the end of a corridor. One step in four leads on; the others lead back to the start.
+class CorridorModel : public Model {
+ public:
+  static constexpr Value kEnd = 9;
+
+  CorridorModel() : Model(shape()) {}
+
+  bool successors(int /*stage*/, Values state, Values action, Outcomes& outcomes) const override {
+    const Value onward = action[0] == 1 + state[0] % 3 ? state[0] + 1 : 0;
+    outcomes.add(1.0, std::array{state[0] == kEnd ? kEnd : onward}, state[0] == kEnd ? 0.0 : 1.0);
+    return true;
+  }
+
+ private:
+  static ModelInfo shape() {
+    ModelInfo info = ScrambledModel::shape(true, 14);
+    info.states = {Variable::integer("place", 0, kEnd)};
+    info.actions = {Variable::integer("door", 0, 3)};
+    info.discount = 1.0;
+    return info;
+  }
+};
+
 // The expected loss by plain recursion: under a decider, or the least possible.
 class PlainRecursion {
  public:
@@ -165,6 +188,21 @@ TEST(HdmrMethodOnRanks, SearchFindsTheOptimumAmongActionsTooManyToList) {
   EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
   EXPECT_NEAR(loss_of_sampled(model, record, DecisionRule::greedy), optimum,
               0.2 * std::abs(optimum));
+}
+
+TEST(HdmrMethodOnRanks, ReachesAGoalThatRandomPlayMisses) {
+  const CorridorModel model;
+  EXPECT_EQ(loss_of_sampled(model, solve_sampled(model, with_sweeps(3))), CorridorModel::kEnd);
+}
+
+TEST(HdmrMethodOnRanks, ForecastsKeptInMemoryChangeNoBit) {
+  ModelInfo shape = ScrambledModel::shape(true, 7);
+  shape.actions[1] = Variable::integer("right", 0, 9);
+  const ScrambledModel model(shape, 3);
+  SolveOptions cramped = with_sweeps(1);
+  cramped.memory_limit_megabytes = 1e-3;
+  EXPECT_EQ(solve_sampled(model, cramped).hash("policy/"),
+            solve_sampled(model, with_sweeps(1)).hash("policy/"));
 }
 
 TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {

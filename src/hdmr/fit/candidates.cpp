@@ -6,7 +6,6 @@
 
 #include "core/profile.hpp"
 #include "hdmr/fit/parent_moments.hpp"
-#include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
 namespace {

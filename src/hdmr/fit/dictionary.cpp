@@ -4,17 +4,15 @@
 #include <numeric>
 #include <utility>
 
-#include "hdmr/tune.hpp"
-
 namespace hdmr_adp {
 namespace {
 
-const int kMostKnots = tune("knots", 16);
+constexpr int kMostKnots = 16;
 constexpr int kMostOrderedBins = 40;
 constexpr std::size_t kMostIndicators = 256;  // of one variable
-const double kBasePenalty = tune("ridge", 0.05);
-const double kPenaltyPerIndicator = tune("gi", 4.0);
-const double kPenaltyPerHinge = tune("gh", 2.0);
+constexpr double kBasePenalty = 0.025;
+constexpr double kPenaltyPerIndicator = 4.0;
+constexpr double kPenaltyPerHinge = 2.0;
 
 std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values seen, int most) {
   // Roots of the counts, so that the tails get knots too.
@@ -55,7 +53,7 @@ Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts) {
       factors_.push_back({v, Factor::Kind::equals, 1});
       const Value rarer = counts[1] <= counts[0] ? 1 : 0;
       binned += add_bin(counts, rarer, rarer);
-    } else if (space[v].ordered && tune("smooth", 1) > 0) {
+    } else if (space[v].ordered) {
       for (const Value knot : quantile_knots(counts, seen, kMostKnots)) {
         if (knot < seen.back()) factors_.push_back({v, Factor::Kind::above, knot});
         if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot});

@@ -5,17 +5,16 @@
 
 #include "core/profile.hpp"
 #include "hdmr/fit/regression.hpp"
-#include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
 namespace {
 
 constexpr std::size_t kMostMergeable = 64;
-const std::size_t kMostMerges = tune("merges", 16);
+constexpr std::size_t kMostMerges = 16;
 constexpr std::size_t kBeamWidth = 4;
 constexpr int kMostConvolutionRows = 600;
 // A coordinate must remove this share of the squared residual.
-const double kLeastShareExplained = tune("mshare", 0.04);
+constexpr double kLeastShareExplained = 0.04;
 
 class MergeSearch {
  public:
@@ -186,12 +185,6 @@ std::vector<Merge> find_merges(Space space, Values points, std::span<const doubl
     if (found.members.empty() || std::ranges::find(merges, found) != merges.end()) break;
     merges.push_back(std::move(found));
     const double after = search.fit_components(merges, targets);
-    if (tune("verbose", 0) > 1) {
-      fprintf(stderr, "   stage merge %.4g -> %.4g:", before, after);
-      for (auto& m : merges.back().members)
-        fprintf(stderr, " %c%d", m.reversed_from ? '-' : '+', m.variable);
-      fprintf(stderr, "\n");
-    }
     if (after > (1 - kLeastShareExplained) * before) {
       merges.pop_back();
       break;

@@ -4,8 +4,6 @@
 #include <limits>
 #include <utility>
 
-#include "hdmr/tune.hpp"
-
 namespace hdmr_adp {
 namespace {
 
@@ -129,10 +127,12 @@ bool Regression::revise_terms(const Growth& growth) {
   const std::vector<double> projections = design_.project(offered, scales, targets_);
 
   // By chance alone, the best of many useless terms explains about this many observations' worth.
-  const double kChanceGain = tune("tau", 4.0);
+  constexpr double kChanceGain = 4.0;
   const double least_gain = kChanceGain * squared_residual_ / growth.observations;
-  const SelectionRule rule{
-      least_gain, growth.drop_idle_terms ? least_gain * tune("keep", 0.4) : 0.0, growth.most_terms};
+  // A term is harder to drop than to refuse, so that the basis does not churn.
+  constexpr double kShareToStay = 0.4;
+  const SelectionRule rule{least_gain, growth.drop_idle_terms ? least_gain * kShareToStay : 0.0,
+                           growth.most_terms};
   const std::vector<int> kept = equations_.select(new_rows, projections, rule);
   if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
 
@@ -148,7 +148,7 @@ bool Regression::revise_terms(const Growth& growth) {
 }
 
 Fit Regression::adapt(std::span<const double> targets, const Growth& growth) {
-  const double kWorthAnotherRound = tune("again", 0.75);
+  constexpr double kWorthAnotherRound = 0.75;
   Fit result = fit(targets);
 
   for (int round = 0; round < growth.most_rounds; ++round) {

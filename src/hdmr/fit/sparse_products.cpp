@@ -84,6 +84,11 @@ void add_products(const ScaledColumns& left, const ScaledColumns& right, int dia
                      totals.data() + first_right);
     }
     for (int r = first_right; r < right_count; ++r) {
+      // The rows of `sums` are too far apart for the processor to foresee.
+      const std::size_t ahead = std::min(r + 4, right_count - 1);
+      for (int l = 0; l < width; l += 8)
+        __builtin_prefetch(&sums[ahead * left_count + first + l], 1);
+
       add_fixed_point(totals[r], kFixedPointOne * right.scales[r],
                       left.scales.subspan(first, width),
                       &sums[static_cast<std::size_t>(r) * left_count + first]);

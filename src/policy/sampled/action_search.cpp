@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "core/space.hpp"
-#include "hdmr/tune.hpp"
 #include "model/action_space.hpp"
 
 namespace hdmr_adp {
@@ -63,11 +62,9 @@ void ActionSearch::rank_queue() {
 
 void ActionSearch::try_starts(Proposal& proposal) {
   queued_ = defaults_;
-  if (tune("propose", 1) > 0) {
-    const Candidates& candidates = proposal.candidates(kStartEffort);
-    for (int i = 0; i < candidates.size(); ++i) {
-      queued_.insert(queued_.end(), candidates.point(i).begin(), candidates.point(i).end());
-    }
+  const Candidates& candidates = proposal.candidates(kStartEffort);
+  for (int i = 0; i < candidates.size(); ++i) {
+    queued_.insert(queued_.end(), candidates.point(i).begin(), candidates.point(i).end());
   }
   rank_queue();
   if (leaders_.count() > 0) return;

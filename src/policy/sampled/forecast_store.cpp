@@ -4,13 +4,12 @@
 
 #include "core/keys.hpp"
 #include "core/profile.hpp"
-#include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
 namespace {
 
 // What lies below the floor counts for little: enough to break ties.
-const double kTrustBelowFloor = tune("trust", 0.01);
+constexpr double kTrustBelowFloor = 0.01;
 
 HDMR_ADP_VECTORISED
 void narrow_lanes(const Value* values, std::uint16_t* out) {

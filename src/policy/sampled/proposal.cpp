@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "core/space.hpp"
-#include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
 namespace {

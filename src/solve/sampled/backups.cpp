@@ -1,13 +1,12 @@
 #include "solve/sampled/backups.hpp"
 
-#include "hdmr/tune.hpp"
 #include "parallel/memory.hpp"
 
 namespace hdmr_adp {
 namespace {
 
 constexpr std::size_t kStatesPerChunk = 64;
-const int kBackupSearchRounds = tune("search", 2);
+constexpr int kBackupSearchRounds = 2;
 
 std::size_t bytes_for_forecasts(const SampledRun& run) {
   constexpr double kMostBytes = 2e9;

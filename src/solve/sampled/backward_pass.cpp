@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "hdmr/term_effects.hpp"
-#include "hdmr/tune.hpp"
 #include "model/validation.hpp"
 #include "solve/sampled/advantage_fit.hpp"
 #include "solve/sampled/backups.hpp"
@@ -103,13 +102,12 @@ class SweepPass {
     // More terms than distinct states would only cost time.
     const std::size_t most_terms = std::min(plan_.value_terms, sample_->pool.entries.size() + 32);
     // Near the end of the horizon the value is simple, and would shed terms that are soon missed.
-    const Growth growth{
-        .most_terms = most_terms,
-        .short_list = static_cast<std::size_t>(most_terms * tune("short", 0.4)) + 32,
-        .most_rounds = plan_.growth_rounds,
-        .observations = static_cast<double>(sample_->pool.visit_count),
-        .drop_idle_terms = !info_.stationary || stage < info_.horizon / 2,
-        .allowed = allowed};
+    const Growth growth{.most_terms = most_terms,
+                        .short_list = most_terms * 2 / 5 + 32,
+                        .most_rounds = 4,
+                        .observations = static_cast<double>(sample_->pool.visit_count),
+                        .drop_idle_terms = !info_.stationary || stage < info_.horizon / 2,
+                        .allowed = allowed};
     Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth)
                                      : sample_->value_fit.fit(sweep_.results);
     fit.sum.merges = sweep_.policy.merges;
@@ -118,11 +116,6 @@ class SweepPass {
       note_by_stage("summary/fit_error", stage, fit.held_out_error);
       note_by_stage("summary/target_spread", stage, fit.spread);
     }
-    if (tune("verbose", 0) > 1 && run_.comm().is_root())
-      fprintf(stderr,
-              "   stage %d terms %zu nodes %zu err %.4g held %.4g spread %.4g range %.5g %.5g\n",
-              stage, fit.sum.weights.size(), fit.sum.tree->nodes().size(), fit.error,
-              fit.held_out_error, fit.spread, fit.lowest_target, fit.highest_target);
     sweep_.policy.stages[stage].value = fit.sum;
     sweep_.policy.stages[stage].floor = fit.lowest_target;
   }

@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "core/keys.hpp"
-#include "hdmr/tune.hpp"
 #include "model/action_space.hpp"
 #include "policy/episodes.hpp"
 #include "policy/sampled/sampled_decider.hpp"
@@ -19,24 +18,35 @@ constexpr std::array kExplorationRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0
 constexpr double kJumpsPerEpisode = 3.0;
 constexpr std::size_t kMostJumpTargets = 8192;
 
+// The last sweep found all states equally good, so whatever pays lies beyond them. Episodes then
+// make short random walks from the very rarest states.
+bool must_scout(const SampledPolicy& latest) {
+  return latest.kind == SampledPolicy::Kind::expansion && latest.is_aimless();
+}
+constexpr double kScoutingJumpsPerStep = 0.25;
+
 // Draws earlier visits, favouring those in which some variable has a rare value.
 class RareVisits {
  public:
   RareVisits(const ModelInfo& info, const VisitLayout& layout, std::span<const std::int64_t> visits,
-             std::size_t first, std::size_t step, std::size_t count) {
+             std::size_t first, std::size_t step, std::size_t count, bool scouting) {
+    const std::size_t most = kMostJumpTargets * (scouting ? 8 : 1);
     const std::vector<int> offsets = cell_offsets(info.states);
     std::vector<double> counts(offsets.back(), 0.0);
     std::vector<Value> state(info.states.size());
     Random random(first);
-    for (std::size_t i = 0; i < std::min(count, kMostJumpTargets); ++i) {
-      visits_.push_back(first + step * (count > kMostJumpTargets ? random.below(count) : i));
+    for (std::size_t i = 0; i < std::min(count, most); ++i) {
+      visits_.push_back(first + step * (count > most ? random.below(count) : i));
       layout.unpack_state(visits, visits_.back(), state);
       for (std::size_t v = 0; v < state.size(); ++v) ++counts[offsets[v] + state[v]];
     }
     double total = 0.0;
     for (const std::size_t visit : visits_) {
       layout.unpack_state(visits, visit, state);
-      for (std::size_t v = 0; v < state.size(); ++v) total += 1.0 / counts[offsets[v] + state[v]];
+      for (std::size_t v = 0; v < state.size(); ++v) {
+        const double seen = counts[offsets[v] + state[v]];
+        total += 1.0 / (scouting ? seen * seen : seen);
+      }
       cumulative_.push_back(total);
     }
   }
@@ -59,6 +69,7 @@ class Explorer {
         layout_(info_),
         visits_(run.state.sweep.visits),
         aimless_(run.state.latest->is_aimless()),
+        scouting_(must_scout(*run.state.latest)),
         latest_(make_sampled_decider(run.model, run.state.latest)),
         best_(make_sampled_decider(run.model, run.state.best)),
         with_latest_(run.model, *latest_),
@@ -69,12 +80,12 @@ class Explorer {
     rare_.clear();
     if (episodes == 0) return;
     if (info_.stationary) {
-      rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots);
+      rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots, scouting_);
       return;
     }
     for (int stage = 0; stage < info_.horizon; ++stage) {
       rare_.emplace_back(info_, layout_, visits_, stage, plan_.slots,
-                         std::min<std::size_t>(episodes, 512));
+                         std::min<std::size_t>(episodes, 512), scouting_);
     }
   }
 
@@ -84,17 +95,19 @@ class Explorer {
     const std::size_t first = chunk * kEpisodesPerChunk;
     batch.start(plan_.exploration_seed, first, kEpisodesPerChunk);
     Random random(derive_key(plan_.exploration_seed, chunk, 1));
+    const double jump_rate =
+        std::max(kJumpsPerEpisode / info_.horizon, scouting_ ? kScoutingJumpsPerStep : 0.0);
     for (int stage = 0; stage < info_.horizon; ++stage) {
       for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
-        if (stage > 0 && random.uniform() * info_.horizon >= kJumpsPerEpisode) continue;
+        if (stage > 0 && random.uniform() >= jump_rate) continue;
         layout_.unpack_state(visits_, rare_[stage % rare_.size()].draw(random), batch.state(i));
       }
       batch.decide(stage, stage);
       record(batch, first, stage, out);
       for (int i = 0; i < batch.count(); ++i) {
-        const double rate = kExplorationRates[i % kExplorationRates.size()] * rate_scale_;
-        if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate)) continue;
-        if (random.uniform() < random_share_) {
+        const double rate = kExplorationRates[i % kExplorationRates.size()];
+        if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
+        if (random.uniform() < 0.5) {
           batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
         } else {
           perturb_action(batch.stepper(), stage, batch.state(i), random, batch.action(i));
@@ -120,11 +133,10 @@ class Explorer {
   VisitLayout layout_;
   std::span<const std::int64_t> visits_;
   bool aimless_;
+  bool scouting_;
   std::unique_ptr<Decider> latest_, best_;
   EpisodeBatch with_latest_, with_best_;
   std::vector<RareVisits> rare_;
-  double rate_scale_ = tune("rate", 1.0);
-  double random_share_ = tune("random", 0.5);
 };
 
 void change_one_variable(const ModelInfo& info, Random& random, std::span<Value> action) {
@@ -181,11 +193,12 @@ void explore(SampledRun& run, const SweepPlan& plan) {
   // the effort goes to that search.
   const bool aimless = run.state.latest->is_aimless();
   const int waves = aimless ? 16 : 8;
+  const int usual_first_wave = aimless ? 4 : 5;
   std::size_t wave_start = 0;
-  for (int wave = aimless ? tune("wave0", 4) : tune("wave1", 5); wave <= waves; ++wave) {
+  for (int wave = must_scout(*run.state.latest) ? 1 : usual_first_wave; wave <= waves; ++wave) {
     const std::size_t wave_end = chunks * wave / waves;
     if (run.state.sweep.cursor < wave_end) {
-      if (tune("jump", 1) > 0) explorer.allow_jumps(wave_start * kEpisodesPerChunk);
+      explorer.allow_jumps(wave_start * kEpisodesPerChunk);
       run.map_chunks(
           run.state.sweep.visits, width, wave_end,
           [&](std::size_t chunk, std::span<std::int64_t> out) { explorer.play_chunk(chunk, out); });

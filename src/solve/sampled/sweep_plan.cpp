@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/keys.hpp"
-#include "hdmr/tune.hpp"
 #include "model/stepper.hpp"
 #include "policy/sampled/lookahead.hpp"
 
@@ -12,7 +11,9 @@ namespace hdmr_adp {
 namespace {
 
 constexpr double kFirstStates = 4096;
-const double kStateGrowth = tune("growth", 1.5);
+// The first sweep sees only where the baselines go, so more states would teach it little.
+constexpr double kFirstSweepShare = 0.3;
+constexpr double kStateGrowth = 1.5;
 constexpr double kMostStates = 4e6;
 constexpr double kMostRecordedValues = 4e8;  // states times variables
 constexpr double kMostValueTerms = 4096;
@@ -49,7 +50,8 @@ SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
 
   // The states that one stage is fitted on. A stationary model shares them between its stages.
   double states = kFirstStates * std::pow(kStateGrowth, sweep);
-  if (wide_actions) states /= tune("wide", 2);
+  if (sweep == 0) states *= kFirstSweepShare;
+  if (wide_actions) states /= 2;
   if (!info.stationary) states /= 2;
   states =
       std::min({states, kMostStates, most_recorded / (info.stationary ? 1 : visits_per_episode)});
@@ -59,7 +61,7 @@ SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
       info.stationary ? std::max(1, static_cast<int>(episodes * visits_per_episode / states)) : 1;
   slots = (horizon + 1) / stride;
 
-  const double terms = tune("terms", 3) * std::pow(states, tune("power", 0.6));
+  const double terms = 3 * std::pow(states, 0.6);
   // Each variable deserves a term or two, however many there are.
   const double least_terms = std::min(2.0 * info.states.size(), states / 4);
   value_terms = static_cast<std::size_t>(std::min(std::max(terms, least_terms), kMostValueTerms));
@@ -68,21 +70,20 @@ SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
                    : std::min(terms / 2, 256.0));
   advantage_states = static_cast<std::size_t>(wide_actions ? std::min(states / 2, 32768.0)
                                                            : std::min(states / 16, 2048.0));
-  growth_rounds = static_cast<int>(tune("rounds", 4));
 
-  trial_episodes = whole_chunks(std::max(128.0, tune("trial", 1.5) * states / visits_per_episode));
+  trial_episodes = whole_chunks(std::max(128.0, states / visits_per_episode));
 }
 
 // The loss-to-go changes shape quickly near the end, and ever more slowly before it.
 bool SweepPlan::adapts_at(int stage) const {
   const int stages_left = horizon - stage;
   int next = 0;
-  while (next < stages_left) next += 1 + static_cast<int>(next * tune("adapt", 0.5));
+  while (next < stages_left) next += 1 + next * 3 / 4;
   return next == stages_left || stage == 1;
 }
 
 int SweepPlan::review_stage(int stage) const {
-  while (stationary && !adapts_at(stage) && tune("leaders", 1) > 0) ++stage;
+  while (stationary && !adapts_at(stage)) ++stage;
   return stage;
 }
 

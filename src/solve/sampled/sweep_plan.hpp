@@ -35,7 +35,6 @@ struct SweepPlan {
   std::size_t value_terms;
   std::size_t advantage_terms;
   std::size_t advantage_states;
-  int growth_rounds;
 
   std::size_t trial_episodes;  // a whole number of chunks
 };

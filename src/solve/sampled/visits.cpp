@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "core/keys.hpp"
-#include "hdmr/tune.hpp"
 
 namespace hdmr_adp {
 
@@ -91,9 +90,7 @@ StatePool::StatePool(const ModelInfo& info, const SweepPlan& plan,
 // A state weighs about the root of its visits. Its full count would let a few absorbing states
 // drown out the rest, and equal weights would neglect the states that every episode passes through.
 PointWeights StatePool::Entry::weights() const {
-  static const double power = tune("weight", 0.25);
-  const auto root =
-      static_cast<float>(fitted == 0 ? 0.0 : std::round(4 * std::pow(fitted, power)) / 4);
+  const auto root = static_cast<float>(std::round(4 * std::sqrt(std::sqrt(fitted))) / 4);
   return {root, static_cast<float>(held_out)};
 }
 
