@@ -114,7 +114,7 @@ TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
   }
 }
 
-TEST(RegressionOnRanks, ResidualIsOrthogonalToEveryTerm) {
+TEST(RegressionOnRanks, WeightsSatisfyThePenalisedNormalEquations) {
   const WeightedPoints sample;
   const Design design = sample.design(world());
   const Fit fit =
@@ -123,7 +123,9 @@ TEST(RegressionOnRanks, ResidualIsOrthogonalToEveryTerm) {
   ASSERT_GT(fit.error, 0.05);
   const std::vector<double> residuals =
       sample.targets([&](Values x) { return wavy(x) - fit.sum.at(x); });
-  for (const Term& term : fit.sum.tree->terms()) {
+  const Dictionary dictionary(design.space(), design.cell_counts());
+  for (std::size_t t = 0; t < fit.sum.weights.size(); ++t) {
+    const Term& term = fit.sum.tree->terms()[t];
     EXPECT_LE(term.size(), 2U);
     double product = 0.0;
     double size = 0.0;
@@ -133,7 +135,8 @@ TEST(RegressionOnRanks, ResidualIsOrthogonalToEveryTerm) {
       product += weighted * residuals[row];
       size += weighted;
     }
-    EXPECT_NEAR(product / size, 0.0, 2e-3);
+    const double pull = t == 0 ? 0.0 : dictionary.penalty(term) * fit.sum.weights[t];
+    EXPECT_NEAR((product - pull) / size, 0.0, 1e-4);
   }
 }
 

@@ -103,9 +103,9 @@ class CorridorModel : public Model {
 };
 
 // The expected loss by plain recursion: under a decider, or the least possible.
-class PlainRecursion {
+class PlainTotal {
  public:
-  explicit PlainRecursion(const Model& model, Decider* decider = nullptr)
+  explicit PlainTotal(const Model& model, Decider* decider = nullptr)
       : model_(model), decider_(decider) {}
 
   double total() { return from(0, std::vector<Value>(model_.info().states.size(), 0)); }
@@ -163,7 +163,7 @@ Record solve_sampled(const Model& model, const SolveOptions& options,
 double loss_of_sampled(const Model& model, const Record& record,
                        DecisionRule rule = DecisionRule::lookahead) {
   const auto decider = make_hdmr_decider(model, record, rule);
-  return PlainRecursion(model, decider.get()).total();
+  return PlainTotal(model, decider.get()).total();
 }
 
 }  // namespace
@@ -172,7 +172,7 @@ TEST(HdmrMethodOnRanks, FindsTheOptimumOfSmallRandomModels) {
   for (std::uint64_t seed = 0; seed < 4; ++seed) {
     const ScrambledModel model(ScrambledModel::shape(seed % 2 == 0), seed);
     const Record record = solve_sampled(model, with_sweeps(2));
-    const double optimum = PlainRecursion(model).total();
+    const double optimum = PlainTotal(model).total();
     EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
     EXPECT_NEAR(record.real("summary/predicted_total"), optimum, 0.01);
     EXPECT_NEAR(record.real("summary/simulated_total"), optimum, 0.01);
@@ -184,7 +184,7 @@ TEST(HdmrMethodOnRanks, FindsTheOptimumOfSmallRandomModels) {
 TEST(HdmrMethodOnRanks, SearchFindsTheOptimumAmongActionsTooManyToList) {
   const SwitchboardModel model;
   const Record record = solve_sampled(model, with_sweeps(2));
-  const double optimum = PlainRecursion(model).total();
+  const double optimum = PlainTotal(model).total();
   EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
   EXPECT_NEAR(loss_of_sampled(model, record, DecisionRule::greedy), optimum,
               0.2 * std::abs(optimum));
@@ -222,7 +222,7 @@ TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {
   const Sampler sampler(model);
   const auto decider =
       make_hdmr_decider(sampler, solve_sampled(sampler, with_sweeps(1)), DecisionRule::lookahead);
-  EXPECT_NEAR(PlainRecursion(model, decider.get()).total(), PlainRecursion(model).total(), 0.15);
+  EXPECT_NEAR(PlainTotal(model, decider.get()).total(), PlainTotal(model).total(), 0.15);
 }
 
 TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {

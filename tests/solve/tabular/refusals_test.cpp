@@ -16,26 +16,6 @@ namespace {
 using ::testing::AllOf;
 using ::testing::HasSubstr;
 
-class BothMethodsOnRanks : public ::testing::TestWithParam<Method> {
- protected:
-  static Record solved(const Model& model) {
-    return solve_table(model, options_for(GetParam(), 0.5), world());
-  }
-  static std::string refusal_of(const Model& model) {
-    return input_error_of([&] { solved(model); });
-  }
-
-  // The counter reaches 1, 2 or 3 at stage 1, and `fault` supplies the step from 3.
-  static ScriptedCounter faulty(const std::function<void(Outcomes&)>& fault) {
-    return {3, 3, [fault](int, Value count, Outcomes& outcomes) {
-              if (count == 3) return fault(outcomes);
-              for (const Value next : {1, 2, 3}) outcomes.add(1.0 / 3, Point{next});
-            }};
-  }
-};
-INSTANTIATE_TEST_SUITE_P(Tabular, BothMethodsOnRanks,
-                         ::testing::Values(Method::paper, Method::exact));
-
 // Fifty coins, all tossed at every step.
 class ManyCoins : public Model {
  public:
@@ -70,6 +50,26 @@ class MisrankedCounter : public ScriptedCounter {
 };
 
 }  // namespace
+
+class BothMethodsOnRanks : public ::testing::TestWithParam<Method> {
+ protected:
+  static Record solved(const Model& model) {
+    return solve_table(model, options_for(GetParam(), 0.5), world());
+  }
+  static std::string refusal_of(const Model& model) {
+    return input_error_of([&] { solved(model); });
+  }
+
+  // The counter reaches 1, 2 or 3 at stage 1, and `fault` supplies the step from 3.
+  static ScriptedCounter faulty(const std::function<void(Outcomes&)>& fault) {
+    return {3, 3, [fault](int, Value count, Outcomes& outcomes) {
+              if (count == 3) return fault(outcomes);
+              for (const Value next : {1, 2, 3}) outcomes.add(1.0 / 3, Point{next});
+            }};
+  }
+};
+INSTANTIATE_TEST_SUITE_P(Tabular, BothMethodsOnRanks,
+                         ::testing::Values(Method::paper, Method::exact));
 
 TEST_P(BothMethodsOnRanks, NameTheStageStateAndActionOfAFault) {
   const auto expect_fault = [](const char* cause, const std::function<void(Outcomes&)>& fault) {

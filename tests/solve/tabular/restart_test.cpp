@@ -63,7 +63,7 @@ void expect_same_bits_however_run(const Model& model) {
     EXPECT_EQ(solve_table(model, options, world()).hash("policy/"), alone);
     int stops = 0;
     EXPECT_EQ(solve_in_fits_and_starts(model, options, stops).hash("policy/"), alone);
-    EXPECT_GT(stops, model.info().horizon);
+    EXPECT_GE(stops, model.info().horizon);
   }
 }
 

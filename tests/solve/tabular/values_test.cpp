@@ -75,14 +75,14 @@ std::unique_ptr<Model> bandit_with(std::map<std::string, std::string> keys, int 
   return make_bandit(parameters);
 }
 
+}  // namespace
+
 class EveryKindOnRanks : public ::testing::TestWithParam<int> {
  protected:
   const RandomTableModel model{RandomTraits::from_bits(GetParam()),
                                static_cast<std::uint64_t>(GetParam())};
 };
 INSTANTIATE_TEST_SUITE_P(Tabular, EveryKindOnRanks, ::testing::Range(0, 16));
-
-}  // namespace
 
 TEST_P(EveryKindOnRanks, ExactMatchesThePlainRecursionInEveryState) {
   const Record record = solve_table(model, options_for(Method::exact), world());
