@@ -1,5 +1,7 @@
 #include "cli/resources.hpp"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <fstream>
 #include <limits>
@@ -52,6 +54,13 @@ void add_resources(const Communicator& comm, Json& result) {
       .add("collectives", counters.collectives)
       .add("peak_memory_megabytes", std::ranges::max(megabytes))
       .add("per_rank", per_rank);
+}
+
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, 1 << 30);
+#endif
 }
 
 }  // namespace hdmr_adp::cli

@@ -8,4 +8,8 @@ namespace hdmr_adp::cli {
 // Collective. Adds each rank's time by phase, its work and its memory, and the traffic.
 void add_resources(const Communicator& comm, Json& result);
 
+// For a solve that frees and allocates large arrays again and again. Fresh pages from the system
+// would cost it a tenth of its time.
+void keep_freed_memory();
+
 }  // namespace hdmr_adp::cli

@@ -111,6 +111,7 @@ void run_solve(const Arguments& arguments, const Communicator& comm) {
   early.insert(early.end(), chosen.warnings.begin(), chosen.warnings.end());
   warn(comm, early);
 
+  if (options.method == Method::hdmr) keep_freed_memory();
   SolveSummary summary = job.run(*chosen.model, chosen.definition, options);
   progress.clear();
   warn(comm, summary.warnings);

@@ -15,13 +15,13 @@
 namespace hdmr_adp {
 namespace {
 
-// MPI counts are ints, and small pieces also bound MPI's own buffers.
+// MPI counts are ints. Small pieces also bound MPI's own buffers, and keep a rank's share in cache.
 template <class T, class Call>
-void in_pieces(std::span<T> values, const Call& call) {
-  constexpr std::size_t kPiece = (std::size_t{1} << 24) / sizeof(T);
+void in_pieces(std::span<T> values, int ranks, const Call& call) {
+  const std::size_t piece = (std::size_t{1} << 18) * std::min(ranks, 64) / sizeof(T);
   const PhaseScope scope(Phase::reduction);
-  for (std::size_t begin = 0; begin < values.size(); begin += kPiece) {
-    call(values.data() + begin, static_cast<int>(std::min(kPiece, values.size() - begin)));
+  for (std::size_t begin = 0; begin < values.size(); begin += piece) {
+    call(values.data() + begin, static_cast<int>(std::min(piece, values.size() - begin)));
   }
 }
 
@@ -61,7 +61,7 @@ Communicator Communicator::duplicate(std::int64_t fortran_handle) {
 void Communicator::sum(std::span<std::int64_t> values) const {
   count_collective(values.size_bytes());
   if (size_ == 1) return;
-  in_pieces(values, [&](std::int64_t* data, int count) {
+  in_pieces(values, size_, [&](std::int64_t* data, int count) {
     MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_INT64_T, MPI_SUM, handle_->comm);
   });
 }
@@ -69,7 +69,7 @@ void Communicator::sum(std::span<std::int64_t> values) const {
 void Communicator::max(std::span<double> values) const {
   count_collective(values.size_bytes());
   if (size_ == 1) return;
-  in_pieces(values, [&](double* data, int count) {
+  in_pieces(values, size_, [&](double* data, int count) {
     MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, MPI_MAX, handle_->comm);
   });
 }
@@ -79,18 +79,20 @@ double Communicator::max(double value) const {
   return value;
 }
 
-void Communicator::merge_bytes(std::span<std::byte> bytes) const {
+void Communicator::merge_bytes(std::span<std::byte> bytes, std::size_t item_alignment) const {
   count_collective(bytes.size());
   if (size_ == 1) return;
-  in_pieces(bytes, [&](std::byte* data, int count) {
-    MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_BYTE, MPI_BOR, handle_->comm);
+  in_pieces(bytes, size_, [&](std::byte* data, int count) {
+    const bool words = item_alignment % 8 == 0;
+    MPI_Allreduce(MPI_IN_PLACE, data, words ? count / 8 : count, words ? MPI_UINT64_T : MPI_BYTE,
+                  MPI_BOR, handle_->comm);
   });
 }
 
 void Communicator::broadcast_bytes(std::span<std::byte> bytes, int root) const {
   count_collective(bytes.size());
   if (size_ == 1) return;
-  in_pieces(bytes, [&](std::byte* data, int count) {
+  in_pieces(bytes, size_, [&](std::byte* data, int count) {
     MPI_Bcast(data, count, MPI_BYTE, root, handle_->comm);
   });
 }

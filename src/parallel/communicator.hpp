@@ -30,7 +30,7 @@ class Communicator {
   // Bitwise or. Completes an array of which each rank filled its own part and left the rest zero.
   template <class T>
   void merge(std::span<T> values) const {
-    merge_bytes(std::as_writable_bytes(values));
+    merge_bytes(std::as_writable_bytes(values), alignof(T));
   }
 
   // From rank 0; resizes the vector or string on the others.
@@ -68,7 +68,7 @@ class Communicator {
  private:
   struct Handle;
 
-  void merge_bytes(std::span<std::byte> bytes) const;
+  void merge_bytes(std::span<std::byte> bytes, std::size_t item_alignment) const;
   void broadcast_bytes(std::span<std::byte> bytes, int root = 0) const;
   std::vector<std::int64_t> gather_counts(std::size_t mine) const;
   void all_gather_items(const void* mine, void* all, std::size_t item_size,

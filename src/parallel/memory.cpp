@@ -1,5 +1,8 @@
 #include "parallel/memory.hpp"
 
+#include <sys/mman.h>
+#include <memory>
+
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -72,6 +75,17 @@ double bytes_per_rank(std::optional<double> limit_megabytes, const Communicator&
   if (limit_megabytes) return *limit_megabytes * 1e6;
   const double shared = std::min(node_available_bytes(), control_group_bytes());
   return -comm.max(-std::min(shared / ranks_on_this_node(comm), address_space_bytes()));
+}
+
+void resize_large(std::vector<double>& table, std::size_t size) {
+  constexpr std::size_t kHugePage = std::size_t{1} << 21;
+  table.reserve(size);
+  void* start = table.data();
+  std::size_t bytes = size * sizeof(double);
+  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
+    madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+  table.resize(size, 0.0);
 }
 
 }  // namespace hdmr_adp

@@ -59,7 +59,7 @@ class SolveContext {
   Hooks hooks_;
   double interval_seconds_;
   Stopwatch since_save_;
-  double last_save_seconds_ = 0.0;
+  double last_save_seconds_ = 0.004;  // until one is timed, about the least that a flush takes
 };
 
 }  // namespace hdmr_adp

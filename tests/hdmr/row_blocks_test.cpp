@@ -25,10 +25,14 @@ std::vector<double> dominant_rows() {
   return rows;
 }
 
+RowSource rows_of(const std::vector<double>& matrix) {
+  return [&matrix](int i, double* row) { std::copy_n(&matrix[i * kOrder], i + 1, row); };
+}
+
 std::vector<double> cholesky_of_products(const Communicator& comm) {
-  std::vector<double> factor = row_products(dominant_rows(), kOrder, comm);
-  EXPECT_TRUE(factorise_cholesky(factor, kOrder, comm));
-  for (int i = 0; i < kOrder; ++i) std::fill_n(&factor[i * kOrder + i] + 1, kOrder - 1 - i, 0.0);
+  const std::vector<double> matrix = row_products(dominant_rows(), kOrder, comm);
+  std::vector<double> factor(matrix.size(), 0.0);
+  EXPECT_TRUE(factorise_cholesky(rows_of(matrix), factor, kOrder, comm));
   return factor;
 }
 
@@ -47,7 +51,10 @@ TEST(RowBlocksOnRanks, TheFactorTimesItsTransposeIsTheMatrixOnAnyRankCount) {
 
 TEST(RowBlocksOnRanks, DivisionAndTheInverseUndoTheFactor) {
   const std::vector<double> factor = cholesky_of_products(world());
-  const std::vector<double> inverse = inverse_transpose(factor, kOrder, world());
+  std::vector<int> all(kOrder);
+  std::iota(all.begin(), all.end(), 0);
+  const InverseRows shared(factor, kOrder, world());
+  const std::vector<double> inverse = shared.gather(all);
   const std::vector<double> rows = dominant_rows();
   std::vector<double> divided = rows;
   divide_rows(divided, factor, kOrder, world());
@@ -56,6 +63,7 @@ TEST(RowBlocksOnRanks, DivisionAndTheInverseUndoTheFactor) {
                               0.0);
   };
   for (int i = 0; i < kOrder; i += 4) {
+    EXPECT_NEAR(shared.squared_norms()[i], plain_row_product(inverse, i, i), 1e-12);
     for (int j = i % 7; j < kOrder; j += 7) {
       EXPECT_NEAR(times_factor(divided, i, j), rows[i * kOrder + j], 1e-10);
       EXPECT_NEAR(times_factor(inverse, i, j), i == j ? 1.0 : 0.0, 1e-10);
@@ -66,7 +74,8 @@ TEST(RowBlocksOnRanks, DivisionAndTheInverseUndoTheFactor) {
 TEST(RowBlocksOnRanks, EveryRankLearnsThatAMatrixIsNotPositiveDefinite) {
   std::vector<double> matrix = row_products(dominant_rows(), kOrder, world());
   matrix[150 * kOrder + 150] = -1.0;
-  EXPECT_FALSE(factorise_cholesky(matrix, kOrder, world()));
+  std::vector<double> factor(matrix.size());
+  EXPECT_FALSE(factorise_cholesky(rows_of(matrix), factor, kOrder, world()));
 }
 
 }  // namespace hdmr_adp::testing

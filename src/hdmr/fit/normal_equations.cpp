@@ -15,6 +15,8 @@
 namespace hdmr_adp {
 namespace {
 
+int triangle(int rows) { return rows * (rows + 1) / 2; }
+
 // Outweighs the rounding in the Gram matrix.
 double ridge_for(double diagonal) { return 1e-9 + 1e-6 * diagonal; }
 
@@ -128,20 +130,21 @@ std::vector<int> cheapest_pivots(Pivoting pivoting, int count, int excess, doubl
 
 }  // namespace
 
-NormalEquations::NormalEquations(std::vector<double> gram, int size, Communicator comm)
-    : comm_(std::move(comm)), size_(size), gram_(std::move(gram)) {
+NormalEquations::NormalEquations(std::span<const double> gram, int size, Communicator comm)
+    : comm_(std::move(comm)), size_(size), gram_(triangle(size)) {
+  for (int i = 0; i < size; ++i) std::copy_n(&gram[i * size], i + 1, &gram_[triangle(i)]);
   factorise();
 }
 
 void NormalEquations::factorise() {
-  factor_.resize(gram_.size());
+  factor_.resize(size_ * size_);
   for (int attempt = 0; attempt < 10; ++attempt) {
     const double boost = std::pow(16.0, attempt);
-    for (int i = 0; i < size_; ++i) {
-      std::copy_n(&gram_[i * size_], i + 1, &factor_[i * size_]);
-      factor_[i * size_ + i] += i == 0 ? 1e-12 : boost * ridge_for(gram_[i * size_ + i]);
-    }
-    if (factorise_cholesky(factor_, size_, comm_)) return;
+    const auto source = [&](int i, double* row) {
+      std::copy_n(&gram_[triangle(i)], i + 1, row);
+      row[i] += i == 0 ? 1e-12 : boost * ridge_for(row[i]);
+    };
+    if (factorise_cholesky(source, factor_, size_, comm_)) return;
   }
   throw std::runtime_error("the least-squares equations are not positive definite");
 }
@@ -195,7 +198,7 @@ std::vector<int> NormalEquations::add_columns(std::span<const double> new_rows,
   for (int k = 0; k < std::ssize(added); ++k) {
     double* row = &factor_[(size_ + k) * grown];
     std::copy_n(&rows[added[k] * size_], size_, row);
-    std::copy_n(&corner[k * (k + 1) / 2], k + 1, row + size_);
+    std::copy_n(&corner[triangle(k)], k + 1, row + size_);
   }
   return added;
 }
@@ -209,15 +212,14 @@ std::vector<bool> NormalEquations::columns_to_drop(std::vector<double> projectio
   if (excess <= 0 && rule.least_loss <= 0.0) return dropped;
 
   // H = U U'. Only the cheapest columns can go, so only their block of H is formed.
-  std::vector<double> upper = inverse_transpose(factor_, size, comm_);
+  const InverseRows upper(factor_, size, comm_);
   std::vector<double> weights;
   const std::vector<int> doubtful = decide_on_root(comm_, [&] {
     weights = solve_with_factor(factor_, std::move(projections));
     std::vector<double> losses(size);
     int below = 0;
     for (int j = 1; j < size; ++j) {
-      const double* row = &upper[j * size + j];
-      losses[j] = weights[j] * weights[j] / cblas_ddot(size - j, row, 1, row, 1);
+      losses[j] = weights[j] * weights[j] / upper.squared_norms()[j];
       below += losses[j] < rule.least_loss ? 1 : 0;
     }
     std::vector<int> columns(size - 1);
@@ -229,8 +231,7 @@ std::vector<bool> NormalEquations::columns_to_drop(std::vector<double> projectio
   });
   const int count = static_cast<int>(doubtful.size());
   if (count == 0) return dropped;
-  for (int k = 0; k < count; ++k) std::copy_n(&upper[doubtful[k] * size], size, &upper[k * size]);
-  std::vector<double> block = row_products(std::span(upper).first(count * size), size, comm_);
+  std::vector<double> block = row_products(upper.gather(doubtful), size, comm_);
 
   const std::vector<int> pivots = decide_on_root(comm_, [&] {
     std::vector<double> block_weights(count);
@@ -259,15 +260,16 @@ std::vector<int> NormalEquations::select(std::span<const double> new_rows,
   }
   std::ranges::sort(kept);
 
+  // No entry moves to a later place, so this works in place.
   const int size = static_cast<int>(kept.size());
-  std::vector<double> gram(size * size, 0.0);
+  gram_.resize(triangle(std::max(size, size_)));
   for (int i = 0; i < size; ++i) {
-    const double* row = kept[i] < size_ ? &gram_[kept[i] * size_]
+    const double* row = kept[i] < size_ ? &gram_[triangle(kept[i])]
                                         : &new_rows[(kept[i] - size_) * projections.size()];
-    for (int j = 0; j <= i; ++j) gram[i * size + j] = row[kept[j]];
+    double* out = &gram_[triangle(i)];
+    for (int j = 0; j <= i; ++j) out[j] = row[kept[j]];
   }
   size_ = size;
-  gram_ = std::move(gram);
   factorise();
   return kept;
 }

@@ -21,7 +21,7 @@ struct SelectionRule {
 class NormalEquations {
  public:
   // `gram` is size x size, row-major, valid up to the diagonal. It includes the penalty R.
-  NormalEquations(std::vector<double> gram, int size, Communicator comm);
+  NormalEquations(std::span<const double> gram, int size, Communicator comm);
 
   std::vector<double> solve(std::vector<double> projections) const;
 
@@ -40,7 +40,7 @@ class NormalEquations {
 
   Communicator comm_;
   int size_;
-  std::vector<double> gram_;
+  std::vector<double> gram_;    // the lower triangle, row after row
   std::vector<double> factor_;  // L with L L' = G + R, row-major
 };
 

@@ -61,15 +61,34 @@ void finish_diagonal(double* rows, const RowBlock& block, int size) {
   if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', block.count, diagonal, size) != 0) *diagonal = 0.0;
 }
 
+void share_up_to_diagonal(double* rows, const RowBlock& block, int size, const Communicator& comm,
+                          std::vector<double>& packed) {
+  const PhaseScope scope(Phase::reduction);
+  const int width = block.first + block.count;
+  const bool own = block.owner == comm.rank();
+  packed.resize(block.count * width);
+  for (int i = 0; i < block.count && own && comm.size() > 1; ++i)
+    std::copy_n(rows + i * size, width, &packed[i * width]);
+  comm.broadcast_from(block.owner, std::span(packed));
+  for (int i = 0; i < block.count && !own; ++i)
+    std::copy_n(&packed[i * width], width, rows + i * size);
+}
+
 }  // namespace
 
-bool factorise_cholesky(std::span<double> matrix, int size, const Communicator& comm) {
+bool factorise_cholesky(const RowSource& source, std::span<double> matrix, int size,
+                        const Communicator& comm) {
   const PhaseScope scope(Phase::sums);
   const std::vector<RowBlock> blocks = row_blocks(size, comm);
+  for (const RowBlock& block : blocks) {
+    if (block.owner != comm.rank()) continue;
+    for (int i = block.first; i < block.first + block.count; ++i) source(i, &matrix[i * size]);
+  }
+  std::vector<double> packed;
   for (const RowBlock& pivot : blocks) {
     double* pivot_rows = pivot.in(matrix, size).data();
     if (pivot.owner == comm.rank()) finish_diagonal(pivot_rows, pivot, size);
-    comm.broadcast_from(pivot.owner, pivot.in(matrix, size));
+    share_up_to_diagonal(pivot_rows, pivot, size, comm, packed);
     if (!(pivot_rows[pivot.first] > 0.0)) return false;
     for (const RowBlock& block : blocks) {
       if (block.first <= pivot.first || block.owner != comm.rank()) continue;
@@ -93,15 +112,39 @@ void divide_rows(std::span<double> rows, std::span<const double> factor, int siz
   });
 }
 
-std::vector<double> inverse_transpose(std::span<const double> factor, int size,
-                                      const Communicator& comm) {
-  std::vector<double> inverse(factor.size(), 0.0);
-  fill_by_blocks(inverse, size, comm, [&](const RowBlock& block, double* own) {
-    for (int i = 0; i < block.count; ++i) own[i * size + block.first + i] = 1.0;
-    divide_by_transpose(own + block.first, block.count, size - block.first,
-                        &factor[block.first * size + block.first], size);
-  });
-  return inverse;
+InverseRows::InverseRows(std::span<const double> factor, int size, const Communicator& comm)
+    : size_(size), comm_(comm), squared_norms_(size, 0.0) {
+  const PhaseScope scope(Phase::sums);
+  for (const RowBlock& block : row_blocks(size, comm)) {
+    std::vector<double>& rows = blocks_.emplace_back();
+    if (block.owner != comm.rank()) continue;
+    const int width = size - block.first;
+    rows.assign(block.count * width, 0.0);
+    for (int i = 0; i < block.count; ++i) rows[i * width + i] = 1.0;
+    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, block.count, width,
+                1.0, &factor[block.first * size + block.first], size, rows.data(), width);
+    for (int i = 0; i < block.count; ++i) {
+      squared_norms_[block.first + i] = cblas_ddot(width, &rows[i * width], 1, &rows[i * width], 1);
+    }
+  }
+  comm.merge(std::span(squared_norms_));
+}
+
+std::vector<double> InverseRows::gather(std::span<const int> rows) const {
+  std::vector<double> gathered(rows.size() * size_, 0.0);
+  std::size_t done = 0;
+  for (const RowBlock& block : row_blocks(size_, comm_)) {
+    const std::size_t begin = done;
+    const int width = size_ - block.first;
+    for (; done < rows.size() && rows[done] < block.first + block.count; ++done) {
+      if (block.owner != comm_.rank()) continue;
+      std::copy_n(&blocks_[block.first / kBlockRows][(rows[done] - block.first) * width], width,
+                  &gathered[done * size_ + block.first]);
+    }
+    comm_.broadcast_from(block.owner,
+                         std::span(gathered).subspan(begin * size_, (done - begin) * size_));
+  }
+  return gathered;
 }
 
 std::vector<double> row_products(std::span<const double> rows, int width,

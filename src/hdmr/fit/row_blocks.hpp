@@ -4,6 +4,7 @@
 // broadcast, so the bits do not depend on the number of ranks. All functions are collective.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -11,16 +12,32 @@
 
 namespace hdmr_adp {
 
-// Overwrites the lower triangle of A with L, where L L' = A. False if A is not positive definite.
-bool factorise_cholesky(std::span<double> matrix, int size, const Communicator& comm);
+// Writes row i of a symmetric matrix, up to the diagonal.
+using RowSource = std::function<void(int i, double* row)>;
+
+// Fills the lower triangle of `matrix` with L, where L L' = A. False if A is not positive definite.
+bool factorise_cholesky(const RowSource& source, std::span<double> matrix, int size,
+                        const Communicator& comm);
 
 // Overwrites B, whose rows have `size` entries, with B L^-T.
 void divide_rows(std::span<double> rows, std::span<const double> factor, int size,
                  const Communicator& comm);
 
-// L^-T, which is upper triangular.
-std::vector<double> inverse_transpose(std::span<const double> factor, int size,
-                                      const Communicator& comm);
+// The rows of L^-T, each held only by the rank that computed it.
+class InverseRows {
+ public:
+  InverseRows(std::span<const double> factor, int size, const Communicator& comm);
+
+  std::span<const double> squared_norms() const { return squared_norms_; }
+  // Of rows in ascending order.
+  std::vector<double> gather(std::span<const int> rows) const;
+
+ private:
+  int size_;
+  const Communicator& comm_;
+  std::vector<std::vector<double>> blocks_;  // without the zeros to the left of a block
+  std::vector<double> squared_norms_;
+};
 
 // B B', valid up to the diagonal.
 std::vector<double> row_products(std::span<const double> rows, int width, const Communicator& comm);

@@ -98,6 +98,7 @@ void Backups::read_terminal_losses(std::size_t chunk, std::span<double> losses) 
 }
 
 void Backups::back_up(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses) {
+  const PhaseScope scope(Phase::minimiser);
   Chunk& kept = chunks_[chunk];
   const int review = review_->stage();
   const bool last_under_review = rule.index == 0 || plan_.review_stage(rule.index - 1) != review;

@@ -90,6 +90,7 @@ class Explorer {
   }
 
   void play_chunk(std::size_t chunk, std::span<std::int64_t> out) {
+    const PhaseScope scope(Phase::model);
     // The latest policy shows where its expansion is too hopeful; the best one keeps the fit sound.
     EpisodeBatch& batch = chunk % 3 == 2 ? with_best_ : with_latest_;
     const std::size_t first = chunk * kEpisodesPerChunk;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "parallel/memory.hpp"
+
 namespace hdmr_adp {
 namespace {
 
@@ -100,7 +102,7 @@ std::span<const double> BackwardPass::tabulate_next_stage(const ValueFunction& f
   const StateSet& next = *sets_[stage() + 1];
   if (next_chunks_done_ > 0 && next_values_.size() != next.size())
     Record::refuse("progress/next_values");
-  context_.comm().together([&] { next_values_.resize(next.size(), 0.0); });
+  context_.comm().together([&] { resize_large(next_values_, next.size()); });
   tabulate(next, function, context_.comm(), next_values_, next_chunks_done_, [&] { pause(); });
   return next_values_;
 }
