@@ -4,7 +4,7 @@ from pathlib import Path
 
 from harness import Json
 from matplotlib.figure import Figure
-from speed_scaling import Projection
+from speed_scaling import projection_of
 
 MET, MISSED = "#2a6f97", "#c8553d"
 
@@ -58,7 +58,7 @@ def plot_scaling(results: list[Json], path: Path) -> None:
 
     ranks = [2**power for power in range(11)]
     for result, colour in zip(results, (MET, MISSED, "black"), strict=False):
-        model = Projection(result)
+        model = projection_of(result)
         for at, style, name in (
             (model.long_job, "-", "ten minutes"),
             (model.same_job, ":", "same job"),

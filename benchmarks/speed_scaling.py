@@ -39,7 +39,7 @@ def measure_scaling(bench: Bench, method: str, least_seconds: float) -> Json:
         if one["seconds"] >= least_seconds:
             break
         # Later sweeps of method hdmr may be longer than early ones, so it grows in small steps.
-        scale *= min(1.3 * least_seconds / one["seconds"], 2 if method == "hdmr" else 20)
+        scale *= min(1.3 * least_seconds / one["seconds"], 1.5 if method == "hdmr" else 20)
     two = bench.solve(output, *arguments, "--method", method, ranks=2)
     output.unlink()
     if one["policy_hash"] != two["policy_hash"]:
@@ -116,20 +116,55 @@ class Projection:
         return self.grown(factor).efficiency(ranks)
 
 
+class SweepProjection(Projection):
+    """Method hdmr grows by sweeps, whose states and terms are those of docs/method.md.
+
+    Shared work follows states times terms. Serial work and traffic follow the square of the terms,
+    which soon reach their limit. Each stage of the 40 also merges 8 bytes a state.
+    """
+
+    def __init__(self, result: Json) -> None:
+        self.work = Work.from_solve(result["two"])
+        self.sweeps: int = result["two"]["sweeps"]
+
+    @staticmethod
+    def sizes(sweeps: float) -> tuple[float, float, float]:
+        """Summed over the sweeps: states, states times terms, and squared terms."""
+        all_states = products = squares = 0.0
+        for sweep in range(math.ceil(sweeps)):
+            share = min(sweeps - sweep, 1.0)
+            states = min(4096 * 1.5 ** min(sweep, 30) * (1 if sweep else 0.3), 4e6)
+            terms = min(3 * states**0.6, 4096)
+            all_states += share * states
+            products += share * states * terms
+            squares += share * terms**2
+        return all_states, products, squares
+
+    def grown(self, factor: float) -> Work:
+        _, products, squares = self.sizes(self.sweeps)
+        states, more_products, more_squares = self.sizes(self.sweeps * factor)
+        return Work(
+            shared_seconds=self.work.shared_seconds * more_products / products,
+            serial_seconds=self.work.serial_seconds * more_squares / squares,
+            collectives=self.work.collectives * factor,
+            bytes_reduced=self.work.bytes_reduced * more_squares / squares + 8 * 40 * states,
+        )
+
+
+def projection_of(result: Json) -> Projection:
+    return SweepProjection(result) if result["method"] == "hdmr" else Projection(result)
+
+
 def projection_text(results: list[Json]) -> str:
-    header = ["method", "shared work", "serial work", "its power", "collectives", "MB reduced"]
+    header = ["method", "shared work", "serial work", "collectives", "MB reduced"]
     header += [
         f"{job}, {ranks} ranks" for job in ("same job", "ten minutes") for ranks in PROJECTED_RANKS
     ]
     rows = []
     for result in results:
-        model = Projection(result)
+        model = projection_of(result)
         work = model.work
-        times = (
-            duration(work.shared_seconds),
-            duration(work.serial_seconds),
-            f"{model.powers[1]:.2f}",
-        )
+        times = (duration(work.shared_seconds), duration(work.serial_seconds))
         traffic = (work.collectives, f"{work.bytes_reduced / 1e6:.1f}")
         shares = [
             f"{at(ranks):.0%}"
@@ -143,4 +178,5 @@ def projection_text(results: list[Json]) -> str:
 
 It assumes even work, {duration(LATENCY_SECONDS)} a hop and {BYTES_PER_SECOND / 1e9:g} GB/s. The \
 ten-minute job is the same job grown until it lasts that long on those ranks. Its serial work and \
-traffic grow as powers of the shared work, fitted between the smallest and the largest run."""
+traffic grow as powers of the shared work, fitted between the smallest and the largest run; for \
+method hdmr, they follow its plan of sweeps."""

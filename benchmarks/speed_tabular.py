@@ -123,7 +123,8 @@ def measure(program: Path, build: Path, work: Path) -> list[dict[str, Any]]:
         {
             "work": "bandit, paper: time per tuple at horizon 10 against 8",
             "target": "within 1.3 times",
-            "measured": f"{long / short:.2f} times ({long * 1e9:.0f} ns against {short * 1e9:.0f} ns)",
+            "measured": f"{long / short:.2f} times "
+            f"({long * 1e9:.0f} ns against {short * 1e9:.0f} ns)",
             "met": long / short <= 1.3,
         },
         memory_row("bandit at horizon 10, paper: peak memory", longer, 150),
