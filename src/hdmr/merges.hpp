@@ -17,7 +17,7 @@ struct Merge {
     Value reversed_from = 0;
 
     Value of(Value x) const { return reversed_from > 0 ? reversed_from - x : x; }
-    auto operator<=>(const Member&) const = default;
+    auto operator<=>(const Member&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   Value at(Values point) const;

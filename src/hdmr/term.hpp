@@ -41,7 +41,7 @@ struct Factor {
     return {variable, static_cast<Kind>(static_cast<std::int32_t>(kind) ^ 1), knot};
   }
 
-  auto operator<=>(const Factor&) const = default;
+  auto operator<=>(const Factor&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 // The empty term is the constant 1.

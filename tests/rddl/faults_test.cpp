@@ -111,7 +111,7 @@ TEST(RddlFaults, ARunTimeFaultCountsOnlyOnTheBranchTakenAndInUsedLanes) {
     block.count = count;
     Forecast forecast;
     std::vector<Value> next(block.states.size());
-    const std::string error = input_error_of([&] { stepper->forecast(3, block, forecast); });
+    std::string error = input_error_of([&] { stepper->forecast(3, block, forecast); });
     EXPECT_EQ(input_error_of([&] { stepper->sample(3, block, next, forecast.loss); }), error);
     return error;
   };

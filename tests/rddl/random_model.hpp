@@ -113,7 +113,7 @@ class RandomModel {
   bool take_draw() { return draws_here_-- > 0 && draws_left_-- > 0; }
 
   Formula fluent(const std::vector<std::string>& names) {
-    const std::string name = names[random_.below(names.size())];
+    const std::string& name = names[random_.below(names.size())];
     return {name, [name](Trace& trace) { return trace.values.at(name); }};
   }
 
