@@ -15,10 +15,10 @@
 namespace hdmr_adp {
 namespace {
 
-SweepPlan plan_sweep(const SampledRun& run) {
+SweepPlan plan_sweep(const SampledRun& run, int ahead = 0) {
   std::unique_ptr<SweepPlan> plan;
   run.comm().together([&] {
-    plan = std::make_unique<SweepPlan>(run.model, run.options.seed, run.state.sweeps_done);
+    plan = std::make_unique<SweepPlan>(run.model, run.options.seed, run.state.sweeps_done + ahead);
   });
   return *plan;
 }
@@ -95,10 +95,12 @@ void run_sweep(SampledRun& run) {
   if (sweep.step == SweepStep::backward_pass) {
     run_backward_pass(run, plan);
     run.begin_step(SweepStep::trial);
-    sweep.visits = {};
+
     run.finish_stage();
   }
   keep_the_better_policy(run, plan);
+  run.state.carried_visits =
+      visits_to_carry(run.model.info(), sweep.visits, plan, plan_sweep(run, 1));
   ++run.state.sweeps_done;
   run.state.last_sweep_seconds = clock.seconds();
   discard_sweep(run);

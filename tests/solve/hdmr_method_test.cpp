@@ -245,6 +245,14 @@ TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
   }
 }
 
+TEST(HdmrMethodOnRanks, StatesCarriedBetweenSweepsSurviveARestart) {
+  const CorridorModel model;
+  const Record shorter = solve_sampled(model, with_sweeps(2));
+  EXPECT_FALSE(shorter.get<std::int64_t>("progress/carried_visits").empty());
+  EXPECT_EQ(solve_sampled(model, with_sweeps(4), {}, &shorter).hash("policy/"),
+            solve_sampled(model, with_sweeps(4)).hash("policy/"));
+}
+
 TEST(HdmrMethodOnRanks, WithNoTimeItEndsWithTheBetterBaselineAndSaysSo) {
   SolveOptions options;
   options.time_limit_seconds = 1e-9;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "core/keys.hpp"
 #include "model/action_space.hpp"
@@ -185,10 +185,33 @@ void perturb_action(Stepper& stepper, int stage, Values state, Random& random,
   }
 }
 
+std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
+                                          std::span<const std::int64_t> visits,
+                                          const SweepPlan& plan, const SweepPlan& next) {
+  const std::size_t words = VisitLayout(info).words();
+  if (visits.size() != plan.episodes * plan.slots * words) Record::refuse("progress/sweep/visits");
+  std::vector<std::int64_t> carried;
+  Random random(next.exploration_seed);
+  for (std::size_t i = 0; i < next.carried_episodes; ++i) {
+    // At random within its stretch, since episodes differ by their place in a chunk.
+    const std::size_t episode =
+        (i * plan.episodes + random.below(plan.episodes)) / next.carried_episodes;
+    for (std::size_t slot = 0; std::cmp_less(slot, next.slots); ++slot) {
+      const auto visit =
+          visits.subspan((episode * plan.slots + slot * plan.slots / next.slots) * words, words);
+      carried.insert(carried.end(), visit.begin(), visit.end());
+    }
+  }
+  return carried;
+}
+
 void explore(SampledRun& run, const SweepPlan& plan) {
-  const std::size_t chunks = plan.episodes / kEpisodesPerChunk;
+  const std::size_t chunks = (plan.episodes - plan.carried_episodes) / kEpisodesPerChunk;
   const std::size_t width = kEpisodesPerChunk * plan.slots * VisitLayout(run.model.info()).words();
-  run.prepare(run.state.sweep.visits, chunks * width);
+  const std::vector<std::int64_t>& carried = run.state.carried_visits;
+  if (carried.size() != plan.carried_episodes / kEpisodesPerChunk * width)
+    Record::refuse("progress/carried_visits");
+  run.prepare(run.state.sweep.visits, chunks * width + carried.size());
   Explorer explorer(run, plan);
   // Each wave of episodes can jump to what the waves before it found. With no aim yet, nearly all
   // the effort goes to that search.
@@ -206,6 +229,7 @@ void explore(SampledRun& run, const SweepPlan& plan) {
     }
     wave_start = wave_end;
   }
+  std::ranges::copy(carried, run.state.sweep.visits.end() - std::ssize(carried));
 }
 
 }  // namespace hdmr_adp

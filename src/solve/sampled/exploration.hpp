@@ -11,6 +11,13 @@ namespace hdmr_adp {
 // Fills run.state.sweep.visits. Collective.
 void explore(SampledRun& run, const SweepPlan& plan);
 
+// An even selection of a sweep's visits, laid out as the next sweep's carried episodes. A good
+// policy avoids the states where earlier fits were too hopeful; without them, the hope would
+// return.
+std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
+                                          std::span<const std::int64_t> visits,
+                                          const SweepPlan& plan, const SweepPlan& next);
+
 // Changes a variable or two of a feasible action, if a few tries find a change that is feasible.
 void perturb_action(Stepper& stepper, int stage, Values state, Random& random,
                     std::span<Value> action);

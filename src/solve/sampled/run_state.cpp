@@ -35,6 +35,8 @@ Record RunState::write(const ModelInfo& info, bool complete) const {
   record.put_real("progress/seconds_used", seconds_used);
   record.put_real("progress/last_sweep_seconds", last_sweep_seconds);
 
+  record.put("progress/carried_visits", carried_visits);
+
   record.put_integer("progress/sweep/step", static_cast<std::int64_t>(sweep.step));
   record.put_integer("progress/sweep/stage", sweep.stage);
   record.put_integer("progress/sweep/cursor", static_cast<std::int64_t>(sweep.cursor));
@@ -58,6 +60,8 @@ RunState RunState::read(const Record& record, const ModelInfo& info) {
       static_cast<int>(integer_up_to(record, "progress/sweeps_without_gain", kLargest));
   state.seconds_used = record.real("progress/seconds_used");
   state.last_sweep_seconds = record.real("progress/last_sweep_seconds");
+
+  state.carried_visits = record.get<std::int64_t>("progress/carried_visits");
 
   SweepProgress& sweep = state.sweep;
   sweep.step = static_cast<SweepStep>(

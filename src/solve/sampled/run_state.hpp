@@ -37,6 +37,7 @@ struct RunState {
   SharedPolicy latest = best;
   Record summary;  // summary/ entries: the run's history, and those that describe `best`
 
+  std::vector<std::int64_t> carried_visits;  // from the last whole sweep, for the next
   SweepProgress sweep;
 };
 

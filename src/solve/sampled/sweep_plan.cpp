@@ -57,6 +57,8 @@ SweepPlan::SweepPlan(const Model& model, std::uint64_t seed, int sweep)
       std::min({states, kMostStates, most_recorded / (info.stationary ? 1 : visits_per_episode)});
 
   episodes = whole_chunks(std::max(64.0, info.stationary ? states / visits_per_episode : states));
+  // The first sweep's states are only the baselines'.
+  carried_episodes = sweep < 2 ? 0 : episodes / kEpisodesPerChunk / 3 * kEpisodesPerChunk;
   stride =
       info.stationary ? std::max(1, static_cast<int>(episodes * visits_per_episode / states)) : 1;
   slots = (horizon + 1) / stride;

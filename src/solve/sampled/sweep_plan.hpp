@@ -28,9 +28,10 @@ struct SweepPlan {
   std::uint64_t trial_seed;
   bool wide_actions;  // too many to list in the initial state
 
-  std::size_t episodes;  // explored; a whole number of chunks
-  int stride;            // an episode records every stride-th state
-  int slots;             // states recorded in an episode
+  std::size_t episodes;          // a whole number of chunks
+  std::size_t carried_episodes;  // the last of those, which come from the sweep before; likewise
+  int stride;                    // an episode records every stride-th state
+  int slots;                     // states recorded in an episode
 
   std::size_t value_terms;
   std::size_t advantage_terms;
