@@ -1,8 +1,6 @@
 #include "parallel/memory.hpp"
 
 #include <sys/mman.h>
-#include <memory>
-
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -10,6 +8,7 @@
 #include <array>
 #include <fstream>
 #include <limits>
+#include <memory>
 #include <string>
 
 #include "core/keys.hpp"

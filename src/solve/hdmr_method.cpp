@@ -95,7 +95,6 @@ void run_sweep(SampledRun& run) {
   if (sweep.step == SweepStep::backward_pass) {
     run_backward_pass(run, plan);
     run.begin_step(SweepStep::trial);
-
     run.finish_stage();
   }
   keep_the_better_policy(run, plan);

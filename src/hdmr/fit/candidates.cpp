@@ -1,7 +1,6 @@
 #include "hdmr/fit/candidates.hpp"
 
 #include <cmath>
-
 #include <set>
 
 #include "core/profile.hpp"
@@ -139,7 +138,6 @@ std::vector<Term> propose_terms(const Design& design, const Dictionary& dictiona
     }
   };
   // Neighbouring hinges are so alike that the estimates say little about them.
-
   for (const ScoredChild& child : all) {
     if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
   }

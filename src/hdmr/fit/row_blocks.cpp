@@ -44,9 +44,10 @@ void fill_by_blocks(std::span<double> matrix, int width, const Communicator& com
   for (const RowBlock& block : blocks) comm.broadcast_from(block.owner, block.in(matrix, width));
 }
 
-void divide_by_transpose(double* rows, int count, int columns, const double* factor, int stride) {
+void divide_by_transpose(double* rows, int count, int columns, int row_stride, const double* factor,
+                         int factor_stride) {
   cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, count, columns, 1.0,
-              factor, stride, rows, stride);
+              factor, factor_stride, rows, row_stride);
 }
 
 // Marks a failure with a zero on the diagonal, which the other ranks then see.
@@ -98,8 +99,8 @@ bool factorise_cholesky(const RowSource& source, std::span<double> matrix, int s
         cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, block.count, pivot.count, pivot.first,
                     -1.0, rows, size, pivot_rows, size, 1.0, rows + pivot.first, size);
       }
-      divide_by_transpose(rows + pivot.first, block.count, pivot.count, pivot_rows + pivot.first,
-                          size);
+      divide_by_transpose(rows + pivot.first, block.count, pivot.count, size,
+                          pivot_rows + pivot.first, size);
     }
   }
   return true;
@@ -108,7 +109,7 @@ bool factorise_cholesky(const RowSource& source, std::span<double> matrix, int s
 void divide_rows(std::span<double> rows, std::span<const double> factor, int size,
                  const Communicator& comm) {
   fill_by_blocks(rows, size, comm, [&](const RowBlock& block, double* own) {
-    divide_by_transpose(own, block.count, size, factor.data(), size);
+    divide_by_transpose(own, block.count, size, size, factor.data(), size);
   });
 }
 
@@ -121,8 +122,8 @@ InverseRows::InverseRows(std::span<const double> factor, int size, const Communi
     const int width = size - block.first;
     rows.assign(block.count * width, 0.0);
     for (int i = 0; i < block.count; ++i) rows[i * width + i] = 1.0;
-    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, block.count, width,
-                1.0, &factor[block.first * size + block.first], size, rows.data(), width);
+    divide_by_transpose(rows.data(), block.count, width, width,
+                        &factor[block.first * size + block.first], size);
     for (int i = 0; i < block.count; ++i) {
       squared_norms_[block.first + i] = cblas_ddot(width, &rows[i * width], 1, &rows[i * width], 1);
     }

@@ -127,13 +127,8 @@ class SweepPass {
   }
 
   void note_effects(int stage, const TermSum& value) {
-    const auto& entries = sample_->pool.entries;
-    const std::size_t width = info_.states.size();
-    std::vector<Value> states(kStatesForEffects * width);
-    for (std::size_t i = 0; i < kStatesForEffects; ++i) {
-      layout_.unpack_state(sweep_.visits, entries[i * entries.size() / kStatesForEffects].visit,
-                           std::span(states).subspan(i * width, width));
-    }
+    const std::vector<Value> states =
+        sample_->pool.spaced_states(info_, sweep_.visits, kStatesForEffects);
     TermEffects effects = effects_of(value, info_.states, states);
     effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
     std::vector<std::int32_t> variables;

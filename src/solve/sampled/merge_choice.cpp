@@ -31,15 +31,11 @@ std::vector<Merge> choose_merges(const SampledRun& run, const SweepPlan& plan) {
     return {};
   }
   const int stage = typical_stage(info);
-  const VisitLayout layout(info);
+
   const StatePool pool(info, plan, run.state.sweep.visits, stage);
   const std::size_t count = std::min(pool.entries.size(), kMostStates);
   const std::size_t width = info.states.size();
-  std::vector<Value> states(count * width);
-  for (std::size_t i = 0; i < count; ++i) {
-    layout.unpack_state(run.state.sweep.visits, pool.entries[i * pool.entries.size() / count].visit,
-                        std::span(states).subspan(i * width, width));
-  }
+  const std::vector<Value> states = pool.spaced_states(info, run.state.sweep.visits, count);
 
   std::vector<double> losses(count, 0.0);
   std::vector<bool> uncertain;

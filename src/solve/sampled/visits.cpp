@@ -87,6 +87,19 @@ StatePool::StatePool(const ModelInfo& info, const SweepPlan& plan,
   }
 }
 
+std::vector<Value> StatePool::spaced_states(const ModelInfo& info,
+                                            std::span<const std::int64_t> visits,
+                                            std::size_t count) const {
+  const VisitLayout layout(info);
+  const std::size_t width = info.states.size();
+  std::vector<Value> states(count * width);
+  for (std::size_t i = 0; i < count; ++i) {
+    layout.unpack_state(visits, entries[i * entries.size() / count].visit,
+                        std::span(states).subspan(i * width, width));
+  }
+  return states;
+}
+
 // A state weighs about the root of its visits. Its full count would let a few absorbing states
 // drown out the rest, and equal weights would neglect the states that every episode passes through.
 PointWeights StatePool::Entry::weights() const {

@@ -59,6 +59,10 @@ struct StatePool {
     PointWeights weights() const;
   };
 
+  // `count` evenly spaced states, one after another.
+  std::vector<Value> spaced_states(const ModelInfo& info, std::span<const std::int64_t> visits,
+                                   std::size_t count) const;
+
   std::vector<Entry> entries;
   std::size_t visit_count = 0;
 };
