@@ -63,7 +63,7 @@ void expect_same_bits_however_run(const Model& model) {
     EXPECT_EQ(solve_table(model, options, world()).hash("policy/"), alone);
     int stops = 0;
     EXPECT_EQ(solve_in_fits_and_starts(model, options, stops).hash("policy/"), alone);
-    EXPECT_GE(stops, model.info().horizon);
+    EXPECT_GT(stops, model.info().horizon);
   }
 }
 
@@ -77,7 +77,7 @@ TEST(TabularRestartOnRanks, RandomModelsGiveTheSameBitsHoweverRun) {
 }
 
 TEST(TabularRestartOnRanks, TheBanditGivesTheSameBitsHoweverRun) {
-  Parameters parameters({{"arms", "2x3"}}, 6);
+  Parameters parameters({{"arms", "2x3"}}, 8);
   expect_same_bits_however_run(*make_bandit(parameters));
 }
 
