@@ -172,6 +172,12 @@ def projection_text(results: list[Json]) -> str:
             for ranks in PROJECTED_RANKS
         ]
         rows.append((result["method"], *times, *traffic, *shares))
+    unlimited = "".join(
+        f" With no limit on its terms, ten minutes on 64 ranks would give "
+        f"{Projection(result).long_job(64):.0%}."
+        for result in results
+        if result["method"] == "hdmr"
+    )
     return f"""Parallel efficiency: a projection from the 2-rank runs, not a measurement.
 
 {markdown_table(header, rows)}
@@ -179,4 +185,4 @@ def projection_text(results: list[Json]) -> str:
 It assumes even work, {duration(LATENCY_SECONDS)} a hop and {BYTES_PER_SECOND / 1e9:g} GB/s. The \
 ten-minute job is the same job grown until it lasts that long on those ranks. Its serial work and \
 traffic grow as powers of the shared work, fitted between the smallest and the largest run; for \
-method hdmr, they follow its plan of sweeps."""
+method hdmr, they follow its plan of sweeps.{unlimited}"""
