@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/profile.hpp"
-#include "hdmr/fit/sparse_products.hpp"
+#include "expansion/fit/sparse_products.hpp"
 #include "hdmr_adp/core/random.hpp"
 
 namespace {

@@ -22,7 +22,7 @@ try:
 except ImportError as missing:
     sys.exit(f"the report needs the Python packages h5py and matplotlib: {missing}")
 
-FORMAT, FORMAT_VERSION = "hdmr_adp", 1
+FORMAT, FORMAT_VERSION = "hdmr_adp", 2
 SHOWN_EFFECTS, MAPPED_VARIABLES, SHOWN_CURVES = 15, 16, 8
 BLUE, RED, GREY = "#2a6f97", "#c8553d", "#777777"
 # Names from the model are never read as TeX, and stay text in the figures.

@@ -20,7 +20,7 @@ foreach(folder IN LISTS library_folders)
     target_link_libraries(test_${folder} PRIVATE hdmr_adp_test_support)
     add_test(NAME ${folder} COMMAND test_${folder})
     # Suites named *OnRanks hold at any rank count.
-    if(folder MATCHES "^(parallel|hdmr|minimize|policy|solve|api)$")
+    if(folder MATCHES "^(parallel|expansion|minimize|policy|solve|api)$")
       add_test(NAME ${folder}_on_3_ranks COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe -n 3
                $<TARGET_FILE:test_${folder}> --gtest_filter=*OnRanks*)
       set_tests_properties(${folder}_on_3_ranks PROPERTIES ENVIRONMENT "${loopback_mpi}")

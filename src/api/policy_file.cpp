@@ -7,11 +7,11 @@
 
 #include "api/model_record.hpp"
 #include "api/settings.hpp"
-#include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "policy/exact_policy.hpp"
-#include "policy/hdmr_policy.hpp"
+#include "policy/hdmr/deciders.hpp"
+#include "policy/hdmr/policy_record.hpp"
 #include "policy/paper_policy.hpp"
 
 namespace hdmr_adp {
@@ -34,7 +34,7 @@ PolicyFile read_policy_file(const std::string& path, const Communicator& comm) {
   });
   comm.broadcast(bytes);
   PolicyFile file{path, {}};
-  comm.together([&] { file.record = decode_hdf5(bytes, path); });
+  comm.together([&] { file.record = decode_hdf5(bytes, path, &file.format_version); });
   return file;
 }
 
@@ -51,7 +51,7 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
                                              const Communicator& comm) {
   const Record& record = file.record;
   const Method method = stored_settings(record).method;
-  if (!is_complete(record) && !(method == Method::hdmr && record.has("policy/kind"))) {
+  if (!read_summary(record).complete && !(method == Method::hdmr && holds_hdmr_policy(record))) {
     throw InputError(fmt::format(
         "'{0}' is the checkpoint of an unfinished solve; finish it with: hdmr_adp --restart "
         "--output {0}",
@@ -61,29 +61,24 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
   const DecisionRule chosen = greedy ? DecisionRule::greedy : DecisionRule::lookahead;
   std::unique_ptr<Decider> decider;
   comm.together([&] {
-    if (method == Method::hdmr) decider = make_hdmr_decider(model, record, chosen);
+    if (method == Method::hdmr) {
+      decider = make_hdmr_decider(model, read_hdmr_policy(record, model.info()), chosen);
+    }
     if (method == Method::paper) decider = make_paper_decider(model, record, chosen);
     if (method == Method::exact) decider = make_exact_decider(model, record);
   });
   return decider;
 }
 
-bool is_complete(const Record& record) { return record.integer("summary/complete") != 0; }
-
 SolveSummary stored_summary(const Record& record) {
-  SolveSummary summary;
-  summary.predicted_total = record.has("summary/predicted_total")
-                                ? record.real("summary/predicted_total")
-                                : std::numeric_limits<double>::quiet_NaN();
-  summary.policy_hash = record.hash("policy/");
-  if (record.has("summary/warnings"))
-    summary.warnings = split_lines(record.text("summary/warnings"));
-  if (record.has("summary/sweeps_done")) summary.sweeps = record.integer("summary/sweeps_done");
-  if (record.has("summary/simulated_total")) {
-    summary.simulated_total = record.real("summary/simulated_total");
-    summary.simulated_ci95 = record.real("summary/simulated_ci95");
-  }
-  return summary;
+  Summary summary = read_summary(record);
+  return {
+      .predicted_total = summary.predicted_total.value_or(std::numeric_limits<double>::quiet_NaN()),
+      .policy_hash = record.hash("policy/"),
+      .warnings = std::move(summary.warnings),
+      .sweeps = summary.sweeps_done,
+      .simulated_total = summary.simulated_total,
+      .simulated_ci95 = summary.simulated_ci95};
 }
 
 }  // namespace hdmr_adp

@@ -10,12 +10,14 @@
 #include "models/load.hpp"
 #include "parallel/communicator.hpp"
 #include "policy/decider.hpp"
+#include "solve/summary.hpp"
 
 namespace hdmr_adp {
 
 struct PolicyFile {
   std::string path;
   Record record;
+  int format_version = 0;
 };
 
 // The functions that take a communicator are collective. Only rank 0 reads the disk.
@@ -29,7 +31,6 @@ void require_same_model(const PolicyFile& file, const Model& model,
 std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model& model, Rule rule,
                                              const Communicator& comm);
 
-bool is_complete(const Record& record);
 // All but `seconds`. The prediction is NaN until a whole policy exists.
 SolveSummary stored_summary(const Record& record);
 

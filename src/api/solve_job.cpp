@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "api/blas_threads.hpp"
 #include "api/model_record.hpp"
@@ -10,18 +11,28 @@
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "solve/context.hpp"
-#include "solve/exact_method.hpp"
-#include "solve/hdmr_method.hpp"
-#include "solve/paper_method.hpp"
+#include "solve/exact/exact_method.hpp"
+#include "solve/hdmr/hdmr_method.hpp"
+#include "solve/paper/paper_method.hpp"
 
 namespace hdmr_adp {
 namespace {
+
+// Rank 0's, since a launcher need not pass the environment on.
+Tuning tuning_from_environment(const Communicator& comm) {
+  const char* given = std::getenv("HDMR_ADP_TUNING");
+  std::string changes = given != nullptr ? given : "";
+  comm.broadcast(changes);
+  Tuning tuning;
+  apply_changes(changes, tuning);
+  return tuning;
+}
 
 Record run_method(const Model& model, const SolveOptions& options, SolveContext& context,
                   const Record* resume) {
   if (options.method == Method::paper) return solve_paper(model, options, context, resume);
   if (options.method == Method::exact) return solve_exact(model, options, context, resume);
-  return solve_hdmr(model, options, context, resume);
+  return solve_hdmr(model, options, context, resume, tuning_from_environment(context.comm()));
 }
 
 }  // namespace
@@ -89,7 +100,7 @@ const Record* SolveJob::resume_point(const Model& model, const ModelDefinition& 
     throw InputError(
         fmt::format("'{}' was solved with other settings: {}", run_.output, difference));
   }
-  if (record.has("summary/placeholder")) return nullptr;
+  if (read_summary(record).placeholder) return nullptr;
   std::erase_if(record.entries, [](const auto& entry) {
     return entry.first.starts_with("model/") || entry.first.starts_with("settings/");
   });
@@ -99,10 +110,10 @@ const Record* SolveJob::resume_point(const Model& model, const ModelDefinition& 
 // Gives the lock a file to live on, shows a full disk at once, and lets a job that is killed in its
 // first stage restart from the file alone.
 void SolveJob::save_placeholder() {
+  Summary summary;
+  summary.placeholder = true;
   Record nothing_done;
-  nothing_done.put_integer("summary/placeholder", 1);
-  nothing_done.put_integer("summary/complete", 0);
-  nothing_done.put_integer("summary/stages_done", 0);
+  write_summary(summary, nothing_done);
   save(nothing_done);
   holds_placeholder_ = true;
 }

@@ -13,9 +13,9 @@
 #include "core/space.hpp"
 #include "policy/baselines.hpp"
 #include "policy/simulation.hpp"
-#include "solve/exact_method.hpp"
-#include "solve/hdmr_method.hpp"
-#include "solve/paper_method.hpp"
+#include "solve/exact/exact_method.hpp"
+#include "solve/hdmr/hdmr_method.hpp"
+#include "solve/paper/paper_method.hpp"
 
 namespace hdmr_adp::cli {
 namespace {

@@ -12,7 +12,6 @@
 #include "cli/json.hpp"
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
-#include "io/hdf5_image.hpp"
 
 namespace hdmr_adp::cli {
 namespace {
@@ -22,27 +21,19 @@ struct StrongComponent {
   double share;
 };
 
-std::vector<StrongComponent> strongest_components(const Record& record) {
+std::vector<StrongComponent> strongest_components(const Record& record, const Effects& effects) {
   constexpr std::size_t kMostListed = 10;
-  if (!record.has("summary/effects/shares")) return {};
   const std::vector<std::string> names =
       split_lines(record.text("model/states/names") + record.text("model/actions/names"));
-  const auto& shares = record.get<double>("summary/effects/shares");
-  const auto& variables = record.get<std::int32_t>("summary/effects/variables");
-  if (variables.size() != 2 * shares.size()) Record::refuse("summary/effects/variables");
   std::vector<StrongComponent> components;
-  for (std::size_t i = 0; i < std::min(shares.size(), kMostListed); ++i) {
-    components.push_back({{}, shares[i]});
-    for (const std::int32_t variable : {variables[2 * i], variables[2 * i + 1]}) {
-      if (variable >= std::ssize(names)) Record::refuse("summary/effects/variables");
+  for (std::size_t i = 0; i < std::min(effects.shares.size(), kMostListed); ++i) {
+    components.push_back({{}, effects.shares[i]});
+    for (const std::int32_t variable : {effects.variables[2 * i], effects.variables[2 * i + 1]}) {
+      if (variable >= std::ssize(names)) Record::refuse("summary");
       if (variable >= 0) components.back().variables.push_back(names[variable]);
     }
   }
   return components;
-}
-
-std::vector<double> reals_if_any(const Record& record, const std::string& name) {
-  return record.has(name) ? record.get<double>(name) : std::vector<double>();
 }
 
 Json settings_json(const SolveOptions& options) {
@@ -57,17 +48,17 @@ Json settings_json(const SolveOptions& options) {
       .add("memory_limit_megabytes", options.memory_limit_megabytes);
 }
 
-Json inspection_json(const Record& record) {
+Json inspection_json(const PolicyFile& file, const Summary& summary) {
+  const Record& record = file.record;
   Json parameters = Json::object();
   for (const auto& [key, value] : stored_definition(record).parameters) parameters.add(key, value);
   std::vector<Json> components;
-  for (const StrongComponent& component : strongest_components(record)) {
+  for (const StrongComponent& component : strongest_components(record, summary.fit.effects)) {
     components.push_back(
         Json::object().add("variables", component.variables).add("share", component.share));
   }
-  const SolveSummary summary = stored_summary(record);
   return Json::object()
-      .add("format_version", kFormatVersion)
+      .add("format_version", file.format_version)
       .add("model", record.text("model/name"))
       .add("parameters", parameters)
       .add("objective", record.text("model/objective"))
@@ -75,14 +66,14 @@ Json inspection_json(const Record& record) {
       .add("states", split_lines(record.text("model/states/names")))
       .add("actions", split_lines(record.text("model/actions/names")))
       .add("settings", settings_json(stored_settings(record)))
-      .add("complete", is_complete(record))
-      .add("stages_done", record.integer("summary/stages_done"))
-      .add("sweeps", summary.sweeps)
+      .add("complete", summary.complete)
+      .add("stages_done", summary.stages_done)
+      .add("sweeps", summary.sweeps_done)
       .add("predicted_total", summary.predicted_total)
       .add("simulated_total", summary.simulated_total)
       .add("simulated_ci95", summary.simulated_ci95)
-      .add("policy_hash", hash_text(summary.policy_hash))
-      .add("fit_error", reals_if_any(record, "summary/fit_error"))
+      .add("policy_hash", hash_text(record.hash("policy/")))
+      .add("fit_error", summary.fit.errors)
       .add("components", components)
       .add("warnings", summary.warnings);
 }
@@ -112,25 +103,23 @@ void print_stored_model(const Record& record) {
                                        record.get<Value>("model/actions/sizes").size()));
 }
 
-void print_stored_summary(const Record& record) {
-  const SolveSummary summary = stored_summary(record);
-  print_field("status", is_complete(record) ? "complete" : "unfinished; go on with --restart");
-  print_field("stages done", fmt::format("{} of {}", record.integer("summary/stages_done"),
-                                         record.integer("model/horizon")));
-  if (summary.sweeps) print_field("sweeps done", std::to_string(*summary.sweeps));
-  if (!std::isnan(summary.predicted_total)) {
-    print_field("predicted total", fmt::format("{:.12g}", summary.predicted_total));
+void print_stored_summary(const Record& record, const Summary& summary) {
+  print_field("status", summary.complete ? "complete" : "unfinished; go on with --restart");
+  print_field("stages done",
+              fmt::format("{} of {}", summary.stages_done, record.integer("model/horizon")));
+  if (summary.sweeps_done) print_field("sweeps done", std::to_string(*summary.sweeps_done));
+  if (summary.predicted_total) {
+    print_field("predicted total", fmt::format("{:.12g}", *summary.predicted_total));
   }
   if (summary.simulated_total) {
-    print_field("simulated total",
-                fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total, *summary.simulated_ci95));
+    print_field("simulated total", fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total,
+                                               summary.simulated_ci95.value_or(NAN)));
   }
-  for (const std::string name : {"noop", "random"}) {
-    const std::vector<double> total = reals_if_any(record, "summary/baselines/" + name);
-    if (total.size() != 2) continue;
-    print_field(name + " baseline", fmt::format("{:.7g} +- {:.2g}", total[0], total[1]));
+  for (const auto& [name, total] :
+       {std::pair("noop baseline", summary.noop), std::pair("random baseline", summary.random)}) {
+    if (total) print_field(name, fmt::format("{:.7g} +- {:.2g}", total->mean, total->ci95));
   }
-  print_field("policy hash", hash_text(summary.policy_hash));
+  print_field("policy hash", hash_text(record.hash("policy/")));
   for (const std::string& warning : summary.warnings) print_field("warning", warning);
 }
 
@@ -145,11 +134,10 @@ void print_fit_errors(const std::vector<double>& errors) {
   }
 }
 
-void print_components(const Record& record) {
-  const std::vector<StrongComponent> components = strongest_components(record);
+void print_components(const Record& record, const Effects& effects) {
+  const std::vector<StrongComponent> components = strongest_components(record, effects);
   if (components.empty()) return;
-  print_line(fmt::format("\nStrongest components at stage {} (share of variance):",
-                         record.integer("summary/effects/stage")));
+  print_line(fmt::format("\nStrongest components at stage {} (share of variance):", effects.stage));
   for (const StrongComponent& component : components) {
     std::string names;
     for (const std::string& name : component.variables)
@@ -162,16 +150,18 @@ void run_inspect(const Arguments& arguments, const Communicator& comm) {
   if (arguments.files().empty()) throw InputError("inspect needs a policy file");
   comm.together([&] {
     if (!comm.is_root()) return;
-    const Record record = read_policy_file(arguments.files()[0], Communicator()).record;
+    const PolicyFile file = read_policy_file(arguments.files()[0], Communicator());
+    const Record& record = file.record;
+    const Summary summary = read_summary(record);
     if (arguments.has("json")) {
-      print_line(inspection_json(record).text());
+      print_line(inspection_json(file, summary).text());
       return;
     }
     print_stored_model(record);
     print_field("settings", settings_text(stored_settings(record)));
-    print_stored_summary(record);
-    print_fit_errors(reals_if_any(record, "summary/fit_error"));
-    print_components(record);
+    print_stored_summary(record, summary);
+    print_fit_errors(summary.fit.errors);
+    print_components(record, summary.fit.effects);
   });
 }
 

@@ -6,6 +6,7 @@
 #include "cli/console.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "policy/baselines.hpp"
+#include "policy/hdmr/policy_record.hpp"
 
 namespace hdmr_adp::cli {
 namespace {
@@ -14,9 +15,10 @@ constexpr std::array<std::string_view, 4> kPolicyNames = {"lookahead", "greedy",
 
 // A solve keeps a baseline for as long as it has found nothing better.
 ChosenPolicy::Chance chance_in(const Record& record) {
-  const std::string kind = record.has("policy/kind") ? record.text("policy/kind") : "";
-  if (kind == "random") return ChosenPolicy::Chance::always;
-  return kind == "idle" ? ChosenPolicy::Chance::where_noop_is_infeasible
+  if (!holds_hdmr_policy(record)) return ChosenPolicy::Chance::none;
+  const HdmrPolicy::Kind kind = stored_kind(record);
+  if (kind == HdmrPolicy::Kind::random) return ChosenPolicy::Chance::always;
+  return kind == HdmrPolicy::Kind::idle ? ChosenPolicy::Chance::where_noop_is_infeasible
                         : ChosenPolicy::Chance::none;
 }
 
@@ -85,7 +87,7 @@ ChosenPolicy choose_policy(const Arguments& arguments, const Communicator& comm)
   const Rule rule = !choice ? Rule::automatic : name == "greedy" ? Rule::greedy : Rule::lookahead;
   policy.decider = make_stored_decider(*file, model, rule, comm);
   policy.chance = chance_in(file->record);
-  if (!is_complete(file->record)) {
+  if (!read_summary(file->record).complete) {
     note(comm, "warning: the solve is unfinished; this is its best policy so far");
   }
   return policy;

@@ -8,9 +8,10 @@
 
 namespace hdmr_adp {
 
-// `eigensolver` is all dense linear algebra that does not shrink with more ranks. `reduction`
+// `serial_algebra` is the dense linear algebra that does not shrink with more ranks. `reduction`
 // includes waiting for other ranks. `other` is bookkeeping that every rank repeats.
-enum class Phase { model, minimiser, sums, reduction, eigensolver, checkpoint, other };
+enum class Phase { model, minimiser, sums, reduction, serial_algebra, checkpoint, other };
+// The JSON keys, which are public.
 inline constexpr std::array<std::string_view, 7> kPhaseNames = {
     "model", "minimiser", "sums", "reduction", "eigensolver", "checkpoint", "other"};
 

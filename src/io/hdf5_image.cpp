@@ -232,7 +232,8 @@ void check_bytes(std::string_view bytes, const std::string& path) {
   }
 }
 
-void check_format(hid_t file, const std::string& path) {
+// Returns the version.
+int check_format(hid_t file, const std::string& path) {
   std::string format(kFormatName.size() + 1, '\0');
   read_attribute(file, "format", Hdf5Id(new_text_type(format.size())), format.data());
   if (format.c_str() != kFormatName) {
@@ -242,10 +243,11 @@ void check_format(hid_t file, const std::string& path) {
   read_attribute(file, "format_version", H5T_NATIVE_INT64, &version);
   if (version > kFormatVersion) {
     throw InputError(fmt::format(
-        "'{}' has format version {}, and this program reads version {}: use a newer hdmr_adp", path,
-        version, kFormatVersion));
+        "'{}' has format version {}, and this program reads up to version {}: use a newer hdmr_adp",
+        path, version, kFormatVersion));
   }
-  if (version != kFormatVersion) throw Hdf5Failure();
+  if (version < 1) throw Hdf5Failure();
+  return static_cast<int>(version);
 }
 
 }  // namespace
@@ -286,12 +288,13 @@ void encode_hdf5(std::initializer_list<const Record*> parts,
   write(std::array<std::string_view, 2>{image, seal});
 }
 
-Record decode_hdf5(std::string_view bytes, const std::string& path) {
+Record decode_hdf5(std::string_view bytes, const std::string& path, int* format_version) {
   check_bytes(bytes, path);
   const QuietHdf5 quiet;
   try {
     const Hdf5Id file(open_image(bytes));
-    check_format(file, path);
+    const int version = check_format(file, path);
+    if (format_version != nullptr) *format_version = version;
     Record record = read_entries(file, bytes.size());
     std::uint64_t checksum = 0;
     for (const auto& [name, entry] : record.entries) {

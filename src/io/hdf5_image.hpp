@@ -15,7 +15,7 @@
 
 namespace hdmr_adp {
 
-inline constexpr int kFormatVersion = 1;
+inline constexpr int kFormatVersion = 2;
 
 // Hands `write` one file, in pieces, with the entries of all `parts`. Of equal names, the first
 // counts.
@@ -23,7 +23,7 @@ void encode_hdf5(std::initializer_list<const Record*> parts,
                  const std::function<void(std::span<const std::string_view>)>& write);
 
 // Throws InputError, naming `path`, if the file is foreign, truncated, damaged or too new.
-Record decode_hdf5(std::string_view bytes, const std::string& path);
+Record decode_hdf5(std::string_view bytes, const std::string& path, int* format_version = nullptr);
 
 // For a program's start. After meeting a damaged file, HDF5's exit handler prints a stack dump.
 void skip_hdf5_exit_handler();

@@ -17,7 +17,7 @@ namespace {
 
 // Replaces a symmetric matrix by its eigenvectors, one in each row, and returns the eigenvalues.
 std::vector<double> eigendecompose(std::vector<double>& matrix, int order) {
-  const PhaseScope phase(Phase::eigensolver);
+  const PhaseScope phase(Phase::serial_algebra);
   std::vector<double> eigenvalues(order);
   const lapack_int status =
       LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', order, matrix.data(), order, eigenvalues.data());

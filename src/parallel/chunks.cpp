@@ -4,26 +4,37 @@
 
 namespace hdmr_adp {
 
+void ChunkScheduler::run(std::uint64_t end, std::uint64_t& done,
+                         const std::function<void(std::uint64_t)>& work,
+                         const std::function<void(std::uint64_t)>& meet) {
+  constexpr double kRoundSeconds = 0.2;
+  constexpr std::uint64_t kMostGrowth = 16;
+  const std::uint64_t ranks = comm_.size();
+  while (done < end) {
+    const std::uint64_t first = done;
+    const std::uint64_t last = std::min(end, first + chunks_per_rank_ * ranks);
+    const Stopwatch clock;
+    comm_.together([&] {
+      const std::uint64_t own = first + (comm_.rank() + ranks - first % ranks) % ranks;
+      for (std::uint64_t index = own; index < last; index += ranks) work(index);
+    });
+    const std::uint64_t each = (last - first + ranks - 1) / ranks;
+    const double fitting = static_cast<double>(each) * kRoundSeconds / comm_.max(clock.seconds());
+    const auto most = static_cast<double>(std::max(kMostGrowth * each, chunks_per_rank_));
+    chunks_per_rank_ = static_cast<std::uint64_t>(std::clamp(fitting, 1.0, most));
+    done = last;
+    meet(first);
+  }
+}
+
 void share_chunks(const Communicator& comm, const Chunks& chunks, std::uint64_t& done,
                   const std::function<void(const Chunk&)>& work,
                   const std::function<void()>& pause) {
-  constexpr double kRoundSeconds = 0.2;
-  constexpr double kMostGrowth = 16.0;
-  const std::uint64_t ranks = comm.size();
-  std::uint64_t each = 1;
-  while (done < chunks.count()) {
-    const std::uint64_t end = std::min(chunks.count(), done + each * ranks);
-    const Stopwatch clock;
-    comm.together([&] {
-      const std::uint64_t first = done + (comm.rank() + ranks - done % ranks) % ranks;
-      for (std::uint64_t index = first; index < end; index += ranks) work(chunks[index]);
-    });
-    done = end;
-    if (done == chunks.count()) return;
-    const double growth = std::min(kMostGrowth, kRoundSeconds / comm.max(clock.seconds()));
-    each = static_cast<std::uint64_t>(std::max(1.0, static_cast<double>(each) * growth));
-    pause();
-  }
+  ChunkScheduler(comm).run(
+      chunks.count(), done, [&](std::uint64_t index) { work(chunks[index]); },
+      [&](std::uint64_t /*first*/) {
+        if (done < chunks.count()) pause();
+      });
 }
 
 }  // namespace hdmr_adp

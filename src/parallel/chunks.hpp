@@ -33,9 +33,27 @@ class Chunks {
   std::uint64_t size_;
 };
 
-// Collective. Runs `work` on the chunks from `done` on; chunk i always goes to rank i mod size.
-// Five times a second the ranks meet, with exactly `done` chunks finished, and call `pause`, which
-// may communicate. An error in `work` is thrown on every rank.
+// Deals out chunks in rounds of a fifth of a second. Chunk i always goes to rank i mod size, so the
+// clock decides only how often the ranks meet.
+class ChunkScheduler {
+ public:
+  explicit ChunkScheduler(const Communicator& comm) : comm_(comm) {}
+
+  // Collective. Runs `work` on the chunks from `done` up to `end`. After each round, with exactly
+  // `done` chunks finished, the ranks call `meet` with the round's first chunk; it may communicate.
+  // An error in `work` is thrown on every rank. A later call starts at the pace that this found.
+  void run(std::uint64_t end, std::uint64_t& done, const std::function<void(std::uint64_t)>& work,
+           const std::function<void(std::uint64_t)>& meet);
+
+  // For when the next chunks may take much longer than the last.
+  void forget_pace() { chunks_per_rank_ = 1; }
+
+ private:
+  const Communicator& comm_;
+  std::uint64_t chunks_per_rank_ = 1;
+};
+
+// Runs a scheduler once over the chunks from `done` on, and calls `pause` between its rounds.
 void share_chunks(const Communicator& comm, const Chunks& chunks, std::uint64_t& done,
                   const std::function<void(const Chunk&)>& work,
                   const std::function<void()>& pause);

@@ -39,7 +39,7 @@ class Communicator {
     std::uint64_t count = values.size();
     broadcast_bytes(std::as_writable_bytes(std::span(&count, 1)));
     values.resize(count);
-    broadcast_bytes(std::as_writable_bytes(std::span(values)));
+    broadcast_bytes(std::as_writable_bytes(std::span(values.data(), count)));
   }
 
   template <class T>

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "model/tabular/backup.hpp"
-#include "model/tabular/state_search.hpp"
 #include "parallel/memory.hpp"
+#include "tabular/backup.hpp"
+#include "tabular/state_search.hpp"
 
 namespace hdmr_adp {
 

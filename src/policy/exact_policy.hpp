@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/record.hpp"
-#include "model/tabular/state_set.hpp"
 #include "policy/decider.hpp"
+#include "tabular/state_set.hpp"
 
 namespace hdmr_adp {
 

@@ -5,8 +5,8 @@
 #include <limits>
 #include <map>
 
-#include "model/tabular/successors.hpp"
 #include "policy/paper_tables.hpp"
+#include "tabular/successors.hpp"
 
 namespace hdmr_adp {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/record.hpp"
-#include "hdmr/sparse_points.hpp"
-#include "model/tabular/tuples.hpp"
+#include "expansion/dense/anchored_cells.hpp"
+#include "tabular/tuples.hpp"
 
 namespace hdmr_adp {
 

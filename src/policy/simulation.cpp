@@ -5,13 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <optional>
 
 #include "core/profile.hpp"
+#include "core/statistics.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
+#include "parallel/chunks.hpp"
 #include "policy/episodes.hpp"
 
 namespace hdmr_adp {
@@ -42,24 +43,6 @@ SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& o
   plan.episodes = require("episodes", options.episodes.value_or(plan.episodes), 1, kMaxEpisodes);
   return plan;
 }
-
-// Welford's recurrence. It is fed in the order of the episodes, whichever rank played them.
-struct RunningMean {
-  void add(double value) {
-    const double change = value - mean;
-    mean += change / static_cast<double>(++count);
-    squares += change * (value - mean);
-  }
-  double ci95() const {
-    if (count < 2) return std::numeric_limits<double>::quiet_NaN();
-    const auto n = static_cast<double>(count);
-    return student_quantile_975(count - 1) * std::sqrt(squares / (n - 1) / n);
-  }
-
-  std::int64_t count = 0;
-  double mean = 0.0;
-  double squares = 0.0;
-};
 
 // Holds the steps of episodes that run side by side, to hand them over one episode after another.
 class TraceBuffer {
@@ -104,6 +87,11 @@ class TraceBuffer {
   std::array<Lane, kLanes> lanes_;
 };
 
+struct EpisodeTotal {
+  std::uint64_t episode;
+  double loss;
+};
+
 class EpisodePlayer {
  public:
   EpisodePlayer(const Model& model, Decider& decider, const SimulationPlan& plan,
@@ -115,11 +103,14 @@ class EpisodePlayer {
     steps_to_play_ = share * static_cast<double>(plan.warmup + plan.steps);
   }
 
-  // Writes the total losses of the episodes from `first` on.
-  void play(std::int64_t first, std::span<double> totals) {
-    const std::size_t lanes = trace_ ? trace_->lanes_for(plan_.steps) : kLanes;
-    for (std::size_t begin = 0; begin < totals.size(); begin += lanes) {
-      play_batch(first + begin, totals.subspan(begin, std::min(lanes, totals.size() - begin)));
+  // Appends the totals of a chunk of episodes.
+  void play(const Chunk& chunk, std::vector<EpisodeTotal>& totals) {
+    const std::uint64_t lanes = trace_ ? trace_->lanes_for(plan_.steps) : kLanes;
+    for (std::uint64_t begin = 0; begin < chunk.size; begin += lanes) {
+      std::vector<double> losses(std::min(lanes, chunk.size - begin), 0.0);
+      std::uint64_t episode = chunk.first + begin;
+      play_batch(static_cast<std::int64_t>(episode), losses);
+      for (const double loss : losses) totals.push_back({episode++, loss});
     }
   }
 
@@ -179,50 +170,39 @@ class EpisodePlayer {
 
 SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
                            const Communicator& comm, const SimulationHooks& hooks) {
-  // Ranks meet after each round, so that a fault on one soon ends all. Quick rounds grow.
-  constexpr double kShortRoundSeconds = 0.25;
-  constexpr std::int64_t kMostEpisodesInRound = 1 << 20;
   const SimulationPlan plan = plan_simulation(model.info(), options);
   std::optional<EpisodePlayer> player;
   comm.together([&] { player.emplace(model, decider, plan, hooks, comm); });
 
-  const std::int64_t players = hooks.trace ? 1 : comm.size();
-  std::int64_t round = players * kLanes;
-  RunningMean loss;
-  std::vector<double> totals;
-  while (loss.count < plan.episodes) {
-    const Stopwatch clock;
-    totals.assign(std::min(round, plan.episodes - loss.count), 0.0);
-    const auto boundary = [&](std::int64_t rank) {
-      return (std::ssize(totals) * std::min(rank, players) + players - 1) / players;
-    };
-    const std::int64_t begin = boundary(comm.rank());
-    const std::span mine = std::span(totals).subspan(begin, boundary(comm.rank() + 1) - begin);
-    comm.together([&] { player->play(loss.count + begin, mine); });
-    comm.merge(std::span(totals));
-    for (const double total : totals) loss.add(total);
-    if (comm.max(clock.seconds()) < kShortRoundSeconds && round < kMostEpisodesInRound) round *= 2;
-  }
+  // An episode does not depend on its chunk, so a few long ones may be spread over all the ranks.
+  // For a trace, rank 0 plays them all as one chunk.
+  const std::uint64_t size =
+      hooks.trace ? plan.episodes
+                  : std::min<std::int64_t>(kLanes, (plan.episodes + comm.size() - 1) / comm.size());
+  const Chunks chunks(plan.episodes, size, size);
+  std::vector<EpisodeTotal> mine;
+  SampleMean loss;
+  std::uint64_t done = 0;
+  ChunkScheduler(comm).run(
+      chunks.count(), done, [&](std::uint64_t index) { player->play(chunks[index], mine); },
+      [&](std::uint64_t /*first*/) {
+        std::vector<EpisodeTotal> round = comm.all_gather<EpisodeTotal>(mine);
+        std::ranges::sort(round, {}, &EpisodeTotal::episode);
+        for (const EpisodeTotal& total : round) loss.add(total.loss);
+        mine.clear();
+      });
 
   const std::array seconds_here = {player->seconds_deciding()};
   const std::vector<double> seconds = comm.all_gather<double>(seconds_here);
   const auto steps = static_cast<double>(plan.steps);
   const double decisions = static_cast<double>(plan.episodes) * (steps + plan.warmup);
-  const double mean = loss_sign(model.info()) * loss.mean + 0.0;
+  const double mean = loss_sign(model.info()) * loss.mean() + 0.0;
   return {.mean_total = mean,
           .ci95 = loss.ci95(),
           .mean_per_step = mean / steps,
           .ci95_per_step = loss.ci95() / steps,
           .episodes = plan.episodes,
           .seconds_per_decision = std::accumulate(seconds.begin(), seconds.end(), 0.0) / decisions};
-}
-
-double student_quantile_975(std::int64_t degrees_of_freedom) {
-  constexpr std::array kFew = {12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646};
-  if (degrees_of_freedom <= std::ssize(kFew)) return kFew[degrees_of_freedom - 1];
-  // The Cornish-Fisher series in 1 / degrees_of_freedom.
-  const double x = 1.0 / static_cast<double>(degrees_of_freedom);
-  return 1.959964 + x * (2.372271 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
 }
 
 }  // namespace hdmr_adp

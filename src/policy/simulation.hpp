@@ -34,7 +34,4 @@ struct SimulationHooks {
 SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
                            const Communicator& comm, const SimulationHooks& hooks = {});
 
-// The 97.5% point of Student's t distribution, to four decimals.
-double student_quantile_975(std::int64_t degrees_of_freedom);
-
 }  // namespace hdmr_adp

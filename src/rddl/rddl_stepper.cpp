@@ -84,10 +84,10 @@ void RddlStepper::random_action(int stage, Values state, Random& random, std::sp
     std::copy_n(&(*actions)[drawn * action.size()], action.size(), action.begin());
     return;
   }
-  const ActionSearch::Result result = search_.find_any(state_inputs_, random, action);
+  const FeasibleActions::Result result = search_.find_any(state_inputs_, random, action);
   const Place place{info(), stage, state, {}};
-  if (result == ActionSearch::Result::none) place.fail_no_feasible_action();
-  if (result == ActionSearch::Result::gave_up) {
+  if (result == FeasibleActions::Result::none) place.fail_no_feasible_action();
+  if (result == FeasibleActions::Result::gave_up) {
     place.fail("a long search found no action that meets the preconditions");
   }
 }

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "model/stepper.hpp"
-#include "rddl/actions/action_search.hpp"
+#include "rddl/actions/feasible_actions.hpp"
 #include "rddl/run/dynamics.hpp"
 
 namespace hdmr_adp::rddl {
@@ -31,7 +31,7 @@ class RddlStepper final : public Stepper {
   Dynamics dynamics_;
   Machine feasibility_;
   Machine state_reader_;
-  ActionSearch search_;
+  FeasibleActions search_;
   TupleBlock block_;
   std::vector<double> state_inputs_;
 };

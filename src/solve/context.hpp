@@ -7,16 +7,7 @@
 //     policy/...                 all that decisions need, and nothing that depends on the clock or
 //                                on the number of ranks: policy_hash covers exactly this
 //     progress/...               what a restart needs besides
-//     summary/complete           1 when the solve has ended, else 0
-//     summary/stages_done        of the current backward pass
-//     summary/predicted_total    in the model's own sense; once a whole policy exists
-//     summary/fit_error          by stage: root mean square residual; NaN where unknown
-//     summary/warnings           optional text, one warning a line
-//     summary/effects/...        optional: what matters most in one stage's expansion
-//         stage                  which stage
-//         variables, shares      int32 [k, 2] and double [k], largest share of variance first;
-//                                actions are numbered after states, and -1 marks a main effect
-//         curves                 each variable's main effect by cell, in the model's own sense
+//     summary/...                a Summary
 // The caller adds model/... and settings/....
 #pragma once
 

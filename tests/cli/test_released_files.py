@@ -32,3 +32,25 @@ def test_a_checkpoint_goes_on_to_the_end(hdmr, name, total, tolerance):
     hdmr.run("--restart", ranks=2)
     played = hdmr.json("simulate", "hdmr_adp.h5", "--exact")
     assert played["mean_total"] == pytest.approx(total, rel=tolerance)
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FILES.glob("*.h5")))
+def test_every_file_resumes_under_another_tuning(hdmr, monkeypatch, name):
+    monkeypatch.setenv("HDMR_ADP_TUNING", "first_states=1500 review_growth=2")
+    shutil.copy(FILES / name, hdmr.folder / "hdmr_adp.h5")
+    before = hdmr.json("inspect", "hdmr_adp.h5")
+    assert before["format_version"] == 1
+    more = ("--sweeps", before["sweeps"] + 2) if name.startswith("hdmr") else ()
+    solved = hdmr.json("--restart", *more)
+    assert hdmr.json("inspect", "hdmr_adp.h5")["complete"]
+    assert any("discarded" in line for line in solved["warnings"]) == (name == "hdmr_stopped.h5")
+    if more:
+        assert solved["sweeps"] == more[1]
+        played = hdmr.json("simulate", "hdmr_adp.h5", "--exact")
+        assert played["mean_total"] == pytest.approx(71.592129891, rel=1e-2)
+
+
+def test_a_discarded_sweep_leaves_the_best_policy_as_it_was(hdmr):
+    shutil.copy(FILES / "hdmr_stopped.h5", hdmr.folder / "hdmr_adp.h5")
+    before = hdmr.json("inspect", "hdmr_adp.h5")
+    assert hdmr.json("--restart", "--sweeps", 0)["policy_hash"] == before["policy_hash"]

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/statistics.hpp"
 #include "policy/baselines.hpp"
 #include "support/coin_model.hpp"
 #include "support/world.hpp"

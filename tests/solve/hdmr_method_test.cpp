@@ -1,14 +1,19 @@
-#include "solve/hdmr_method.hpp"
+#include "solve/hdmr/hdmr_method.hpp"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 #include <limits>
 #include <map>
+#include <set>
 
 #include "core/keys.hpp"
+#include "io/hdf5_image.hpp"
 #include "model/action_space.hpp"
-#include "policy/hdmr_policy.hpp"
+#include "policy/hdmr/deciders.hpp"
+#include "policy/hdmr/policy_record.hpp"
+#include "solve/hdmr/run_state.hpp"
+#include "solve/summary.hpp"
 #include "support/errors.hpp"
 #include "support/world.hpp"
 
@@ -154,16 +159,44 @@ SolveOptions with_sweeps(int sweeps) {
   return options;
 }
 
-Record solve_sampled(const Model& model, const SolveOptions& options,
-                     const Communicator& comm = world(), const Record* resume = nullptr) {
+Record solved(const Model& model, const SolveOptions& options, const Communicator& comm = world(),
+              const Record* resume = nullptr, const Tuning& tuning = {}) {
   SolveContext context(comm, {}, 300.0);
-  return solve_hdmr(model, options, context, resume);
+  return solve_hdmr(model, options, context, resume, tuning);
 }
 
-double loss_of_sampled(const Model& model, const Record& record,
-                       DecisionRule rule = DecisionRule::lookahead) {
-  const auto decider = make_hdmr_decider(model, record, rule);
+double loss_of_policy(const Model& model, const Record& record,
+                      DecisionRule rule = DecisionRule::lookahead) {
+  const auto decider = make_hdmr_decider(model, read_hdmr_policy(record, model.info()), rule);
   return PlainTotal(model, decider.get()).total();
+}
+
+// Few states, so that a run is short and has few checkpoints.
+Tuning small_tuning() {
+  Tuning tuning;
+  tuning.first_states = 256;
+  tuning.least_episodes = tuning.least_trial_episodes = 48;
+  tuning.baseline_steps = 100;
+  return tuning;
+}
+
+// Of a run that saves whenever it can. How many there are depends on the clock, so every rank gets
+// rank 0's.
+std::vector<Record> checkpoints_of(const Model& model, int sweeps, const Tuning& tuning) {
+  std::vector<Record> saved;
+  SolveContext context({}, {[&](const Record& record) { saved.push_back(record); }, {}, {}}, 0.0);
+  if (world().is_root())
+    saved.push_back(solve_hdmr(model, with_sweeps(sweeps), context, nullptr, tuning));
+  saved.resize(static_cast<std::size_t>(world().max(static_cast<double>(saved.size()))));
+  for (Record& record : saved) {
+    std::string bytes;
+    encode_hdf5({&record}, [&](auto pieces) {
+      for (const std::string_view piece : pieces) bytes += piece;
+    });
+    world().broadcast(bytes);
+    record = decode_hdf5(bytes, "checkpoint");
+  }
+  return saved;
 }
 
 }  // namespace
@@ -171,28 +204,27 @@ double loss_of_sampled(const Model& model, const Record& record,
 TEST(HdmrMethodOnRanks, FindsTheOptimumOfSmallRandomModels) {
   for (std::uint64_t seed = 0; seed < 4; ++seed) {
     const ScrambledModel model(ScrambledModel::shape(seed % 2 == 0), seed);
-    const Record record = solve_sampled(model, with_sweeps(2));
+    const Record record = solved(model, with_sweeps(2));
     const double optimum = PlainTotal(model).total();
-    EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
+    EXPECT_NEAR(loss_of_policy(model, record), optimum, 1e-3);
     EXPECT_NEAR(record.real("summary/predicted_total"), optimum, 0.01);
     EXPECT_NEAR(record.real("summary/simulated_total"), optimum, 0.01);
     EXPECT_FALSE(record.has("summary/warnings"));
-    EXPECT_GE(loss_of_sampled(model, record, DecisionRule::greedy), optimum - 1e-9);
   }
 }
 
 TEST(HdmrMethodOnRanks, SearchFindsTheOptimumAmongActionsTooManyToList) {
   const SwitchboardModel model;
-  const Record record = solve_sampled(model, with_sweeps(2));
+  const Record record = solved(model, with_sweeps(2));
   const double optimum = PlainTotal(model).total();
-  EXPECT_NEAR(loss_of_sampled(model, record), optimum, 1e-3);
-  EXPECT_NEAR(loss_of_sampled(model, record, DecisionRule::greedy), optimum,
+  EXPECT_NEAR(loss_of_policy(model, record), optimum, 1e-3);
+  EXPECT_NEAR(loss_of_policy(model, record, DecisionRule::greedy), optimum,
               0.2 * std::abs(optimum));
 }
 
 TEST(HdmrMethodOnRanks, ReachesAGoalThatRandomPlayMisses) {
   const CorridorModel model;
-  EXPECT_EQ(loss_of_sampled(model, solve_sampled(model, with_sweeps(3))), CorridorModel::kEnd);
+  EXPECT_EQ(loss_of_policy(model, solved(model, with_sweeps(3))), CorridorModel::kEnd);
 }
 
 TEST(HdmrMethodOnRanks, ForecastsKeptInMemoryChangeNoBit) {
@@ -201,8 +233,7 @@ TEST(HdmrMethodOnRanks, ForecastsKeptInMemoryChangeNoBit) {
   const ScrambledModel model(shape, 3);
   SolveOptions cramped = with_sweeps(1);
   cramped.memory_limit_megabytes = 1e-3;
-  EXPECT_EQ(solve_sampled(model, cramped).hash("policy/"),
-            solve_sampled(model, with_sweeps(1)).hash("policy/"));
+  EXPECT_EQ(solved(model, cramped).hash("policy/"), solved(model, with_sweeps(1)).hash("policy/"));
 }
 
 TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {
@@ -221,42 +252,77 @@ TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {
   const ScrambledModel model(ScrambledModel::shape(true), 5);
   const Sampler sampler(model);
   const auto decider =
-      make_hdmr_decider(sampler, solve_sampled(sampler, with_sweeps(1)), DecisionRule::lookahead);
+      make_hdmr_decider(sampler, read_hdmr_policy(solved(sampler, with_sweeps(1)), sampler.info()));
   EXPECT_NEAR(PlainTotal(model, decider.get()).total(), PlainTotal(model).total(), 0.15);
+}
+
+TEST(HdmrMethodOnRanks, TheGreedyRuleFindsTheOptimumWhereTheAdvantageCanBeExact) {
+  ModelInfo shape = ScrambledModel::shape(true, 3);
+  shape.actions[0] = Variable::integer("left", 0, 0);
+  for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    const ScrambledModel model(shape, seed);
+    EXPECT_NEAR(loss_of_policy(model, solved(model, with_sweeps(4)), DecisionRule::greedy),
+                PlainTotal(model).total(), 0.02);
+  }
 }
 
 TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
   const ScrambledModel staged(ScrambledModel::shape(false, 2), 1);
   const SwitchboardModel wide;
   for (const Model* model : std::initializer_list<const Model*>{&staged, &wide}) {
-    std::vector<Record> saved;
-    SolveContext context({}, {[&](const Record& record) { saved.push_back(record); }, {}, {}}, 0.0);
-    const Record whole = solve_hdmr(*model, with_sweeps(2), context, nullptr);
-    // How many checkpoints fall inside a step depends on the clock, so the ranks agree on some.
-    const auto spacing = std::max<std::size_t>(1, saved.size() / 6);
-    for (std::size_t i = 0; i < 6; ++i) {
-      const Record& from = saved[std::min(i * spacing, saved.size() - 1)];
-      EXPECT_EQ(solve_sampled(*model, with_sweeps(2), {}, &from).hash("policy/"),
-                whole.hash("policy/"));
+    const std::vector<Record> saved = checkpoints_of(*model, 2, small_tuning());
+    for (const Record& from : saved) {
+      ASSERT_EQ(solved(*model, with_sweeps(2), world(), &from, small_tuning()).hash("policy/"),
+                saved.back().hash("policy/"));
     }
-    const Record shorter = solve_sampled(*model, with_sweeps(1));
-    EXPECT_EQ(solve_sampled(*model, with_sweeps(2), world(), &shorter).hash("policy/"),
-              whole.hash("policy/"));
+  }
+}
+
+TEST(HdmrMethodOnRanks, ASweepGoesOnUnderItsOwnPlanWhateverTheTuning) {
+  const ScrambledModel model(ScrambledModel::shape(true, 6), 4);
+  Tuning other;
+  other.first_states = 1000;
+  other.review_growth = 3;
+  const std::vector<Record> saved = checkpoints_of(model, 1, small_tuning());
+  std::set<SweepStep> steps;
+  for (const Record& from : saved) {
+    const SweepProgress sweep = RunState::read(from, model.info(), other).sweep;
+    steps.insert(sweep.step);
+    if (sweep.has_begun() && sweep.step != SweepStep::baselines) {
+      ASSERT_EQ(solved(model, with_sweeps(1), world(), &from, other).hash("policy/"),
+                saved.back().hash("policy/"));
+    }
+    const Record longer = solved(model, with_sweeps(3), world(), &from, other);
+    ASSERT_NEAR(loss_of_policy(model, longer), PlainTotal(model).total(), 1e-3);
+  }
+  EXPECT_EQ(steps.size(), 4);
+}
+
+TEST(HdmrMethodOnRanks, ASweepOfAnotherVersionIsDiscardedAndTheBestPolicyKept) {
+  const ScrambledModel model(ScrambledModel::shape(true, 3), 4);
+  for (Record from : checkpoints_of(model, 2, small_tuning())) {
+    const RunState state = RunState::read(from, model.info(), small_tuning());
+    if (state.sweeps_done() != 1 || !state.sweep.has_begun()) continue;
+    from.put_text("progress/plan/tuning", "field_of_a_later_release=1\n");
+    const Record ended = solved(model, with_sweeps(1), world(), &from);
+    ASSERT_EQ(ended.hash("policy/"), from.hash("policy/"));
+    ASSERT_THAT(read_summary(ended).warnings,
+                ::testing::Contains(::testing::HasSubstr("discarded")));
   }
 }
 
 TEST(HdmrMethodOnRanks, StatesCarriedBetweenSweepsSurviveARestart) {
   const CorridorModel model;
-  const Record shorter = solve_sampled(model, with_sweeps(2));
+  const Record shorter = solved(model, with_sweeps(2));
   EXPECT_FALSE(shorter.get<std::int64_t>("progress/carried_visits").empty());
-  EXPECT_EQ(solve_sampled(model, with_sweeps(4), {}, &shorter).hash("policy/"),
-            solve_sampled(model, with_sweeps(4)).hash("policy/"));
+  EXPECT_EQ(solved(model, with_sweeps(4), {}, &shorter).hash("policy/"),
+            solved(model, with_sweeps(4)).hash("policy/"));
 }
 
 TEST(HdmrMethodOnRanks, WithNoTimeItEndsWithTheBetterBaselineAndSaysSo) {
   SolveOptions options;
   options.time_limit_seconds = 1e-9;
-  const Record record = solve_sampled(SwitchboardModel(), options);
+  const Record record = solved(SwitchboardModel(), options);
   EXPECT_EQ(record.integer("summary/complete"), 1);
   EXPECT_EQ(record.real("summary/simulated_total"),
             std::min(record.get<double>("summary/baselines/noop")[0],
@@ -266,10 +332,10 @@ TEST(HdmrMethodOnRanks, WithNoTimeItEndsWithTheBetterBaselineAndSaysSo) {
 
 TEST(HdmrPolicy, TermsOnAVariableThatTheModelLacksAreRefused) {
   const ScrambledModel model(ScrambledModel::shape(true, 1), 2);
-  Record record = solve_sampled(model, with_sweeps(1), {});
+  Record record = solved(model, with_sweeps(1), {});
   std::get<std::vector<std::int32_t>>(record.entries["policy/value/factors"].data).at(0) = 2;
-  EXPECT_THAT(input_error_of([&] { make_hdmr_decider(model, record, DecisionRule::lookahead); }),
-              ::testing::HasSubstr("policy/value/factors"));
+  EXPECT_THAT(input_error_of([&] { read_hdmr_policy(record, model.info()); }),
+              ::testing::HasSubstr("'policy/' has the wrong"));
 }
 
 }  // namespace hdmr_adp::testing

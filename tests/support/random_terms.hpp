@@ -4,7 +4,7 @@
 #include <set>
 #include <vector>
 
-#include "hdmr/term_sum.hpp"
+#include "expansion/sparse/term_sum.hpp"
 #include "hdmr_adp/core/random.hpp"
 
 namespace hdmr_adp::testing {

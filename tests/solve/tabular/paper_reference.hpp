@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/space.hpp"
-#include "hdmr/plain_expansion.hpp"
+#include "expansion/plain_expansion.hpp"
 #include "minimize/enumeration.hpp"
 #include "minimize/relaxation.hpp"
 #include "model/action_space.hpp"

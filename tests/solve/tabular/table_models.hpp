@@ -5,8 +5,8 @@
 #include <string>
 
 #include "core/keys.hpp"
-#include "solve/exact_method.hpp"
-#include "solve/paper_method.hpp"
+#include "solve/exact/exact_method.hpp"
+#include "solve/paper/paper_method.hpp"
 #include "solve/tabular/paper_reference.hpp"
 
 namespace hdmr_adp::testing {

@@ -1,0 +1,37 @@
+#include "core/statistics.hpp"
+
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace hdmr_adp {
+
+SampleMean::SampleMean(std::span<const double> values) {
+  for (const double value : values) add(value);
+}
+
+void SampleMean::add(double value) {
+  const double change = value - mean_;
+  mean_ += change / static_cast<double>(++count_);
+  squares_ += change * (value - mean_);
+}
+
+double SampleMean::standard_error() const {
+  if (count_ < 2) return std::numeric_limits<double>::quiet_NaN();
+  const auto n = static_cast<double>(count_);
+  return std::sqrt(squares_ / (n - 1) / n);
+}
+
+double SampleMean::ci95() const {
+  return count_ < 2 ? standard_error() : student_quantile_975(count_ - 1) * standard_error();
+}
+
+double student_quantile_975(std::int64_t degrees_of_freedom) {
+  constexpr std::array kFew = {12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646};
+  if (degrees_of_freedom <= std::ssize(kFew)) return kFew[degrees_of_freedom - 1];
+  // The Cornish-Fisher series in 1 / degrees_of_freedom.
+  const double x = 1.0 / static_cast<double>(degrees_of_freedom);
+  return 1.959964 + x * (2.372271 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,32 @@
+// The mean of a sample, and its 95% interval.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace hdmr_adp {
+
+// Welford's recurrence. Feed it in an order that does not depend on the ranks.
+class SampleMean {
+ public:
+  SampleMean() = default;
+  explicit SampleMean(std::span<const double> values);
+
+  void add(double value);
+
+  std::int64_t count() const { return count_; }
+  double mean() const { return mean_; }
+  // These are NaN until there are two values.
+  double standard_error() const;
+  double ci95() const;  // the half-width
+
+ private:
+  std::int64_t count_ = 0;
+  double mean_ = 0.0;
+  double squares_ = 0.0;
+};
+
+// The 97.5% point of Student's t distribution, to four decimals.
+double student_quantile_975(std::int64_t degrees_of_freedom);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,198 @@
+#include "core/tuning.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <sstream>
+#include <variant>
+#include <vector>
+
+#include "core/text.hpp"
+#include "hdmr_adp/core/error.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+struct Field {
+  std::string name;
+  std::variant<int*, double*> value;
+
+  std::string line() const {
+    return std::visit([&](const auto* number) { return fmt::format("{}={}\n", name, *number); },
+                      value);
+  }
+};
+
+void list_fields(SearchTuning& search, std::vector<Field>& fields) {
+  fields.insert(fields.end(), {
+                                  {"most_listed_actions", &search.most_listed_actions},
+                                  {"trust_below_floor", &search.trust_below_floor},
+                                  {"proposal_starts", &search.proposal_starts},
+                                  {"proposal_candidates", &search.proposal_candidates},
+                                  {"greedy_starts", &search.greedy_starts},
+                                  {"search_rounds", &search.search_rounds},
+                                  {"most_single_moves", &search.most_single_moves},
+                                  {"nearby_values", &search.nearby_values},
+                                  {"longest_chain", &search.longest_chain},
+                                  {"swap_width", &search.swap_width},
+                              });
+}
+
+void list_fields(FitTuning& fit, std::vector<Field>& fields) {
+  fields.insert(fields.end(), {
+                                  {"most_knots", &fit.most_knots},
+                                  {"most_ordered_bins", &fit.most_ordered_bins},
+                                  {"most_indicators", &fit.most_indicators},
+                                  {"base_penalty", &fit.base_penalty},
+                                  {"penalty_per_indicator", &fit.penalty_per_indicator},
+                                  {"penalty_per_hinge", &fit.penalty_per_hinge},
+                                  {"chance_gain", &fit.chance_gain},
+                                  {"share_to_stay", &fit.share_to_stay},
+                                  {"worth_another_round", &fit.worth_another_round},
+                                  {"negligible_share", &fit.negligible_share},
+                                  {"children_per_parent", &fit.children_per_parent},
+                                  {"single_factor_spacing", &fit.single_factor_spacing},
+                                  {"most_scored_chunks", &fit.most_scored_chunks},
+                                  {"most_merges", &fit.most_merges},
+                                  {"most_mergeable", &fit.most_mergeable},
+                                  {"merge_beam_width", &fit.merge_beam_width},
+                                  {"least_merge_share", &fit.least_merge_share},
+                                  {"most_convolution_rows", &fit.most_convolution_rows},
+                                  {"most_additive_terms", &fit.most_additive_terms},
+                                  {"merge_shrinkage", &fit.merge_shrinkage},
+                              });
+}
+
+void list_fields(Tuning& tuning, std::vector<Field>& fields) {
+  fields.insert(fields.end(),
+                {
+                    {"first_states", &tuning.first_states},
+                    {"state_growth", &tuning.state_growth},
+                    {"first_sweep_share", &tuning.first_sweep_share},
+                    {"wide_share", &tuning.wide_share},
+                    {"staged_share", &tuning.staged_share},
+                    {"most_states", &tuning.most_states},
+                    {"most_recorded_values", &tuning.most_recorded_values},
+                    {"least_episodes", &tuning.least_episodes},
+                    {"carry_spacing", &tuning.carry_spacing},
+                    {"first_carrying_sweep", &tuning.first_carrying_sweep},
+                    {"held_out_spacing", &tuning.held_out_spacing},
+                    {"term_scale", &tuning.term_scale},
+                    {"term_exponent", &tuning.term_exponent},
+                    {"least_terms_per_variable", &tuning.least_terms_per_variable},
+                    {"least_states_per_term", &tuning.least_states_per_term},
+                    {"most_value_terms", &tuning.most_value_terms},
+                    {"spare_terms", &tuning.spare_terms},
+                    {"short_list_share", &tuning.short_list_share},
+                    {"value_rounds", &tuning.value_rounds},
+                    {"review_growth", &tuning.review_growth},
+                    {"leaders", &tuning.leaders},
+                    {"backup_search_rounds", &tuning.backup_search_rounds},
+                    {"most_advantage_terms", &tuning.most_advantage_terms},
+                    {"advantage_state_share", &tuning.advantage_state_share},
+                    {"most_advantage_states", &tuning.most_advantage_states},
+                    {"advantage_rounds", &tuning.advantage_rounds},
+                    {"listed_term_share", &tuning.listed_term_share},
+                    {"most_listed_terms", &tuning.most_listed_terms},
+                    {"listed_state_share", &tuning.listed_state_share},
+                    {"most_listed_states", &tuning.most_listed_states},
+                    {"advantage_order", &tuning.advantage_order},
+                    {"most_cells_for_action_pairs", &tuning.most_cells_for_action_pairs},
+                    {"random_tuples", &tuning.random_tuples},
+                    {"exploration_scale", &tuning.exploration_scale},
+                    {"random_action_share", &tuning.random_action_share},
+                    {"perturbation_tries", &tuning.perturbation_tries},
+                    {"jumps_per_episode", &tuning.jumps_per_episode},
+                    {"most_jump_targets", &tuning.most_jump_targets},
+                    {"most_stage_jump_targets", &tuning.most_stage_jump_targets},
+                    {"waves", &tuning.waves},
+                    {"joined_waves", &tuning.joined_waves},
+                    {"aimless_waves", &tuning.aimless_waves},
+                    {"aimless_joined_waves", &tuning.aimless_joined_waves},
+                    {"scouting_jump_rate", &tuning.scouting_jump_rate},
+                    {"scouting_target_factor", &tuning.scouting_target_factor},
+                    {"best_policy_spacing", &tuning.best_policy_spacing},
+                    {"merge_states", &tuning.merge_states},
+                    {"least_trial_episodes", &tuning.least_trial_episodes},
+                    {"baseline_steps", &tuning.baseline_steps},
+                    {"errors_to_lose", &tuning.errors_to_lose},
+                    {"errors_to_gain", &tuning.errors_to_gain},
+                    {"errors_to_distrust", &tuning.errors_to_distrust},
+                    {"default_sweeps", &tuning.default_sweeps},
+                    {"patience", &tuning.patience},
+                    {"timed_patience", &tuning.timed_patience},
+                    {"exact_patience", &tuning.exact_patience},
+                    {"exact_fit", &tuning.exact_fit},
+                    {"least_slowdown", &tuning.least_slowdown},
+                    {"poor_fit", &tuning.poor_fit},
+                    {"poor_prediction", &tuning.poor_prediction},
+                    {"most_forecast_bytes", &tuning.most_forecast_bytes},
+                    {"forecast_memory_share", &tuning.forecast_memory_share},
+                });
+  list_fields(tuning.fit, fields);
+  list_fields(tuning.search, fields);
+}
+
+template <class Group>
+std::vector<Field> fields_of(Group& group) {
+  std::vector<Field> fields;
+  list_fields(group, fields);
+  return fields;
+}
+
+void set_field(const std::string& pair, const std::vector<Field>& fields) {
+  const std::size_t equals = std::min(pair.find('='), pair.size());
+  const std::string name = pair.substr(0, equals);
+  const auto field = std::ranges::find(fields, name, &Field::name);
+  if (field == fields.end()) {
+    std::vector<std::string> names(fields.size());
+    std::ranges::transform(fields, names.begin(), &Field::name);
+    throw InputError(fmt::format("the tuning has no field '{}'{}", name, suggestion(name, names)));
+  }
+  const char* const end = pair.data() + pair.size();
+  const auto parse = [&](auto* number) {
+    const auto parsed = std::from_chars(std::min(pair.data() + equals + 1, end), end, *number);
+    return parsed.ec == std::errc() && parsed.ptr == end && *number >= 0 && std::isfinite(*number);
+  };
+  if (!std::visit(parse, field->value)) {
+    throw InputError(fmt::format("in '{}', the value must be a number of at least 0", pair));
+  }
+}
+
+void set_fields(std::string_view pairs, const std::vector<Field>& fields) {
+  std::string spaced(pairs);
+  std::ranges::replace(spaced, ',', ' ');
+  std::istringstream words(spaced);
+  for (std::string pair; words >> pair;) set_field(pair, fields);
+}
+
+}  // namespace
+
+std::string text_of(const Tuning& tuning) {
+  Tuning copy = tuning;
+  std::string text;
+  for (const Field& field : fields_of(copy)) text += field.line();
+  return text;
+}
+
+std::string changes_in(const SearchTuning& search) {
+  SearchTuning copy = search;
+  SearchTuning plain;
+  const std::vector<Field> fields = fields_of(copy);
+  const std::vector<Field> plain_fields = fields_of(plain);
+  std::string text;
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (fields[i].line() != plain_fields[i].line()) text += fields[i].line();
+  }
+  return text;
+}
+
+void apply_changes(std::string_view pairs, Tuning& tuning) { set_fields(pairs, fields_of(tuning)); }
+
+void apply_changes(std::string_view pairs, SearchTuning& search) {
+  set_fields(pairs, fields_of(search));
+}
+
+}  // namespace hdmr_adp

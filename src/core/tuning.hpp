@@ -1,0 +1,233 @@
+// The constants of method hdmr. This is no public interface: fields come and go between releases.
+// Benchmarks set them through the environment, as in HDMR_ADP_TUNING="state_growth=2 most_knots=8".
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace hdmr_adp {
+
+// How a policy turns its expansions into a decision. A policy file lists the fields that differ
+// from the values here, so these never change: give a new default where Tuning declares `search`.
+struct SearchTuning {
+  // Up to this many feasible actions are simply tried, one by one.
+  int most_listed_actions = 256;
+  // A prediction v below the least loss f in the sample counts as f + trust_below_floor * (v - f).
+  double trust_below_floor = 0.01;
+  // Descents on the advantage that start a search; with 0, it starts from the default action.
+  int proposal_starts = 4;
+  // The points that those descents yield.
+  int proposal_candidates = 16;
+  // Descents of the greedy rule, which has no look-ahead to mend them.
+  int greedy_starts = 8;
+  // The most rounds of local search on Q.
+  int search_rounds = 6;
+  // Changes of one variable that a round tries.
+  int most_single_moves = 64;
+  // An ordered variable may move by any distance up to this, and by powers of two beyond it.
+  int nearby_values = 8;
+  // The most changes in one chain.
+  int longest_chain = 12;
+  // This many raises are each paired with this many cuts.
+  int swap_width = 5;
+
+  bool operator==(const SearchTuning&) const = default;
+};
+
+// How an expansion is fitted.
+struct FitTuning {
+  // Knots of an ordered variable. With 0, it is treated as unordered.
+  int most_knots = 16;
+  // Groups of an ordered variable's values on which new terms are scored.
+  int most_ordered_bins = 40;
+  // Values of an unordered variable that get an indicator.
+  int most_indicators = 256;
+  // The ridge penalty of a term, in observations, before its factors multiply it.
+  double base_penalty = 0.025;
+  // What an indicator multiplies it by.
+  double penalty_per_indicator = 4.0;
+  // What a hinge multiplies it by, besides the square of its largest value.
+  double penalty_per_hinge = 2.0;
+  // A term enters if it explains this many observations' worth of the residual. By chance alone,
+  // the best of many useless terms explains about as much.
+  double chance_gain = 4.0;
+  // It stays while it explains this share of that, so that the basis does not churn.
+  double share_to_stay = 0.4;
+  // Another round of new terms follows one that left at most this share of the squared residual.
+  double worth_another_round = 0.75;
+  // Below this share of the variance, the residual is the ridge's and the floats' doing.
+  double negligible_share = 1e-7;
+  // New terms that one term in use may give rise to in a round.
+  int children_per_parent = 4;
+  // At most one in this many terms on a short list is there for being a single factor.
+  int single_factor_spacing = 3;
+  // New terms are scored on about this many chunks of points.
+  int most_scored_chunks = 128;
+
+  // Merged coordinates in a sweep; 0 turns their search off.
+  int most_merges = 16;
+  // Variables that may take part in them.
+  int most_mergeable = 64;
+  // Sums that the search extends side by side.
+  int merge_beam_width = 4;
+  // A coordinate must remove this share of the squared residual.
+  double least_merge_share = 0.04;
+  // The work of convolving a coordinate's uncertain members, in rows of lanes.
+  int most_convolution_rows = 600;
+  // Terms of the additive fit whose residual guides the search.
+  int most_additive_terms = 1500;
+  // A bin's mean residual is shrunk as if by this many points of residual 0.
+  int merge_shrinkage = 4;
+
+  bool operator==(const FitTuning&) const = default;
+};
+
+struct Tuning {
+  // Sweep k fits a stage on about N = first_states * state_growth^k states.
+  double first_states = 4096;
+  // See first_states.
+  double state_growth = 1.5;
+  // The first sweep sees only where the baselines go, so it has this share of N.
+  double first_sweep_share = 0.3;
+  // The share of N for a model with too many actions to list.
+  double wide_share = 0.5;
+  // The share of N for a model that needs a sample for each stage.
+  double staged_share = 0.5;
+  // The most that N may be.
+  double most_states = 4e6;
+  // The most visits times variables that a sweep records.
+  double most_recorded_values = 4e8;
+  // The fewest episodes that a sweep explores.
+  double least_episodes = 64;
+  // One in this many episodes comes from the sweep before; 0 carries none.
+  int carry_spacing = 3;
+  // The first sweep, counted from 0, that takes such episodes. Sweep 0 has only the baselines'.
+  int first_carrying_sweep = 2;
+  // One in this many episodes is held out. A prime, so that they have every rate of exploration.
+  int held_out_spacing = 17;
+
+  // The value may have term_scale * N^term_exponent terms.
+  double term_scale = 3;
+  // See term_scale.
+  double term_exponent = 0.6;
+  // It may have at least this many for each state variable,
+  double least_terms_per_variable = 2;
+  // if each term then has this many states.
+  double least_states_per_term = 4;
+  // The most terms in a value.
+  double most_value_terms = 4096;
+  // Terms beyond the number of distinct states, and beyond a short list's share.
+  int spare_terms = 32;
+  // A round tries this share of the allowed number of terms.
+  double short_list_share = 0.4;
+  // The most rounds of new terms at one stage.
+  int value_rounds = 4;
+  // After a review stage with n stages left, the next has n + 1 + review_growth * n left.
+  double review_growth = 0.75;
+  // The actions of each state that the stages between reviews try; 0 tries all.
+  int leaders = 4;
+  // Rounds of local search on Q while solving.
+  int backup_search_rounds = 2;
+
+  // The advantage's terms where actions are too many to list: the most.
+  double most_advantage_terms = 2048;
+  // Its states there, as a share of N,
+  double advantage_state_share = 0.5;
+  // and the most.
+  double most_advantage_states = 32768;
+  // Its rounds of new terms there.
+  int advantage_rounds = 2;
+  // Where actions are listed, only the greedy rule needs it. Its share of the value's terms,
+  double listed_term_share = 0.5;
+  // and the most.
+  double most_listed_terms = 256;
+  // Its states there, as a share of N,
+  double listed_state_share = 0.0625;
+  // and the most.
+  double most_listed_states = 2048;
+  // The most factors in one of its terms.
+  int advantage_order = 4;
+  // Pairs of action variables make F, which is diagonalised. Beyond this many cells there are none.
+  int most_cells_for_action_pairs = 1024;
+  // Of the 8 actions that it sees in a state, this many are random.
+  int random_tuples = 2;
+
+  // Multiplies the shares of actions that exploration changes, which go from 0 to 0.6 by episode.
+  double exploration_scale = 1;
+  // The share of changes that replace the whole action, rather than a variable or two.
+  double random_action_share = 0.5;
+  // Tries at a small change that is feasible.
+  int perturbation_tries = 6;
+  // The jumps of an episode to earlier, rare states. With 0 there are none, not even at its start.
+  double jumps_per_episode = 3;
+  // Visits that a jump chooses among.
+  int most_jump_targets = 8192;
+  // The same, where each stage has its own.
+  int most_stage_jump_targets = 512;
+  // Episodes run in this many waves, each of which may jump to what earlier ones found.
+  int waves = 8;
+  // The first of them run as one.
+  int joined_waves = 5;
+  // The waves while the policy has no aim yet.
+  int aimless_waves = 16;
+  // The first of those that run as one.
+  int aimless_joined_waves = 4;
+  // The chance of a jump at each step while scouting for a far goal.
+  double scouting_jump_rate = 0.25;
+  // Scouting multiplies the visits to choose among by this.
+  int scouting_target_factor = 8;
+  // One in this many chunks of episodes follows the best policy rather than the latest.
+  int best_policy_spacing = 3;
+  // States on which merged coordinates are sought.
+  int merge_states = 8192;
+
+  // The fewest episodes of a trial.
+  double least_trial_episodes = 128;
+  // The steps on which the baselines are tried.
+  int baseline_steps = 40000;
+  // The newer expansion is kept unless it is worse by this many standard errors.
+  double errors_to_lose = 0.5;
+  // A sweep is a gain if it is better by this many.
+  double errors_to_gain = 1.5;
+  // A control variate whose mean is this many standard errors from 0 is not used.
+  double errors_to_distrust = 4;
+
+  // The most sweeps when neither a time limit nor their number is given.
+  int default_sweeps = 8;
+  // Sweeps in a row without gain that end such a run.
+  int patience = 5;
+  // The same under a time limit.
+  int timed_patience = 8;
+  // The same if the fit is all but exact,
+  int exact_patience = 3;
+  // which means a held-out error below this share of the spread.
+  double exact_fit = 1e-3;
+  // A sweep is begun only if this many times the last one's duration is left.
+  double least_slowdown = 1.3;
+
+  // A held-out error above this share of the spread earns a warning.
+  double poor_fit = 0.3;
+  // So does a prediction that is off by this share of what the policy gains.
+  double poor_prediction = 0.2;
+
+  // The most bytes that a rank spends on keeping forecasts between stages,
+  double most_forecast_bytes = 2e9;
+  // and the largest share of its memory.
+  double forecast_memory_share = 1.0 / 3;
+
+  FitTuning fit{};
+  SearchTuning search{};
+
+  bool operator==(const Tuning&) const = default;
+};
+
+// Every field, as NAME=VALUE lines.
+std::string text_of(const Tuning& tuning);
+// The same for the fields that differ from SearchTuning's own values.
+std::string changes_in(const SearchTuning& search);
+
+// Applies NAME=VALUE pairs, parted by white space or commas. Throws InputError on any other text.
+void apply_changes(std::string_view pairs, Tuning& tuning);
+void apply_changes(std::string_view pairs, SearchTuning& search);
+
+}  // namespace hdmr_adp

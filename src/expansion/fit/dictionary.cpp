@@ -1,0 +1,100 @@
+#include "expansion/fit/dictionary.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace hdmr_adp {
+namespace {
+
+std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values seen, int most) {
+  // Roots of the counts, so that the tails get knots too.
+  double total = 0.0;
+  for (const Value value : seen) total += std::sqrt(counts[value]);
+  std::vector<Value> knots;
+  double passed = 0.0;
+  for (const Value value : seen) {
+    if (std::ssize(seen) <= most || value == seen.back() ||
+        passed >= total * std::ssize(knots) / most) {
+      knots.push_back(value);
+    }
+    passed += std::sqrt(counts[value]);
+  }
+  return knots;
+}
+
+}  // namespace
+
+Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts,
+                       const FitTuning& tuning)
+    : tuning_(tuning) {
+  bins_.cell_offsets = cell_offsets(space);
+  bins_.of_cell.assign(cell_counts.size(), -1);
+  const double points =
+      std::accumulate(cell_counts.begin(), cell_counts.begin() + space[0].size, 1.0);
+  double binned = points;
+  for (std::int32_t v = 0; v < std::ssize(space); ++v) {
+    bins_.first_of_variable.push_back(bins_.count());
+    const auto counts = cell_counts.first(space[v].size);
+    cell_counts = cell_counts.subspan(space[v].size);
+    std::vector<Value> seen;
+    for (Value value = 0; value < space[v].size; ++value) {
+      if (counts[value] > 0) seen.push_back(value);
+    }
+    lowest_.push_back(seen.empty() ? 0 : seen.front());
+    highest_.push_back(seen.empty() ? 0 : seen.back());
+    if (seen.size() < 2) continue;
+    if (space[v].size == 2) {
+      factors_.push_back({v, Factor::Kind::equals, 1});
+      const Value rarer = counts[1] <= counts[0] ? 1 : 0;
+      binned += add_bin(counts, rarer, rarer);
+    } else if (space[v].ordered && tuning.most_knots > 0) {
+      for (const Value knot : quantile_knots(counts, seen, tuning.most_knots)) {
+        if (knot < seen.back()) factors_.push_back({v, Factor::Kind::above, knot});
+        if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot});
+      }
+      Value lowest = 0;
+      for (const Value highest : quantile_knots(counts, seen, tuning.most_ordered_bins)) {
+        binned += add_bin(counts, std::exchange(lowest, highest + 1), highest);
+      }
+    } else {
+      std::ranges::stable_sort(seen, [&](Value a, Value b) { return counts[a] > counts[b]; });
+      seen.resize(std::min<std::size_t>(seen.size(), tuning.most_indicators));
+      for (const Value value : seen) {
+        factors_.push_back({v, Factor::Kind::equals, value});
+        binned += add_bin(counts, value, value);
+      }
+    }
+  }
+  bins_.first_of_variable.push_back(bins_.count());
+  std::ranges::replace(bins_.of_cell, -1, bins_.count());
+  bins_.density = binned / points / bins_.count();
+}
+
+double Dictionary::add_bin(std::span<const std::int64_t> counts, Value lowest, Value highest) {
+  const int offset = bins_.cell_offsets[bins_.first_of_variable.size() - 1];
+  double points = 0.0;
+  double total = 0.0;
+  for (Value value = lowest; value <= highest; ++value) {
+    bins_.of_cell[offset + value] = bins_.count();
+    points += static_cast<double>(counts[value]);
+    total += static_cast<double>(counts[value] * value);
+  }
+  bins_.values.push_back(total / points);
+  return points;
+}
+
+double Dictionary::penalty_growth(const Factor& factor) const {
+  if (!factor.is_hinge()) return tuning_.penalty_per_indicator;
+  const double reach =
+      std::max({1.0F, factor.at(lowest_[factor.variable]), factor.at(highest_[factor.variable])});
+  return tuning_.penalty_per_hinge * reach * reach;
+}
+
+double Dictionary::penalty(const Term& term) const {
+  double penalty = tuning_.base_penalty;
+  for (const Factor& factor : term) penalty *= penalty_growth(factor);
+  return penalty;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,53 @@
+// The factors that terms are made from, and what a term costs in the ridge penalty.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/space.hpp"
+#include "core/tuning.hpp"
+#include "expansion/sparse/term.hpp"
+
+namespace hdmr_adp {
+
+// Groups of values on which the factors are nearly constant. Bin 0 is not a variable's: it holds
+// everything. A two-valued variable has a bin only for its rarer value.
+struct Bins {
+  int count() const { return static_cast<int>(values.size()); }
+
+  std::vector<double> values{0.0};     // by bin: the mean of its points
+  std::vector<int> first_of_variable;  // with an end
+  std::vector<int> cell_offsets;
+  std::vector<int> of_cell;  // count() if it is in no bin
+  double density = 0.0;      // the share of the bins that a point falls in
+};
+
+class Dictionary {
+ public:
+  // `cell_counts` says how many points have each value of each variable.
+  Dictionary(Space space, std::span<const std::int64_t> cell_counts, const FitTuning& tuning = {});
+
+  // By variable, with one of each opposite pair of indicators. An ordered variable gets hinges at
+  // the quantiles of the data, so its components are piecewise linear.
+  std::span<const Factor> factors() const { return factors_; }
+  const Bins& bins() const { return bins_; }
+
+  // The penalty is penalty(term) * weight^2, as if a fraction of an observation said "no effect"
+  // at the place where the term is largest. A minimiser seeks out such corners, and a product of
+  // hinges may be vast there though it is small on all the data. On single hinges, this penalises
+  // changes of slope.
+  double penalty(const Term& term) const;
+  // By how much one more factor multiplies the penalty.
+  double penalty_growth(const Factor& factor) const;
+
+ private:
+  // The values from `lowest` to `highest` of the latest variable. Returns their number of points.
+  double add_bin(std::span<const std::int64_t> counts, Value lowest, Value highest);
+
+  FitTuning tuning_;
+  std::vector<Factor> factors_;
+  Bins bins_;
+  std::vector<Value> lowest_, highest_;  // seen, by variable
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,48 @@
+#include "expansion/fit/matrix.hpp"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+namespace hdmr_adp {
+namespace {
+
+CBLAS_TRANSPOSE blas_flag(Transposed transposed) {
+  return transposed == Transposed::yes ? CblasTrans : CblasNoTrans;
+}
+
+}  // namespace
+
+void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b, MatrixView c) {
+  if (a.size() == 0 || b.size() == 0) return;
+  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, a.rows(), b.rows(), a.cols(), scale, a.data(),
+              a.outerStride(), b.data(), b.outerStride(), 1.0, c.data(), c.outerStride());
+}
+
+void subtract_own_products(const ConstMatrixView& a, MatrixView c) {
+  if (a.size() == 0) return;
+  cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, a.rows(), a.cols(), -1.0, a.data(),
+              a.outerStride(), 1.0, c.data(), c.outerStride());
+}
+
+void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x, Vector& y) {
+  if (a.size() == 0) return;
+  cblas_dgemv(CblasRowMajor, blas_flag(transposed), a.rows(), a.cols(), -1.0, a.data(),
+              a.outerStride(), x.data(), x.innerStride(), 1.0, y.data(), 1);
+}
+
+void solve_triangle(const ConstMatrixView& lower, Transposed transposed, Vector& x) {
+  cblas_dtrsv(CblasRowMajor, CblasLower, blas_flag(transposed), CblasNonUnit, x.size(), lower.data(),
+              lower.outerStride(), x.data(), 1);
+}
+
+void divide_by_transpose(MatrixView b, const ConstMatrixView& lower) {
+  cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, b.rows(), b.cols(), 1.0,
+              lower.data(), lower.outerStride(), b.data(), b.outerStride());
+}
+
+bool factorise_in_place(MatrixView a) {
+  // A row-major lower triangle is a column-major upper one, which spares LAPACKE a transposition.
+  return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', a.rows(), a.data(), a.outerStride()) == 0;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,40 @@
+// Eigen's matrices, with OpenBLAS for their heavy products. Eigen's own kernels are compiled for the
+// oldest processor that the program supports, whereas OpenBLAS chooses at run time.
+#pragma once
+
+#include <Eigen/Core>
+#include <span>
+
+namespace hdmr_adp {
+
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using Vector = Eigen::VectorXd;
+using MatrixView = Eigen::Ref<Matrix>;
+using ConstMatrixView = Eigen::Ref<const Matrix>;
+using ConstVectorView = Eigen::Ref<const Vector, 0, Eigen::InnerStride<>>;
+
+// The entries of a matrix, a vector or some whole rows.
+template <class Dense>
+auto entries_of(Dense&& dense) {
+  return std::span(dense.data(), static_cast<std::size_t>(dense.size()));
+}
+
+// C += scale A B'
+void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b, MatrixView c);
+// C -= A A', up to the diagonal.
+void subtract_own_products(const ConstMatrixView& a, MatrixView c);
+
+enum class Transposed { no, yes };
+
+// y -= A x, or A' x.
+void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x, Vector& y);
+
+// These read only the lower triangle L.
+// x = L^-1 x, or L^-T x.
+void solve_triangle(const ConstMatrixView& lower, Transposed transposed, Vector& x);
+// B = B L^-T
+void divide_by_transpose(MatrixView b, const ConstMatrixView& lower);
+// A = L, where L L' = A. False if A is not positive definite.
+bool factorise_in_place(MatrixView a);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,71 @@
+// Ridge least squares of a sparse expansion on fixed points, for one target after another.
+//
+// The Gram matrix is summed and factorised once, so a new target costs one pass of marginal sums,
+// one Allreduce and two triangular solves. Every member function is collective, and its result
+// depends only on the points, the terms and the targets.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "expansion/fit/candidates.hpp"
+#include "expansion/fit/design.hpp"
+#include "expansion/fit/normal_equations.hpp"
+
+namespace hdmr_adp {
+
+struct Fit {
+  TermSum sum;
+  // Root mean squares of the residual: weighted as in the fit, and on the held-out points.
+  double error = 0.0;
+  double held_out_error = 0.0;
+  double spread = 0.0;  // standard deviation of the targets
+  double lowest_target = 0.0;
+  double highest_target = 0.0;
+};
+
+struct Growth {
+  std::size_t most_terms = 0;
+  std::size_t short_list = 0;  // terms tried in a round
+  int most_rounds = 1;         // a further round follows only one that paid well
+  // The points stand for this many observations. A term must explain more than chance would.
+  double observations = 1.0;
+  // Drop terms that this target does not need even if there is room for them.
+  bool drop_idle_terms = true;
+  TermFilter allowed;
+};
+
+class Regression {
+ public:
+  // The first term must be the constant. The design must outlive the regression.
+  Regression(const Design& design, std::shared_ptr<const TermTree> terms);
+
+  // `targets` is by row; only this rank's rows are read.
+  Fit fit(std::span<const double> targets);
+
+  // Changes the terms to suit the targets, then fits.
+  Fit adapt(std::span<const double> targets, const Growth& growth);
+
+ private:
+  void normalise(std::span<const double> targets);
+  Fit fit_normalised();
+  bool revise_terms(const Growth& growth);
+  Matrix penalised_rows(const TermTree& tree, std::span<const double> scales,
+                                     int first_row) const;
+
+  const Design& design_;
+  Dictionary dictionary_;
+  std::shared_ptr<const TermTree> tree_;
+  std::vector<double> scales_;  // by node
+  NormalEquations equations_;
+
+  // The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
+  double lowest_ = 0.0;
+  double highest_ = 0.0;
+  std::vector<float> targets_, residuals_;
+  double squared_residual_ = 0.0;
+  double squared_spread_ = 0.0;
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,57 @@
+// Inner products of sparse columns over one chunk of rows: the hottest kernel of the fit.
+//
+// A product is summed in row order and then rounded to a fixed-point integer. It therefore depends
+// on its two columns alone, and chunks can be added in any order and on any rank.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "expansion/sparse/lanes.hpp"
+#include "expansion/sparse/term.hpp"
+
+namespace hdmr_adp {
+
+inline constexpr int kChunkRows = 1024;
+// A slab of rows by kLanes columns stays in the first-level cache.
+inline constexpr int kSlabRows = 128;
+inline constexpr int kSlabs = kChunkRows / kSlabRows;
+
+// The integer that stands for 1. It leaves room for 2^24 rows of products within [-1, 1].
+inline constexpr double kFixedPointOne = 0x1p38;
+
+// The non-zero entries of some columns in one slab.
+struct SparseSlab {
+  struct Entry {
+    std::int32_t row;
+    float value;
+  };
+
+  std::span<const Entry> column(int index) const {
+    return {entries.data() + starts[index], entries.data() + starts[index + 1]};
+  }
+
+  std::vector<Entry> entries;  // may be longer than starts.back()
+  std::vector<int> starts;
+};
+
+using SparseChunk = std::array<SparseSlab, kSlabs>;
+
+// A column for each node of the tree. `roots` has a value for each row, and `factors` has
+// kChunkRows values for each of the tree's factors.
+void expand_tree(const TermTree& tree, const float* roots, const float* factors, SparseChunk& out);
+
+// Some columns of a chunk, each with the scale that brings it within [-1, 1].
+struct ScaledColumns {
+  const SparseChunk& chunk;
+  std::span<const int> columns;
+  std::span<const double> scales;
+};
+
+// sums[r * left.size + l] += right r . left l, in fixed point. Work follows the non-zero entries
+// of `right`. Entries with l > r + diagonal_shift may be left out.
+void add_products(const ScaledColumns& left, const ScaledColumns& right, int diagonal_shift,
+                  std::span<std::int64_t> sums);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,78 @@
+#include "expansion/sparse/term.hpp"
+
+#include <numeric>
+#include <utility>
+
+#include "core/simd.hpp"
+
+namespace hdmr_adp {
+
+double term_at(const Term& term, Values point) {
+  double product = 1.0;
+  for (const Factor& factor : term) product *= factor.at(point[factor.variable]);
+  return product;
+}
+
+HDMR_ADP_VECTORISED
+bool factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out) {
+  const Value knot = factor.knot;
+  Value any = 0;
+  if (factor.is_hinge()) {
+    const Value slope = factor.kind == Factor::Kind::above ? 1 : -1;
+    for (int i = 0; i < count; ++i) {
+      const Value value = std::max(slope * (values[i] - knot), 0);
+      any |= value;
+      out[i] = static_cast<float>(value);
+    }
+  } else {
+    const Value flip = factor.kind == Factor::Kind::differs ? 1 : 0;
+    for (int i = 0; i < count; ++i) {
+      const Value value = static_cast<Value>(values[i] == knot) ^ flip;
+      any |= value;
+      out[i] = static_cast<float>(value);
+    }
+  }
+  return any != 0;
+}
+
+TermTree::TermTree(std::vector<Term> terms) : terms_(std::move(terms)), term_nodes_(terms_.size()) {
+  for (const Term& term : terms_) factors_.insert(factors_.end(), term.begin(), term.end());
+  std::ranges::sort(factors_);
+  factors_.erase(std::unique(factors_.begin(), factors_.end()), factors_.end());
+
+  std::vector<int> order(terms_.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, [&](int a, int b) { return terms_[a] < terms_[b]; });
+
+  nodes_.push_back({.end = 1});
+  std::vector<int> path{0};
+  for (const int index : order) {
+    const Term& term = terms_[index];
+    std::size_t shared = 0;
+    while (shared < term.size() && shared + 1 < path.size() &&
+           factors_[nodes_[path[shared + 1]].factor] == term[shared]) {
+      ++shared;
+    }
+    path.resize(shared + 1);
+    for (std::size_t i = shared; i < term.size(); ++i) {
+      const auto factor = std::ranges::lower_bound(factors_, term[i]) - factors_.begin();
+      nodes_.push_back({.parent = path.back(),
+                        .factor = static_cast<int>(factor),
+                        .depth = static_cast<int>(i) + 1});
+      path.push_back(static_cast<int>(nodes_.size()) - 1);
+    }
+    for (const int node : path) nodes_[node].end = static_cast<int>(nodes_.size());
+    nodes_[path.back()].term = index;
+    term_nodes_[index] = path.back();
+  }
+}
+
+Term TermTree::path_to(int node) const {
+  Term term(nodes_[node].depth);
+  for (; node > 0; node = nodes_[node].parent) {
+    term[nodes_[node].depth - 1] = factors_[nodes_[node].factor];
+  }
+  return term;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,147 @@
+#include "expansion/sparse/term_effects.hpp"
+
+#include <numeric>
+#include <utility>
+
+namespace hdmr_adp {
+namespace {
+
+constexpr std::size_t kMostPairedVariables = 16;
+constexpr Value kMostCurvePoints = 128;
+constexpr std::size_t kPairGrid = 6;
+
+struct WeightedValue {
+  Value value;
+  double weight;
+};
+
+class PartialDependence {
+ public:
+  PartialDependence(const TermSum& sum, std::size_t width, Values points)
+      : evaluator_(sum), count_(points.size() / width), columns_(points.size()), lanes_(width) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      columns_[i % width * count_ + i / width] = static_cast<std::uint16_t>(points[i]);
+    }
+  }
+
+  std::span<const std::uint16_t> column(int variable) const {
+    return std::span(columns_).subspan(variable * count_, count_);
+  }
+
+  double mean_with(int first, Value first_value, int second, Value second_value) {
+    std::array<std::array<std::uint16_t, kLanes>, 2> set{};
+    set[0].fill(first_value);
+    set[1].fill(second_value);
+    double total = 0.0;
+    for (std::size_t start = 0; start < count_; start += kLanes) {
+      for (std::size_t v = 0; v < lanes_.size(); ++v)
+        lanes_[v].values = &columns_[v * count_ + start];
+      lanes_[first].values = set[0].data();
+      lanes_[second].values = set[1].data();
+      LaneRow row;
+      evaluator_.evaluate(lanes_, row);
+      total = std::accumulate(row.begin(), row.end(), total);
+    }
+    return total / static_cast<double>(count_);
+  }
+
+  // A few values that stand for the variable's distribution.
+  std::vector<WeightedValue> grid(int variable) const {
+    std::vector<std::uint16_t> sorted(column(variable).begin(), column(variable).end());
+    std::ranges::sort(sorted);
+    const bool few = sorted.back() - sorted.front() < static_cast<int>(kPairGrid);
+    std::vector<WeightedValue> grid;
+    for (std::size_t i = 0; i < count_; ++i) {
+      const std::size_t middle_of_share =
+          (2 * (i * kPairGrid / count_) + 1) * count_ / (2 * kPairGrid);
+      const Value value = sorted[few ? i : middle_of_share];
+      if (grid.empty() || grid.back().value != value) grid.push_back({value, 0.0});
+      grid.back().weight += 1.0 / static_cast<double>(count_);
+    }
+    return grid;
+  }
+
+ private:
+  TermSumEvaluator evaluator_;
+  std::size_t count_;
+  std::vector<std::uint16_t> columns_;
+  std::vector<LaneVariable> lanes_;
+};
+
+// Writes the centred curve and returns its variance.
+double main_effect(PartialDependence& dependence, int variable, std::span<double> curve) {
+  const Value size = static_cast<Value>(curve.size());
+  const Value stride = (size + kMostCurvePoints - 1) / kMostCurvePoints;
+  for (Value x = 0; x < size; ++x) {
+    curve[x] = x % stride == 0 ? dependence.mean_with(variable, x, variable, x) : curve[x - 1];
+  }
+  const auto column = dependence.column(variable);
+  const auto count = static_cast<double>(column.size());
+  double mean = 0.0;
+  for (const Value x : column) mean += curve[x] / count;
+  for (double& effect : curve) effect -= mean;
+  double variance = 0.0;
+  for (const Value x : column) variance += curve[x] * curve[x] / count;
+  return variance;
+}
+
+double pair_variance(PartialDependence& dependence, int first, int second) {
+  const auto rows = dependence.grid(first);
+  const auto columns = dependence.grid(second);
+  std::vector<double> table;
+  std::vector<double> row_means(rows.size(), 0.0);
+  std::vector<double> column_means(columns.size(), 0.0);
+  double mean = 0.0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      table.push_back(dependence.mean_with(first, rows[i].value, second, columns[j].value));
+      row_means[i] += columns[j].weight * table.back();
+      column_means[j] += rows[i].weight * table.back();
+    }
+    mean += rows[i].weight * row_means[i];
+  }
+  double variance = 0.0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      const double joint = table[i * columns.size() + j] - row_means[i] - column_means[j] + mean;
+      variance += rows[i].weight * columns[j].weight * joint * joint;
+    }
+  }
+  return variance;
+}
+
+}  // namespace
+
+TermEffects effects_of(const TermSum& sum, Space space, Values points) {
+  const std::vector<int> offsets = cell_offsets(space);
+  PartialDependence dependence(sum, space.size(), points);
+  TermEffects effects;
+  auto& components = effects.components;
+  const auto strongest_first = [&] {
+    std::ranges::stable_sort(components, std::greater(), &TermEffects::Component::share);
+  };
+
+  effects.curves.resize(offsets.back());
+  for (int v = 0; v < std::ssize(space); ++v) {
+    const auto curve = std::span(effects.curves).subspan(offsets[v], space[v].size);
+    components.push_back({v, -1, main_effect(dependence, v, curve)});
+  }
+  strongest_first();
+  const std::size_t paired = std::min(space.size(), kMostPairedVariables);
+  for (std::size_t i = 0; i < paired; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      const int first = std::min(components[i].first, components[j].first);
+      const int second = std::max(components[i].first, components[j].first);
+      components.push_back({first, second, pair_variance(dependence, first, second)});
+    }
+  }
+
+  double total = 0.0;
+  for (const auto& component : components) total += component.share;
+  std::erase_if(components, [&](const auto& part) { return part.share <= 1e-9 * total; });
+  for (auto& component : components) component.share /= total;
+  strongest_first();
+  return effects;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,51 @@
+// A sparse expansion, and its expected value under independent variables, kLanes at a time.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "expansion/sparse/lanes.hpp"
+#include "expansion/sparse/merged_coordinate.hpp"
+
+namespace hdmr_adp {
+
+// offset + sum of weights[i] * term i
+struct TermSum {
+  std::shared_ptr<const TermTree> tree;
+  std::vector<float> weights;
+  double offset = 0.0;
+  // The merged coordinates that factors may refer to, numbered after the variables.
+  std::vector<MergedCoordinate> merges{};
+
+  // The plain twin of TermSumEvaluator.
+  double at(Values point) const;
+};
+
+class TermSumEvaluator {
+ public:
+  // The sum must outlive the evaluator.
+  explicit TermSumEvaluator(const TermSum& sum);
+
+  // Leaves out the offset.
+  void evaluate(std::span<const LaneVariable> variables, LaneRow& out) const;
+
+  // Horner's rule on the tree, as a flat program.
+  struct Step {
+    enum class Kind : std::int32_t { leaf, open, close };
+    Kind kind;
+    std::int32_t factor;
+    float weight;
+    std::int32_t to_close;  // for `open`: how far ahead its `close` is
+  };
+
+ private:
+  void compile(const TermSum& sum, int node);
+
+  const std::vector<Factor>& factors_;
+  const std::vector<MergedCoordinate>& merges_;
+  std::vector<Step> program_;
+  float root_weight_ = 0.0F;
+};
+
+}  // namespace hdmr_adp

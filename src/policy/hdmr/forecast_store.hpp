@@ -1,0 +1,37 @@
+// Forecasts in compact form. A stationary model's hold at every stage, so the solver keeps them.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "expansion/sparse/term_sum.hpp"
+#include "model/stepper.hpp"
+
+namespace hdmr_adp {
+
+class ForecastStore {
+ public:
+  void append(const ModelInfo& info, const Forecast& forecast, int lanes);
+  void clear();
+  std::size_t bytes() const;
+
+  std::span<const double> losses() const { return losses_; }  // expected, by tuple
+  // Appends, for each tuple, the mean of the function at its next state.
+  void expect(const ModelInfo& info, const TermSumEvaluator& function,
+              std::vector<double>& means) const;
+
+ private:
+  struct Block {
+    int lanes;
+    int scenarios;
+  };
+
+  std::vector<Block> blocks_;
+  std::vector<double> losses_;
+  // For each scenario: its weights in rows_, then each variable in values_ or in rows_.
+  std::vector<std::uint8_t> certain_;
+  std::vector<std::uint16_t> values_;
+  std::vector<LaneRow> rows_;
+};
+
+}  // namespace hdmr_adp

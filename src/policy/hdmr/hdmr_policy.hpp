@@ -1,0 +1,48 @@
+// What `--method hdmr` learns. Everything is in terms of loss.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "core/tuning.hpp"
+#include "expansion/sparse/term_sum.hpp"
+#include "hdmr_adp/model/model.hpp"
+
+namespace hdmr_adp {
+
+// A sum without a tree has not been fitted yet.
+struct StageTables {
+  // The loss-to-go, over the state variables.
+  TermSum value;
+  // The least loss-to-go in the sample. Look-ahead distrusts promises of less.
+  double floor = 0.0;
+  // What an action adds to the loss-to-go, over the state variables and then the action variables.
+  // A term has one action factor at most, or two and nothing else.
+  TermSum advantage;
+};
+
+struct HdmrPolicy {
+  // The baselines stand in until an expansion beats them.
+  enum class Kind { idle, random, expansion };
+
+  // A baseline, or an expansion that has yet to see one state do better than another.
+  bool is_aimless() const {
+    return std::ranges::all_of(
+        stages, [](const StageTables& tables) { return tables.value.weights.size() < 2; });
+  }
+
+  Kind kind = Kind::idle;
+  std::vector<MergedCoordinate> merges{};  // the same in the value of every stage
+  std::vector<StageTables> stages{};  // of an expansion: horizon + 1, the last without advantage
+  SearchTuning search{};
+};
+
+using SharedPolicy = std::shared_ptr<const HdmrPolicy>;
+
+// The state variables, then the action variables.
+std::vector<Variable> joint_space(const ModelInfo& info);
+
+bool suits_advantage(const Term& term, std::size_t state_variables);
+
+}  // namespace hdmr_adp

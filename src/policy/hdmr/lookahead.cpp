@@ -1,0 +1,99 @@
+#include "policy/hdmr/lookahead.hpp"
+
+#include "core/profile.hpp"
+
+namespace hdmr_adp {
+
+Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
+    : stepper_(make_stepper(model)),
+      most_listed_(tuning.most_listed_actions),
+      state_width_(model.info().states.size()),
+      action_width_(model.info().actions.size()),
+      valuer_(*stepper_),
+      search_(*stepper_, tuning) {}
+
+void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
+  if (memory == nullptr) {
+    valuer_.begin(stage.index, stage.next);
+    return;
+  }
+  memory->forecasts.clear();
+  valuer_.begin(stage.index, stage.next, &memory->forecasts, memory->most_bytes);
+}
+
+void Lookahead::minimise(const Stage& stage, Values states, const Minima& out, Memory* memory) {
+  const PhaseScope scope(Phase::minimiser);
+  action_counts_.clear();
+  begin_valuing(stage, memory);
+  for (std::size_t i = 0; i < out.losses.size(); ++i) {
+    const Values state = states.subspan(i * state_width_, state_width_);
+    if (!stepper_->list_actions(stage.index, state, most_listed_, listed_)) listed_.clear();
+    action_counts_.push_back(static_cast<int>(listed_.size() / action_width_));
+    valuer_.add(state, forecast_key(state), listed_);
+  }
+  if (memory != nullptr) memory->action_counts = action_counts_;
+  const auto given_states = [&] { return states; };
+  choose(stage, action_counts_, valuer_.finish(), given_states, out);
+}
+
+void Lookahead::minimise_among(const Stage& stage, Values states, const ShortLists& lists,
+                               std::span<double> losses, Memory& memory) {
+  const PhaseScope scope(Phase::minimiser);
+  begin_valuing(stage, &memory);
+  Values actions = lists.actions;
+  for (std::size_t i = 0; i < losses.size(); ++i) {
+    const Values state = states.subspan(i * state_width_, state_width_);
+    valuer_.add(state, forecast_key(state), actions.first(lists.counts[i] * action_width_));
+    actions = actions.subspan(lists.counts[i] * action_width_);
+  }
+  memory.action_counts = lists.counts;
+  choose(stage, lists.counts, valuer_.finish(), {}, {losses});
+}
+
+void Lookahead::minimise_again(const Stage& stage, const Memory& memory,
+                               const std::function<Values()>& states, const Minima& out) {
+  const PhaseScope scope(Phase::minimiser);
+  values_.clear();
+  append_q_values(stepper_->info(), memory.forecasts, stage.next, values_);
+  choose(stage, memory.action_counts, values_, states, out);
+}
+
+const Leaders& Lookahead::rank_listed(const Stage& stage, Values state,
+                                      std::span<const double> values) {
+  stepper_->list_actions(stage.index, state, most_listed_, listed_);
+  leaders_.reset(stage.leaders);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    leaders_.offer(Values(listed_).subspan(i * action_width_, action_width_), values[i]);
+  }
+  return leaders_;
+}
+
+void Lookahead::choose(const Stage& stage, std::span<const int> action_counts,
+                       std::span<const double> values, const std::function<Values()>& states,
+                       const Minima& out) {
+  const bool losses_only = out.actions.empty() && out.short_lists == nullptr;
+  Values all_states;
+  for (std::size_t i = 0; i < out.losses.size(); ++i) {
+    const std::span<const double> own = values.first(action_counts[i]);
+    values = values.subspan(own.size());
+    if (losses_only && !own.empty()) {
+      out.losses[i] = std::ranges::min(own);
+      continue;
+    }
+    if (all_states.empty()) all_states = states();
+    const Values state = all_states.subspan(i * state_width_, state_width_);
+    const Leaders& leaders = own.empty()
+                                 ? search_.find(stage.index, state, stage.next, stage.proposal(),
+                                                stage.search_rounds, stage.leaders)
+                                 : rank_listed(stage, state, own);
+    out.losses[i] = leaders.best_value();
+    if (!out.actions.empty()) std::ranges::copy(leaders.best(), &out.actions[i * action_width_]);
+    if (ShortLists* lists = out.short_lists) {
+      lists->counts.push_back(leaders.count());
+      lists->actions.insert(lists->actions.end(), leaders.actions().begin(),
+                            leaders.actions().end());
+    }
+  }
+}
+
+}  // namespace hdmr_adp

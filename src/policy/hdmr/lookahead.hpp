@@ -1,0 +1,78 @@
+// Minimises Q over the feasible actions, for many states at once: by listing them where they are
+// few, and by ActionSearch elsewhere.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "policy/hdmr/action_search.hpp"
+
+namespace hdmr_adp {
+
+class Lookahead {
+ public:
+  struct Stage {
+    int index;
+    const NextValue& next;
+    std::function<Proposal&()> proposal;  // called only if some state's actions cannot be listed
+    int search_rounds;
+    int leaders = 1;  // the length of a short list
+  };
+
+  // The Leaders of some states.
+  struct ShortLists {
+    std::vector<int> counts;  // by state
+    std::vector<Value> actions;
+  };
+
+  struct Minima {
+    std::span<double> losses;
+    std::span<Value> actions{};  // may be empty. Of equally good listed actions, the first wins
+    ShortLists* short_lists = nullptr;  // appended to, if given
+  };
+
+  // What was learnt from the model about some states, for reuse at another stage.
+  struct Memory {
+    // The forecasts are whole unless they end up larger than this.
+    std::size_t most_bytes = 0;
+    ForecastStore forecasts{};
+    std::vector<int> action_counts{};  // by state; 0 where they cannot be listed
+  };
+
+  Lookahead(const Model& model, const SearchTuning& tuning);
+
+  void minimise(const Stage& stage, Values states, const Minima& out, Memory* memory = nullptr);
+
+  // Tries only the actions on the lists.
+  void minimise_among(const Stage& stage, Values states, const ShortLists& lists,
+                      std::span<double> losses, Memory& memory);
+
+  // The same as the call that filled `memory`, bit for bit. `states` is called only if needed.
+  void minimise_again(const Stage& stage, const Memory& memory,
+                      const std::function<Values()>& states, const Minima& out);
+
+  Stepper& stepper() { return *stepper_; }
+  TupleValuer& valuer() { return valuer_; }
+
+ private:
+  void begin_valuing(const Stage& stage, Memory* memory);
+  void choose(const Stage& stage, std::span<const int> action_counts,
+              std::span<const double> values, const std::function<Values()>& states,
+              const Minima& out);
+  const Leaders& rank_listed(const Stage& stage, Values state, std::span<const double> values);
+
+  std::unique_ptr<Stepper> stepper_;
+  std::size_t most_listed_;
+  std::size_t state_width_;
+  std::size_t action_width_;
+  TupleValuer valuer_;
+  ActionSearch search_;
+  Leaders leaders_;
+  std::vector<int> action_counts_;
+  std::vector<double> values_;
+  std::vector<Value> listed_;
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,231 @@
+#include "policy/hdmr/policy_record.hpp"
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <string_view>
+
+#include "core/record_fields.hpp"
+#include "core/space.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+constexpr const char* kKindEntry = "kind";
+constexpr std::array<std::string_view, 3> kPolicyKindNames = {"idle", "random", "expansion"};
+constexpr std::size_t kRowLength = 3;  // of a factor, and of a merged coordinate's member
+
+// One expansion of every stage. Consecutive stages often share their terms, which are then stored
+// once, as one basis.
+struct FlatSums {
+  std::vector<std::int32_t> factors;
+  std::vector<std::uint8_t> orders;
+  std::vector<std::int32_t> basis_sizes;
+  std::vector<std::int32_t> stage_bases;
+  std::vector<float> weights;
+  std::vector<double> offsets;
+};
+
+struct FlatPolicy {
+  FlatSums value, advantage;
+  std::vector<double> floors;
+  // A row for each member: the merged coordinate, the variable, and 1 if it is reversed.
+  std::vector<std::int32_t> merges;
+  std::optional<std::string> search;
+};
+
+template <class Fields>
+void transfer_policy(Fields& fields, Held<Fields, FlatPolicy>& policy) {
+  const auto transfer_sums = [&](const std::string& group, Held<Fields, FlatSums>& sums) {
+    fields(group + "factors", sums.factors, kRowLength);
+    fields(group + "term_orders", sums.orders);
+    fields(group + "basis_sizes", sums.basis_sizes);
+    fields(group + "stage_bases", sums.stage_bases);
+    fields(group + "weights", sums.weights);
+    fields(group + "offsets", sums.offsets);
+  };
+  transfer_sums("value/", policy.value);
+  transfer_sums("advantage/", policy.advantage);
+  fields("value/floors", policy.floors);
+  fields("value/merges", policy.merges, kRowLength);
+  fields("search", policy.search);
+}
+
+FlatSums flatten_sums(const std::vector<StageTables>& stages, TermSum StageTables::*member) {
+  FlatSums flat;
+  const TermTree* last = nullptr;
+  for (const StageTables& stage : stages) {
+    const TermSum& sum = stage.*member;
+    if (sum.tree && sum.tree.get() != last && (!last || last->terms() != sum.tree->terms())) {
+      last = sum.tree.get();
+      flat.basis_sizes.push_back(static_cast<std::int32_t>(last->terms().size()));
+      for (const Term& term : last->terms()) {
+        flat.orders.push_back(static_cast<std::uint8_t>(term.size()));
+        for (const Factor& factor : term) {
+          flat.factors.insert(
+              flat.factors.end(),
+              {factor.variable, static_cast<std::int32_t>(factor.kind), factor.knot});
+        }
+      }
+    }
+    flat.stage_bases.push_back(sum.tree ? static_cast<std::int32_t>(flat.basis_sizes.size()) - 1
+                                        : -1);
+    flat.weights.insert(flat.weights.end(), sum.weights.begin(), sum.weights.end());
+    flat.offsets.push_back(sum.offset);
+  }
+  return flat;
+}
+
+FlatPolicy flatten_policy(const HdmrPolicy& policy) {
+  FlatPolicy flat;
+  flat.value = flatten_sums(policy.stages, &StageTables::value);
+  flat.advantage = flatten_sums(policy.stages, &StageTables::advantage);
+  for (const StageTables& stage : policy.stages) flat.floors.push_back(stage.floor);
+  for (std::int32_t m = 0; m < std::ssize(policy.merges); ++m) {
+    for (const MergedCoordinate::Member& member : policy.merges[m].members) {
+      flat.merges.insert(flat.merges.end(), {m, member.variable, member.reversed_from > 0 ? 1 : 0});
+    }
+  }
+  if (policy.search != SearchTuning()) flat.search = changes_in(policy.search);
+  return flat;
+}
+
+// Rebuilds a policy, and refuses its group if anything in it is unsound.
+class PolicyBuilder {
+ public:
+  PolicyBuilder(const ModelInfo& info, std::string group) : info_(info), group_(std::move(group)) {}
+
+  HdmrPolicy build(const FlatPolicy& flat, int first_fitted) const {
+    HdmrPolicy policy{HdmrPolicy::Kind::expansion, build_merges(flat.merges),
+                      std::vector<StageTables>(info_.horizon + 1)};
+    apply_changes(flat.search.value_or(""), policy.search);
+    const std::size_t variables = info_.states.size();
+    const auto suits_value = [&](const Term& term) {
+      return has_disjoint_factors(term, variables, policy.merges) &&
+             std::ranges::all_of(term, [&](const Factor& factor) {
+               return factor.is_hinge() || factor.variable < std::ssize(info_.states);
+             });
+    };
+    build_sums(flat.value, extended_space(info_.states, policy.merges), suits_value,
+               &StageTables::value, policy.stages);
+    build_sums(
+        flat.advantage, joint_space(info_),
+        [&](const Term& term) { return suits_advantage(term, variables); }, &StageTables::advantage,
+        policy.stages);
+    require(flat.floors.size() == policy.stages.size());
+    for (int stage = 0; stage <= info_.horizon; ++stage) {
+      StageTables& tables = policy.stages[stage];
+      tables.floor = flat.floors[stage];
+      tables.value.merges = policy.merges;
+      require(stage < first_fitted ||
+              (tables.value.tree && (stage == info_.horizon || tables.advantage.tree)));
+    }
+    return policy;
+  }
+
+ private:
+  void require(bool holds) const {
+    if (!holds) Record::refuse(group_);
+  }
+
+  template <class T>
+  std::span<const T> take(std::span<const T>& left, std::size_t count) const {
+    require(count <= left.size());
+    return std::exchange(left, left.subspan(count)).first(count);
+  }
+
+  Term build_term(std::span<const std::int32_t>& factors, int order, Space space) const {
+    Term term;
+    require(order <= kMaxTermOrder);
+    for (int i = 0; i < order; ++i) {
+      const auto row = take(factors, kRowLength);
+      require(row[0] >= 0 && row[0] < std::ssize(space) && row[1] >= 0 && row[1] <= 3 &&
+              row[2] >= 0 && row[2] < space[row[0]].size);
+      term.push_back({row[0], static_cast<Factor::Kind>(row[1]), row[2]});
+    }
+    return term;
+  }
+
+  void build_sums(const FlatSums& flat, Space space,
+                  const std::function<bool(const Term&)>& is_valid, TermSum StageTables::*member,
+                  std::vector<StageTables>& stages) const {
+    std::span<const std::int32_t> factors = flat.factors;
+    std::span<const std::uint8_t> orders = flat.orders;
+    std::vector<std::shared_ptr<const TermTree>> bases;
+    for (const std::int32_t size : flat.basis_sizes) {
+      std::vector<Term> terms;
+      for (const std::uint8_t order : take(orders, size)) {
+        terms.push_back(build_term(factors, order, space));
+        require(is_valid(terms.back()));
+      }
+      require(!terms.empty() && terms[0].empty());
+      bases.push_back(std::make_shared<const TermTree>(std::move(terms)));
+    }
+    require(flat.offsets.size() == stages.size() && flat.stage_bases.size() == stages.size());
+    std::span<const float> weights = flat.weights;
+    for (std::size_t stage = 0; stage < stages.size(); ++stage) {
+      TermSum& sum = stages[stage].*member;
+      sum.offset = flat.offsets[stage];
+      const std::int32_t basis = flat.stage_bases[stage];
+      require(std::isfinite(sum.offset) && basis >= -1 && basis < std::ssize(bases));
+      if (basis < 0) continue;
+      sum.tree = bases[basis];
+      for (const float weight : take(weights, sum.tree->terms().size())) {
+        require(std::isfinite(weight));
+        sum.weights.push_back(weight);
+      }
+    }
+  }
+
+  std::vector<MergedCoordinate> build_merges(std::span<const std::int32_t> rows) const {
+    const Space space = info_.states;
+    std::vector<MergedCoordinate> merges;
+    while (!rows.empty()) {
+      const auto row = take(rows, kRowLength);
+      if (row[0] == std::ssize(merges)) merges.emplace_back();
+      require(row[0] >= 0 && row[0] + 1 == std::ssize(merges) && row[1] >= 0 &&
+              row[1] < std::ssize(space) && space[row[1]].size > 2);
+      merges.back().members.push_back({row[1], row[2] != 0 ? space[row[1]].size - 1 : 0});
+      require(merges.back().size(space) <= kMaxMergedSize);
+    }
+    return merges;
+  }
+
+  const ModelInfo& info_;
+  std::string group_;
+};
+
+}  // namespace
+
+void write_hdmr_policy(const HdmrPolicy& policy, Record& record, const std::string& group) {
+  FieldWriter fields(record, group);
+  fields(kKindEntry, std::string(kPolicyKindNames[static_cast<int>(policy.kind)]));
+  if (policy.kind == HdmrPolicy::Kind::expansion) transfer_policy(fields, flatten_policy(policy));
+}
+
+bool holds_hdmr_policy(const Record& record, const std::string& group) {
+  return record.has(group + kKindEntry);
+}
+
+HdmrPolicy::Kind stored_kind(const Record& record, const std::string& group) {
+  const auto* name = std::ranges::find(kPolicyKindNames, record.text(group + kKindEntry));
+  if (name == kPolicyKindNames.end()) Record::refuse(group + kKindEntry);
+  return static_cast<HdmrPolicy::Kind>(name - kPolicyKindNames.begin());
+}
+
+HdmrPolicy read_unfinished_policy(const Record& record, const ModelInfo& info,
+                                  const std::string& group, int first_fitted) {
+  const HdmrPolicy::Kind kind = stored_kind(record, group);
+  if (kind != HdmrPolicy::Kind::expansion) return {kind};
+  FlatPolicy flat;
+  FieldReader fields(record, group);
+  transfer_policy(fields, flat);
+  return PolicyBuilder(info, group).build(flat, first_fitted);
+}
+
+SharedPolicy read_hdmr_policy(const Record& record, const ModelInfo& info,
+                              const std::string& group) {
+  return std::make_shared<HdmrPolicy>(read_unfinished_policy(record, info, group, 0));
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,27 @@
+// An hdmr policy's place in a record; docs/file-format.md has the layout.
+#pragma once
+
+#include <string>
+
+#include "core/record.hpp"
+#include "policy/hdmr/hdmr_policy.hpp"
+
+namespace hdmr_adp {
+
+inline constexpr const char* kPolicyGroup = "policy/";
+
+void write_hdmr_policy(const HdmrPolicy& policy, Record& record,
+                       const std::string& group = kPolicyGroup);
+
+bool holds_hdmr_policy(const Record& record, const std::string& group = kPolicyGroup);
+
+HdmrPolicy::Kind stored_kind(const Record& record, const std::string& group = kPolicyGroup);
+
+// Throws InputError if the entries do not fit the model.
+SharedPolicy read_hdmr_policy(const Record& record, const ModelInfo& info,
+                              const std::string& group = kPolicyGroup);
+// The same for a policy whose stages before `first_fitted` may be missing.
+HdmrPolicy read_unfinished_policy(const Record& record, const ModelInfo& info,
+                                  const std::string& group, int first_fitted);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,83 @@
+#include "policy/hdmr/q_values.hpp"
+
+#include "core/keys.hpp"
+#include "core/profile.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// Whole rows of a fixed length are much quicker to write than runs of varying length.
+HDMR_ADP_VECTORISED
+void fill_lanes_from(int first, Values point, Value* columns) {
+  for (const Value value : point) {
+    for (int lane = 0; lane < kLanes; ++lane) columns[lane] = lane >= first ? value : columns[lane];
+    columns += kLanes;
+  }
+}
+
+}  // namespace
+
+void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, const NextValue& next,
+                     std::vector<double>& values) {
+  std::size_t tuple = values.size();
+  forecasts.expect(info, next.evaluator, values);
+  for (const double loss : forecasts.losses()) {
+    double value = next.offset + values[tuple];
+    if (value < next.floor) value = next.floor + next.trust * (value - next.floor);
+    values[tuple++] = loss + info.discount * value;
+  }
+  profile().tuples += forecasts.losses().size();
+}
+
+std::uint64_t forecast_key(Values state) { return hash_of(state); }
+
+Values append_tuples(TupleBlock& block, Values state, std::uint64_t key, Values actions) {
+  const std::size_t width = block.actions.size() / kLanes;
+  const int count = std::min(kLanes - block.count, static_cast<int>(actions.size() / width));
+  constexpr int kShortRun = 8;
+  if (count > kShortRun) fill_lanes_from(block.count, state, block.states.data());
+  for (int i = 0; i < count; ++i) {
+    if (count <= kShortRun) put_lane(block.states, block.count, state);
+    put_lane(block.actions, block.count, actions.subspan(i * width, width));
+    block.keys[block.count++] = key;
+  }
+  return actions.subspan(count * width);
+}
+
+void TupleValuer::begin(int stage, const NextValue& next, ForecastStore* keep,
+                        std::size_t keep_bytes) {
+  stage_ = stage;
+  next_ = &next;
+  keep_ = keep;
+  keep_bytes_ = keep_bytes;
+  block_.count = 0;
+  values_.clear();
+}
+
+void TupleValuer::add(Values state, std::uint64_t key, Values actions) {
+  while (!actions.empty()) {
+    actions = append_tuples(block_, state, key, actions);
+    if (block_.count == kLanes) flush();
+  }
+}
+
+std::span<const double> TupleValuer::finish() {
+  if (block_.count > 0) flush();
+  return values_;
+}
+
+void TupleValuer::flush() {
+  const ModelInfo& info = stepper_.info();
+  {
+    const PhaseScope scope(Phase::model);
+    stepper_.forecast(stage_, block_, forecast_);
+  }
+  if (keep_ != nullptr && keep_->bytes() <= keep_bytes_)
+    keep_->append(info, forecast_, block_.count);
+  latest_.clear();
+  latest_.append(info, forecast_, block_.count);
+  append_q_values(info, latest_, *next_, values_);
+  block_.count = 0;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,63 @@
+// The look-ahead value of (state, action) tuples:
+//
+//   Q(state, action) = expected loss + discount * E V(next state).
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "policy/hdmr/forecast_store.hpp"
+
+namespace hdmr_adp {
+
+// The loss-to-go V of the next stage, which must outlive this. A minimiser seeks out the places
+// where a fit errs downward, so a mean v below the floor counts as floor + trust * (v - floor).
+struct NextValue {
+  NextValue(const TermSum& value, double floor_value, double trust_below_floor)
+      : evaluator(value), offset(value.offset), floor(floor_value), trust(trust_below_floor) {}
+
+  TermSumEvaluator evaluator;
+  double offset;
+  double floor;
+  double trust;
+};
+
+// Appends Q for each tuple of the forecasts.
+void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, const NextValue& next,
+                     std::vector<double>& values);
+
+// Gathers tuples into full blocks and computes their Q.
+class TupleValuer {
+ public:
+  explicit TupleValuer(Stepper& stepper) : stepper_(stepper), block_(stepper.info()) {}
+
+  // The forecasts are also added to `keep`, if given, until it holds more than `keep_bytes`.
+  void begin(int stage, const NextValue& next, ForecastStore* keep = nullptr,
+             std::size_t keep_bytes = 0);
+  // One state with several actions, which meet common random numbers.
+  void add(Values state, std::uint64_t key, Values actions);
+  // Q in the order added; valid until the next `begin`.
+  std::span<const double> finish();
+
+ private:
+  void flush();
+
+  Stepper& stepper_;
+  TupleBlock block_;
+  Forecast forecast_;
+  ForecastStore latest_;
+  std::vector<double> values_;
+  int stage_ = 0;
+  const NextValue* next_ = nullptr;
+  ForecastStore* keep_ = nullptr;
+  std::size_t keep_bytes_ = 0;
+};
+
+// The key of a state's sampled forecasts. It makes a decision a function of the state alone.
+std::uint64_t forecast_key(Values state);
+
+// Fills lanes from block.count on with one state and as many of the actions as fit. Returns the
+// actions that are left.
+Values append_tuples(TupleBlock& block, Values state, std::uint64_t key, Values actions);
+
+}  // namespace hdmr_adp

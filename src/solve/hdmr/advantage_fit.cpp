@@ -1,0 +1,121 @@
+#include "solve/hdmr/advantage_fit.hpp"
+
+#include <numeric>
+#include <utility>
+
+#include "core/keys.hpp"
+#include "solve/hdmr/exploration.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// A state's tuples, in order: the default action, the policy's, its neighbours, random actions.
+constexpr std::size_t kTuplesPerState = 8;
+static_assert(kChunkRows % kTuplesPerState == 0);
+
+}  // namespace
+
+AdvantageFit::AdvantageFit(HdmrRun& run, const SweepPlan& plan, const StatePool& pool, int stage,
+                           Lookahead& lookahead, std::shared_ptr<const TermTree> terms)
+    : run_(run),
+      plan_(plan),
+      lookahead_(lookahead),
+      layout_(run.model.info()),
+      default_is_feasible_(std::max<std::size_t>(plan.advantage_states, 1)),
+      design_(
+          joint_space(run.model.info()), default_is_feasible_.size() * kTuplesPerState,
+          [&](std::size_t row, std::span<Value> tuple) {
+            return make_tuple(pool, stage, row, tuple);
+          },
+          run.comm(), plan.tuning.fit, [&run] { run.heartbeat(); }),
+      regression_(design_, std::move(terms)),
+      targets_(design_.rows()) {}
+
+PointWeights AdvantageFit::make_tuple(const StatePool& pool, int stage, std::size_t row,
+                                      std::span<Value> tuple) {
+  const PhaseScope scope(Phase::model);
+  const ModelInfo& info = run_.model.info();
+  const std::span<Value> state = tuple.first(info.states.size());
+  const std::span<Value> action = tuple.subspan(info.states.size());
+  const std::size_t sampled = row / kTuplesPerState;
+  const std::size_t kind = row % kTuplesPerState;
+  const std::size_t visit =
+      pool.entries[sampled * pool.entries.size() / default_is_feasible_.size()].visit;
+  Random random(derive_key(plan_.exploration_seed, row, 2));
+  layout_.unpack_state(run_.state.sweep.visits, visit, state);
+
+  if (kind == 0) {
+    std::ranges::copy(defaults_of(info.actions), action.begin());
+  } else {
+    layout_.unpack_action(run_.state.sweep.visits, visit, action);
+  }
+  // An episode's last visit carries the action of the step before, which may not suit it.
+  const bool usable = kind + plan_.tuning.random_tuples < kTuplesPerState &&
+                      run_.model.feasible(stage, state, action);
+  if (kind == 0) default_is_feasible_[sampled] = usable;
+  if (!usable) {
+    lookahead_.stepper().random_action(stage, state, random, action);
+  } else if (kind > 1) {
+    perturb_action(lookahead_.stepper(), plan_.tuning, stage, state, random, action);
+  }
+  return {};
+}
+
+// Only differences between actions matter, so each Q is taken relative to the default action's,
+// or to the state's mean where that is infeasible.
+void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::Chunk& chunk) {
+  const PhaseScope scope(Phase::minimiser);
+  const ModelInfo& info = run_.model.info();
+  std::vector<Value> state(info.states.size());
+  std::vector<Value> actions(kTuplesPerState * info.actions.size());
+  TupleValuer& valuer = lookahead_.valuer();
+  valuer.begin(stage, next);
+  for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
+    const std::uint16_t* column = &chunk.values[first];
+    for (std::size_t v = 0; v < state.size(); ++v) state[v] = column[v * kChunkRows];
+    for (std::size_t v = 0; v < info.actions.size(); ++v) {
+      for (std::size_t k = 0; k < kTuplesPerState; ++k) {
+        actions[k * info.actions.size() + v] = column[(state.size() + v) * kChunkRows + k];
+      }
+    }
+    valuer.add(state, forecast_key(state), actions);
+  }
+  const std::span<const double> values = valuer.finish();
+  for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
+    const auto own = values.subspan(first, kTuplesPerState);
+    const std::size_t row = chunk.first_row + first;
+    const double reference = default_is_feasible_[row / kTuplesPerState]
+                                 ? own[0]
+                                 : std::accumulate(own.begin(), own.end(), 0.0) / kTuplesPerState;
+    for (std::size_t k = 0; k < kTuplesPerState; ++k) targets_[row + k] = own[k] - reference;
+  }
+}
+
+TermSum AdvantageFit::fit(int stage, const NextValue& next, bool adapt) {
+  run_.comm().together([&] {
+    for (const Design::Chunk& chunk : design_.own_chunks()) value_tuples(stage, next, chunk);
+  });
+  if (!adapt) return regression_.fit(targets_).sum;
+
+  const ModelInfo& info = run_.model.info();
+  const auto is_action = [&](const Factor& factor) {
+    return factor.variable >= std::ssize(info.states);
+  };
+  const bool pairs_allowed =
+      cell_offsets(info.actions).back() <= plan_.tuning.most_cells_for_action_pairs;
+  const std::size_t most_order = std::min(run_.options.max_order, plan_.tuning.advantage_order);
+  const auto allowed = [&](const Term& term) {
+    return term.size() <= most_order && suits_advantage(term, info.states.size()) &&
+           (pairs_allowed || std::ranges::count_if(term, is_action) < 2);
+  };
+  return regression_
+      .adapt(targets_, {.most_terms = plan_.advantage_terms,
+                        .short_list = plan_.advantage_terms / 2,
+                        .most_rounds = plan_.wide_actions ? plan_.tuning.advantage_rounds : 1,
+                        .observations = static_cast<double>(design_.rows()),
+                        .drop_idle_terms = stage < info.horizon / 2,
+                        .allowed = allowed})
+      .sum;
+}
+
+}  // namespace hdmr_adp

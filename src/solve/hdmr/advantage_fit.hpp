@@ -1,0 +1,40 @@
+// Fits the expansion over (action, state) that proposes actions, on a few actions at each of some
+// sampled states: the default action, the policy's, its neighbours and random ones.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "expansion/fit/regression.hpp"
+#include "policy/hdmr/lookahead.hpp"
+#include "solve/hdmr/run.hpp"
+#include "solve/hdmr/sweep_plan.hpp"
+#include "solve/hdmr/visits.hpp"
+
+namespace hdmr_adp {
+
+// All of it is collective.
+class AdvantageFit {
+ public:
+  // The tuples hold at `stage`, and at every other one if the model is stationary.
+  AdvantageFit(HdmrRun& run, const SweepPlan& plan, const StatePool& pool, int stage,
+               Lookahead& lookahead, std::shared_ptr<const TermTree> terms);
+
+  TermSum fit(int stage, const NextValue& next, bool adapt);
+
+ private:
+  PointWeights make_tuple(const StatePool& pool, int stage, std::size_t row,
+                          std::span<Value> tuple);
+  void value_tuples(int stage, const NextValue& next, const Design::Chunk& chunk);
+
+  HdmrRun& run_;
+  const SweepPlan& plan_;
+  Lookahead& lookahead_;
+  VisitLayout layout_;
+  std::vector<bool> default_is_feasible_;  // by sampled state
+  Design design_;
+  Regression regression_;
+  std::vector<double> targets_;
+};
+
+}  // namespace hdmr_adp

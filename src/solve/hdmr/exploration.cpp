@@ -1,0 +1,240 @@
+#include "solve/hdmr/exploration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/keys.hpp"
+#include "model/action_space.hpp"
+#include "policy/episodes.hpp"
+#include "policy/hdmr/deciders.hpp"
+#include "solve/hdmr/visits.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// By episode: the share of actions that are changed.
+constexpr std::array kExplorationRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
+
+// The last sweep found all states equally good, so whatever pays lies beyond them. Episodes then
+// make short random walks from the very rarest states.
+bool must_scout(const HdmrPolicy& latest) {
+  return latest.kind == HdmrPolicy::Kind::expansion && latest.is_aimless();
+}
+
+// Draws earlier visits, favouring those in which some variable has a rare value.
+class RareVisits {
+ public:
+  RareVisits(const ModelInfo& info, const VisitLayout& layout, std::span<const std::int64_t> visits,
+             std::size_t first, std::size_t step, std::size_t count, bool scouting,
+             const Tuning& tuning) {
+    const std::size_t most =
+        tuning.most_jump_targets * (scouting ? tuning.scouting_target_factor : 1);
+    const std::vector<int> offsets = cell_offsets(info.states);
+    std::vector<double> counts(offsets.back(), 0.0);
+    std::vector<Value> state(info.states.size());
+    Random random(first);
+    for (std::size_t i = 0; i < std::min(count, most); ++i) {
+      visits_.push_back(first + step * (count > most ? random.below(count) : i));
+      layout.unpack_state(visits, visits_.back(), state);
+      for (std::size_t v = 0; v < state.size(); ++v) ++counts[offsets[v] + state[v]];
+    }
+    double total = 0.0;
+    for (const std::size_t visit : visits_) {
+      layout.unpack_state(visits, visit, state);
+      for (std::size_t v = 0; v < state.size(); ++v) {
+        const double seen = counts[offsets[v] + state[v]];
+        total += 1.0 / (scouting ? seen * seen : seen);
+      }
+      cumulative_.push_back(total);
+    }
+  }
+
+  std::size_t draw(Random& random) const {
+    const auto found = std::ranges::lower_bound(cumulative_, random.uniform() * cumulative_.back());
+    return visits_[found - cumulative_.begin()];
+  }
+
+ private:
+  std::vector<std::size_t> visits_;
+  std::vector<double> cumulative_;
+};
+
+class Explorer {
+ public:
+  Explorer(const HdmrRun& run, const SweepPlan& plan)
+      : info_(run.model.info()),
+        plan_(plan),
+        tuning_(plan.tuning),
+        layout_(info_),
+        visits_(run.state.sweep.visits),
+        aimless_(run.state.latest->is_aimless()),
+        scouting_(must_scout(*run.state.latest)),
+        latest_(make_hdmr_decider(run.model, run.state.latest)),
+        best_(make_hdmr_decider(run.model, run.state.best)),
+        with_latest_(run.model, *latest_),
+        with_best_(run.model, *best_) {}
+
+  // Later episodes may jump to visits of the first `episodes`.
+  void allow_jumps(std::size_t episodes) {
+    rare_.clear();
+    if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
+    if (info_.stationary) {
+      rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots, scouting_, tuning_);
+      return;
+    }
+    for (int stage = 0; stage < info_.horizon; ++stage) {
+      rare_.emplace_back(info_, layout_, visits_, stage, plan_.slots,
+                         std::min<std::size_t>(episodes, tuning_.most_stage_jump_targets),
+                         scouting_, tuning_);
+    }
+  }
+
+  void play_chunk(std::size_t chunk, std::span<std::int64_t> out) {
+    const PhaseScope scope(Phase::model);
+    // The latest policy shows where its V is below min Q; the best one keeps the fit sound.
+    EpisodeBatch& batch =
+        (chunk + 1) % tuning_.best_policy_spacing == 0 ? with_best_ : with_latest_;
+    const std::size_t first = chunk * kEpisodesPerChunk;
+    batch.start(plan_.exploration_seed, first, kEpisodesPerChunk);
+    Random random(derive_key(plan_.exploration_seed, chunk, 1));
+    const double jump_rate = std::max(tuning_.jumps_per_episode / info_.horizon,
+                                      scouting_ ? tuning_.scouting_jump_rate : 0.0);
+    for (int stage = 0; stage < info_.horizon; ++stage) {
+      for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
+        if (stage > 0 && random.uniform() >= jump_rate) continue;
+        layout_.unpack_state(visits_, rare_[stage % rare_.size()].draw(random), batch.state(i));
+      }
+      batch.decide(stage, stage);
+      record(batch, first, stage, out);
+      for (int i = 0; i < batch.count(); ++i) {
+        const double rate =
+            tuning_.exploration_scale * kExplorationRates[i % kExplorationRates.size()];
+        if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
+        if (random.uniform() < tuning_.random_action_share) {
+          batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
+        } else {
+          perturb_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
+        }
+      }
+      batch.advance(stage, stage);
+    }
+    record(batch, first, info_.horizon, out);
+  }
+
+ private:
+  void record(EpisodeBatch& batch, std::size_t first, int stage,
+              std::span<std::int64_t> out) const {
+    const int slot = stage / plan_.stride;
+    for (int i = 0; i < batch.count() && slot < plan_.slots; ++i) {
+      if ((first + i + stage) % plan_.stride != 0) continue;
+      layout_.pack(batch.state(i), batch.action(i), out, i * plan_.slots + slot);
+    }
+  }
+
+  const ModelInfo& info_;
+  const SweepPlan& plan_;
+  const Tuning& tuning_;
+  VisitLayout layout_;
+  std::span<const std::int64_t> visits_;
+  bool aimless_;
+  bool scouting_;
+  std::unique_ptr<Decider> latest_, best_;
+  EpisodeBatch with_latest_, with_best_;
+  std::vector<RareVisits> rare_;
+};
+
+void change_one_variable(const ModelInfo& info, Random& random, std::span<Value> action) {
+  const std::size_t v = random.below(action.size());
+  const Variable& variable = info.actions[v];
+  if (variable.size == 1) return;
+  if (variable.ordered && variable.size > 2) {
+    const auto step = static_cast<Value>(1 + random.below(std::max(2, variable.size / 8)));
+    action[v] = std::clamp(action[v] + (random.below(2) == 0 ? step : -step), 0, variable.size - 1);
+  } else {
+    action[v] =
+        static_cast<Value>((action[v] + 1 + random.below(variable.size - 1)) % variable.size);
+  }
+}
+
+// Restores the default of one variable on which `original` and `action` agree.
+void undo_one_variable(const ModelInfo& info, Values original, Random& random,
+                       std::span<Value> action) {
+  std::size_t chosen = 0;
+  std::uint64_t seen = 0;
+  for (std::size_t v = 0; v < action.size(); ++v) {
+    const bool kept = action[v] == original[v] && action[v] != info.actions[v].default_value;
+    if (kept && random.below(++seen) == 0) chosen = v;
+  }
+  if (seen > 0) action[chosen] = info.actions[chosen].default_value;
+}
+
+}  // namespace
+
+void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
+                    std::span<Value> action) {
+  const ModelInfo& info = stepper.info();
+  const std::vector<Value> original(action.begin(), action.end());
+  for (int attempt = 0; attempt < tuning.perturbation_tries; ++attempt) {
+    change_one_variable(info, random, action);
+    if (attempt % 2 == 1 || !within_budget(info, action)) {
+      undo_one_variable(info, original, random, action);
+    }
+    if (!std::ranges::equal(action, original) && within_budget(info, action) &&
+        stepper.model().feasible(stage, state, action)) {
+      return;
+    }
+    std::ranges::copy(original, action.begin());
+  }
+}
+
+std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
+                                          std::span<const std::int64_t> visits,
+                                          const SweepPlan& plan, const SweepPlan& next) {
+  const std::size_t words = VisitLayout(info).words();
+  if (visits.size() != plan.episodes * plan.slots * words) refuse_progress();
+  std::vector<std::int64_t> carried;
+  Random random(next.exploration_seed);
+  for (std::size_t i = 0; i < next.carried_episodes; ++i) {
+    // At random within its stretch, since episodes differ by their place in a chunk.
+    const std::size_t episode =
+        (i * plan.episodes + random.below(plan.episodes)) / next.carried_episodes;
+    for (std::size_t slot = 0; std::cmp_less(slot, next.slots); ++slot) {
+      const auto visit =
+          visits.subspan((episode * plan.slots + slot * plan.slots / next.slots) * words, words);
+      carried.insert(carried.end(), visit.begin(), visit.end());
+    }
+  }
+  return carried;
+}
+
+void explore(HdmrRun& run, const SweepPlan& plan) {
+  const std::size_t width = kEpisodesPerChunk * plan.slots * VisitLayout(run.model.info()).words();
+  const std::vector<std::int64_t>& carried = run.state.carried_visits;
+  const std::size_t carried_chunks =
+      carried.empty() ? 0 : plan.carried_episodes / kEpisodesPerChunk;
+  if (carried.size() != carried_chunks * width) refuse_progress();
+  const std::size_t chunks = plan.episodes / kEpisodesPerChunk - carried_chunks;
+  run.prepare(run.state.sweep.visits, chunks * width + carried.size());
+  Explorer explorer(run, plan);
+  // Each wave of episodes can jump to what the waves before it found. With no aim yet, nearly all
+  // the effort goes to that search.
+  const bool aimless = run.state.latest->is_aimless();
+  const int waves = aimless ? plan.tuning.aimless_waves : plan.tuning.waves;
+  const int usual_first_wave =
+      aimless ? plan.tuning.aimless_joined_waves : plan.tuning.joined_waves;
+  std::size_t wave_start = 0;
+  for (int wave = must_scout(*run.state.latest) ? 1 : usual_first_wave; wave <= waves; ++wave) {
+    const std::size_t wave_end = chunks * wave / waves;
+    if (run.state.sweep.cursor < wave_end) {
+      explorer.allow_jumps(wave_start * kEpisodesPerChunk);
+      run.map_chunks(
+          run.state.sweep.visits, width, wave_end,
+          [&](std::size_t chunk, std::span<std::int64_t> out) { explorer.play_chunk(chunk, out); });
+    }
+    wave_start = wave_end;
+  }
+  std::ranges::copy(carried, run.state.sweep.visits.end() - std::ssize(carried));
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,24 @@
+// Samples the states for a sweep: the policies' own visits, with some actions changed at random
+// and some episodes moved to rarely seen states. All of them are states that the model can reach.
+#pragma once
+
+#include "model/stepper.hpp"
+#include "solve/hdmr/run.hpp"
+#include "solve/hdmr/sweep_plan.hpp"
+
+namespace hdmr_adp {
+
+// Fills run.state.sweep.visits. Collective.
+void explore(HdmrRun& run, const SweepPlan& plan);
+
+// An even selection of a sweep's visits, laid out as the next sweep's carried episodes. A good
+// policy avoids the states where earlier fits had V < min Q. Without them, that error would return.
+std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
+                                          std::span<const std::int64_t> visits,
+                                          const SweepPlan& plan, const SweepPlan& next);
+
+// Changes a variable or two of a feasible action, if a few tries find a change that is feasible.
+void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
+                    std::span<Value> action);
+
+}  // namespace hdmr_adp

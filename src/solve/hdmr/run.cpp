@@ -1,0 +1,64 @@
+#include "solve/hdmr/run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace hdmr_adp {
+
+HdmrRun::HdmrRun(const Model& solved, const SolveOptions& settings, SolveContext& context,
+                 const Record* resume, const Tuning& given)
+    : model(solved),
+      options(settings),
+      tuning(given),
+      context_(context),
+      scheduler_(context.comm()) {
+  state.sweep_tuning = tuning;
+  if (resume == nullptr) return;
+  comm().together([&] { state = RunState::read(*resume, model.info(), tuning); });
+  earlier_seconds_ = state.seconds_used;
+}
+
+void HdmrRun::begin_step(SweepStep step) {
+  state.sweep.step = step;
+  state.sweep.cursor = 0;
+  state.sweep.results.clear();
+  scheduler_.forget_pace();
+}
+
+void HdmrRun::finish_stage() {
+  context_.finish_stage([this] { return comm().is_root() ? snapshot(false) : Record(); });
+  check_time();
+}
+
+void HdmrRun::heartbeat() {
+  context_.poll([this] { return comm().is_root() ? snapshot(false) : Record(); });
+  check_time();
+}
+
+// The baselines always finish, since there is no policy to end with before them.
+void HdmrRun::check_time() const {
+  if (!options.time_limit_seconds || state.sweep.step == SweepStep::baselines) return;
+  if (comm().any(seconds_used() >= *options.time_limit_seconds)) throw OutOfTime();
+}
+
+void HdmrRun::report(double fraction_of_sweep) const {
+  // A sweep takes about twice as long as the one before.
+  const int sweeps = options.sweeps.value_or(tuning.default_sweeps);
+  double fraction =
+      (std::exp2(state.sweeps_done() - sweeps) * (1 + fraction_of_sweep) - std::exp2(-sweeps)) /
+      (1 - std::exp2(-sweeps));
+  if (options.time_limit_seconds) {
+    fraction =
+        std::max(options.sweeps ? fraction : 0.0, seconds_used() / *options.time_limit_seconds);
+  }
+  context_.report(fmt::format("sweep {}", state.sweeps_done() + 1), std::clamp(fraction, 0.0, 1.0));
+}
+
+Record HdmrRun::snapshot(bool complete) {
+  state.seconds_used = seconds_used();
+  return state.write(model.info(), complete);
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,119 @@
+#include "solve/hdmr/run_state.hpp"
+
+#include "core/record_fields.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "policy/hdmr/policy_record.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+constexpr const char* kProgressGroup = "progress/";
+constexpr const char* kLatestGroup = "progress/latest/";
+constexpr const char* kSweepPolicyGroup = "progress/sweep/policy/";
+constexpr const char* kSweepFitGroup = "progress/sweep/summary/";
+
+// Format 1 has neither.
+struct StoredPlan {
+  std::optional<int> revision;
+  std::optional<std::string> tuning;
+};
+
+// What every version of the method can read, and must go on writing.
+template <class Fields>
+void transfer_lasting(Fields& fields, Held<Fields, RunState>& state,
+                      Held<Fields, StoredPlan>& plan) {
+  fields("sweeps_without_gain", state.sweeps_without_gain);
+  fields("seconds_used", state.seconds_used);
+  fields("last_sweep_seconds", state.last_sweep_seconds);
+  fields("sweep/step", state.sweep.step);
+  fields("sweep/cursor", state.sweep.cursor);
+  fields("plan/revision", plan.revision);
+  fields("plan/tuning", plan.tuning);
+}
+
+// What has meaning only under the stored plan.
+template <class Fields>
+void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
+  fields("discarded_foreign_sweep", state.discarded_foreign_sweep);
+  fields("carried_visits", state.carried_visits);
+  fields("sweep/stage", state.sweep.stage);
+  fields("sweep/visits", state.sweep.visits);
+  fields("sweep/results", state.sweep.results);
+}
+
+// The plan's tuning, if this version of the method can follow it.
+std::optional<Tuning> tuning_to_follow(const StoredPlan& plan) {
+  if (plan.revision != kSweepRevision || !plan.tuning) return std::nullopt;
+  Tuning tuning;
+  try {
+    apply_changes(*plan.tuning, tuning);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  return text_of(tuning) == *plan.tuning ? std::optional(tuning) : std::nullopt;
+}
+
+void read_sweep_policy(const Record& record, const ModelInfo& info, SweepProgress& sweep) {
+  if (sweep.step < SweepStep::backward_pass) return;
+  const int first_fitted = sweep.step == SweepStep::trial ? 0 : sweep.stage + 1;
+  sweep.policy = read_unfinished_policy(record, info, kSweepPolicyGroup, first_fitted);
+  sweep.fit = read_fit_report(record, kSweepFitGroup);
+  if (sweep.step > SweepStep::trial || sweep.stage > info.horizon || sweep.policy.stages.empty() ||
+      std::ssize(sweep.fit.errors) != info.horizon ||
+      sweep.fit.spreads.size() != sweep.fit.errors.size()) {
+    refuse_progress();
+  }
+}
+
+}  // namespace
+
+void refuse_progress() { Record::refuse(kProgressGroup); }
+
+Record RunState::write(const ModelInfo& info, bool complete) const {
+  Summary current = summary;
+  current.complete = complete;
+  current.sweeps_done = sweeps_done();
+  current.stages_done = complete || sweep.step == SweepStep::trial ? info.horizon
+                        : sweep.step == SweepStep::backward_pass
+                            ? std::max(0, info.horizon - 1 - sweep.stage)
+                            : 0;
+  Record record;
+  write_summary(current, record);
+  write_hdmr_policy(*best, record);
+  if (latest != best) write_hdmr_policy(*latest, record, kLatestGroup);
+
+  FieldWriter fields(record, kProgressGroup);
+  transfer_lasting(fields, *this, {kSweepRevision, text_of(sweep_tuning)});
+  transfer_planned(fields, *this);
+  write_hdmr_policy(sweep.policy, record, kSweepPolicyGroup);
+  write_fit_report(sweep.fit, kSweepFitGroup, record);
+  return record;
+}
+
+RunState RunState::read(const Record& record, const ModelInfo& info, const Tuning& tuning) {
+  RunState state;
+  state.summary = read_summary(record);
+  state.best = read_hdmr_policy(record, info);
+  state.latest = holds_hdmr_policy(record, kLatestGroup)
+                     ? read_hdmr_policy(record, info, kLatestGroup)
+                     : state.best;
+
+  FieldReader fields(record, kProgressGroup);
+  StoredPlan plan;
+  transfer_lasting(fields, state, plan);
+  const std::optional<Tuning> own = tuning_to_follow(plan);
+  if (own && (state.sweep.has_begun() || own == tuning)) {
+    state.sweep_tuning = *own;
+    transfer_planned(fields, state);
+    read_sweep_policy(record, info, state.sweep);
+    return state;
+  }
+  state.sweep_tuning = tuning;
+  state.discarded_foreign_sweep = state.sweep.has_begun();
+  const SweepStep start = std::min(state.sweep.step, SweepStep::exploration);
+  state.sweep = {};
+  state.sweep.step = start;
+  return state;
+}
+
+}  // namespace hdmr_adp

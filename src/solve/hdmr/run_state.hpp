@@ -1,0 +1,60 @@
+// Everything that a run of the hdmr method has learnt so far: enough to go on, bit for bit.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/record.hpp"
+#include "core/tuning.hpp"
+#include "policy/hdmr/hdmr_policy.hpp"
+#include "solve/summary.hpp"
+
+namespace hdmr_adp {
+
+// Raise this with any change after which a sweep in progress cannot go on. A new, renamed or
+// removed field of Tuning has the same effect by itself.
+inline constexpr int kSweepRevision = 1;
+
+// Which part of a sweep is under way.
+enum class SweepStep : std::int64_t { baselines, exploration, backward_pass, trial };
+
+// The sweep under way. A time limit throws this away, and nothing else.
+struct SweepProgress {
+  bool has_begun() const { return step > SweepStep::exploration || cursor > 0; }
+
+  SweepStep step = SweepStep::baselines;
+  int stage = 0;             // of the backward pass
+  std::uint64_t cursor = 0;  // chunks done in this step or stage
+  std::vector<std::int64_t> visits;
+  std::vector<double> results;  // of those chunks: loss-to-go by state, or totals by episode
+  HdmrPolicy policy;
+  FitReport fit;  // of `policy`
+};
+
+struct RunState {
+  // A sweep that has begun goes on under its own tuning, and one that has not takes `tuning`. One
+  // that another version of the method began is discarded.
+  static RunState read(const Record& record, const ModelInfo& info, const Tuning& tuning);
+  Record write(const ModelInfo& info, bool complete) const;
+
+  int sweeps_done() const { return summary.sweeps_done.value_or(0); }
+
+  int sweeps_without_gain = 0;
+  double seconds_used = 0.0;
+  double last_sweep_seconds = 0.0;
+  bool discarded_foreign_sweep = false;
+
+  SharedPolicy best = std::make_shared<HdmrPolicy>();
+  SharedPolicy latest = best;
+  Summary summary;  // the run's history, and what describes `best`
+
+  // Of the sweep under way, or else of the next one.
+  Tuning sweep_tuning;
+  std::vector<std::int64_t> carried_visits;  // from the last whole sweep; may be empty
+  SweepProgress sweep;
+};
+
+// Throws InputError: what a checkpoint holds of a sweep does not fit its plan.
+[[noreturn]] void refuse_progress();
+
+}  // namespace hdmr_adp

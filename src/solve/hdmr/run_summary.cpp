@@ -1,0 +1,110 @@
+#include "solve/hdmr/run_summary.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <limits>
+
+#include "model/validation.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+constexpr std::size_t kMostTotalsKept = 2000;
+
+Estimate estimate_of(const ModelInfo& info, const SampleMean& loss) {
+  return {loss_sign(info) * loss.mean(), loss.ci95()};
+}
+
+void note_simulation(const ModelInfo& info, const TrialResult& trial, int side, Summary& summary) {
+  const Estimate total = estimate_of(info, trial.loss[side]);
+  summary.simulated_total = total.mean;
+  summary.simulated_ci95 = total.ci95;
+  summary.simulated_totals = trial.totals[side];
+  summary.simulated_totals.resize(std::min(trial.totals[side].size(), kMostTotalsKept));
+  for (double& episode : summary.simulated_totals) episode *= loss_sign(info);
+}
+
+void warn_of_misfit(const Tuning& tuning, Summary& summary) {
+  if (const double error = summary.fit.relative_error(); error > tuning.poor_fit) {
+    summary.warnings.push_back(fmt::format(
+        "The expansion fits this model poorly: on held-out states its error is {:.0f}% of the "
+        "spread of the values. The policy may be far from the best one. More time may help.",
+        100 * error));
+  }
+  const double simulated = summary.simulated_total.value_or(NAN);
+  const double predicted = summary.predicted_total.value_or(NAN);
+  double gain = 0.0;
+  for (const std::optional<Estimate>& baseline : {summary.noop, summary.random}) {
+    if (baseline) gain = std::max(gain, std::abs(simulated - baseline->mean));
+  }
+  const double scale = std::max(std::min(gain, std::abs(simulated)), 0.1 * gain);
+  const double rounding = 1e-4 * std::abs(simulated);
+  if (std::abs(predicted - simulated) >
+      tuning.poor_prediction * scale + 2 * summary.simulated_ci95.value_or(NAN) + rounding) {
+    summary.warnings.push_back(fmt::format(
+        "The expansion predicts a total of {:.6g}, but its policy gets {:.6g} in simulation. Trust "
+        "the simulated figure, and not the values that `act` reports.",
+        predicted, simulated));
+  }
+}
+
+}  // namespace
+
+void note_baselines(const ModelInfo& info, const TrialResult& idle_against_random,
+                    RunState& state) {
+  Summary& summary = state.summary;
+  summary.noop = estimate_of(info, idle_against_random.loss[0]);
+  summary.random = estimate_of(info, idle_against_random.loss[1]);
+  note_simulation(info, idle_against_random, state.best->kind == HdmrPolicy::Kind::idle ? 0 : 1,
+                  summary);
+  summary.predicted_total = summary.simulated_total;
+  summary.fit.errors.assign(info.horizon, std::numeric_limits<double>::quiet_NaN());
+}
+
+void note_sweep(const ModelInfo& info, const TrialResult& trial, double predicted_loss, bool kept,
+                RunState& state) {
+  Summary& summary = state.summary;
+  const Estimate total = estimate_of(info, trial.loss[0]);
+  std::size_t terms = 0;
+  for (const StageTables& stage : state.latest->stages) {
+    terms = std::max(terms, stage.value.weights.size());
+  }
+  SweepHistory& history = summary.sweeps;
+  history.mean_totals.push_back(total.mean);
+  history.ci95s.push_back(total.ci95);
+  history.predicted_totals.push_back(loss_sign(info) * predicted_loss);
+  history.states.push_back(static_cast<double>(state.sweep.fit.sampled_states.value_or(0)));
+  history.terms.push_back(static_cast<double>(terms));
+  history.kept.push_back(kept ? 1.0 : 0.0);
+  note_simulation(info, trial, kept ? 0 : 1, summary);
+  if (!kept) return;
+  summary.fit = state.sweep.fit;
+  summary.predicted_total = history.predicted_totals.back();
+}
+
+void note_warnings(const Tuning& tuning, RunState& state) {
+  std::vector<std::string>& warnings = state.summary.warnings;
+  warnings.clear();
+  const char* baseline =
+      state.best->kind == HdmrPolicy::Kind::idle ? "doing nothing" : "acting at random";
+  if (state.best->kind == HdmrPolicy::Kind::expansion) {
+    warn_of_misfit(tuning, state.summary);
+  } else if (state.sweeps_done() == 0) {
+    warnings.push_back(fmt::format(
+        "The run ended before its first sweep did, so the policy is {}. Allow more time.",
+        baseline));
+  } else {
+    warnings.push_back(fmt::format(
+        "No expansion did as well as {}, so that is the policy. Either nothing does better, or "
+        "the expansion does not suit this model.",
+        baseline));
+  }
+  if (state.discarded_foreign_sweep) {
+    warnings.emplace_back(
+        "The checkpoint came from another version of the method. Its best policy was kept, and its "
+        "unfinished sweep was discarded and begun again.");
+  }
+}
+
+}  // namespace hdmr_adp

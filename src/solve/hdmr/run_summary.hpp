@@ -1,0 +1,17 @@
+// The summary of an hdmr run, from which people judge whether to trust its policy.
+#pragma once
+
+#include "solve/hdmr/run_state.hpp"
+#include "solve/hdmr/trial.hpp"
+
+namespace hdmr_adp {
+
+void note_baselines(const ModelInfo& info, const TrialResult& idle_against_random, RunState& state);
+
+// The trial is of the sweep's policy against the best before it.
+void note_sweep(const ModelInfo& info, const TrialResult& trial, double predicted_loss, bool kept,
+                RunState& state);
+
+void note_warnings(const Tuning& tuning, RunState& state);
+
+}  // namespace hdmr_adp

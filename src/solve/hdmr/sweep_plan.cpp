@@ -1,0 +1,91 @@
+#include "solve/hdmr/sweep_plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/keys.hpp"
+#include "model/stepper.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// Far from the small numbers that `simulate` derives its episodes from.
+constexpr std::uint64_t kExplorationPurpose = 0x6578706c6f7265;
+constexpr std::uint64_t kTrialPurpose = 0x747269616c;
+
+bool has_wide_actions(const Model& model, const SearchTuning& search) {
+  const auto stepper = make_stepper(model);
+  std::vector<Value> state(model.info().states.size());
+  std::vector<Value> actions;
+  Random random(0);
+  stepper->sample_initial(random, state);
+  return !stepper->list_actions(0, state, search.most_listed_actions, actions);
+}
+
+std::size_t whole_chunks(double episodes) {
+  return static_cast<std::size_t>(std::ceil(episodes / kEpisodesPerChunk)) * kEpisodesPerChunk;
+}
+
+}  // namespace
+
+SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int sweep)
+    : tuning(given),
+      horizon(model.info().horizon),
+      stationary(model.info().stationary),
+      exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
+      trial_seed(derive_key(seed, sweep, kTrialPurpose)),
+      wide_actions(has_wide_actions(model, tuning.search)) {
+  const ModelInfo& info = model.info();
+  const double visits_per_episode = horizon + 1.0;
+  const double most_recorded =
+      tuning.most_recorded_values / (info.states.size() + info.actions.size());
+
+  // The states that one stage is fitted on. A stationary model shares them between its stages.
+  double states = tuning.first_states * std::pow(tuning.state_growth, sweep);
+  if (sweep == 0) states *= tuning.first_sweep_share;
+  if (wide_actions) states *= tuning.wide_share;
+  if (!stationary) states *= tuning.staged_share;
+  states =
+      std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
+
+  episodes = whole_chunks(
+      std::max(tuning.least_episodes, stationary ? states / visits_per_episode : states));
+  const bool carries = sweep >= tuning.first_carrying_sweep && tuning.carry_spacing > 1;
+  carried_episodes =
+      carries ? episodes / kEpisodesPerChunk / tuning.carry_spacing * kEpisodesPerChunk : 0;
+  stride = stationary ? std::clamp(static_cast<int>(episodes * visits_per_episode / states), 1,
+                                   horizon + 1)
+                      : 1;
+  slots = (horizon + 1) / stride;
+
+  const double terms = tuning.term_scale * std::pow(states, tuning.term_exponent);
+  const double least_terms = std::min(tuning.least_terms_per_variable * info.states.size(),
+                                      states / tuning.least_states_per_term);
+  value_terms =
+      static_cast<std::size_t>(std::min(std::max(terms, least_terms), tuning.most_value_terms));
+  advantage_terms = static_cast<std::size_t>(
+      wide_actions ? std::min(std::max(terms, least_terms), tuning.most_advantage_terms)
+                   : std::min(terms * tuning.listed_term_share, tuning.most_listed_terms));
+  advantage_states = static_cast<std::size_t>(
+      wide_actions ? std::min(states * tuning.advantage_state_share, tuning.most_advantage_states)
+                   : std::min(states * tuning.listed_state_share, tuning.most_listed_states));
+
+  trial_episodes = whole_chunks(std::max(tuning.least_trial_episodes, states / visits_per_episode));
+  baseline_episodes = std::max(
+      trial_episodes, tuning.baseline_steps / horizon / kEpisodesPerChunk * kEpisodesPerChunk);
+}
+
+// The loss-to-go changes shape quickly near the end, and ever more slowly before it.
+bool SweepPlan::adapts_at(int stage) const {
+  const int stages_left = horizon - stage;
+  int next = 0;
+  while (next < stages_left) next += 1 + static_cast<int>(next * tuning.review_growth);
+  return next == stages_left || stage == 1;
+}
+
+int SweepPlan::review_stage(int stage) const {
+  while (stationary && !adapts_at(stage)) ++stage;
+  return stage;
+}
+
+}  // namespace hdmr_adp

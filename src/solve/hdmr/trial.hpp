@@ -1,0 +1,29 @@
+// Two policies play the same fresh episodes, so that the better one can be kept.
+//
+// An expansion's own value function V gives a control variate for an episode's total:
+//
+//   M = sum_t discount^t (loss_t + discount V_{t+1}(s_{t+1}) - Q_t(s_t, a_t)).
+//
+// Its mean is zero whatever the fit, and the better the fit, the less total - M varies.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/statistics.hpp"
+#include "solve/hdmr/run.hpp"
+#include "solve/hdmr/sweep_plan.hpp"
+
+namespace hdmr_adp {
+
+struct TrialResult {
+  std::array<SampleMean, 2> loss;
+  SampleMean difference;                      // the first policy's loss less the second's
+  std::array<std::vector<double>, 2> totals;  // by episode, as they fell
+};
+
+// Collective.
+TrialResult run_trial(HdmrRun& run, const SweepPlan& plan,
+                      const std::array<SharedPolicy, 2>& policies);
+
+}  // namespace hdmr_adp

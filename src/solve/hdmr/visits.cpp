@@ -1,0 +1,109 @@
+#include "solve/hdmr/visits.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "core/keys.hpp"
+
+namespace hdmr_adp {
+
+VisitLayout::VisitLayout(const ModelInfo& info) {
+  const auto lay_out = [this](Space space, std::vector<Field>& fields) {
+    constexpr int kUsableBits = 63;
+    int shift = kUsableBits + 1;
+    for (const Variable& variable : space) {
+      const int bits = static_cast<int>(std::bit_width(static_cast<unsigned>(variable.size - 1)));
+      if (shift + bits > kUsableBits) {
+        shift = 0;
+        ++words_;
+      }
+      fields.push_back({static_cast<int>(words_) - 1, shift, (1 << bits) - 1, variable.size - 1});
+      shift += bits;
+    }
+  };
+  lay_out(info.states, state_fields_);
+  state_words_ = words_;
+  lay_out(info.actions, action_fields_);
+}
+
+void VisitLayout::pack(Values state, Values action, std::span<std::int64_t> visits,
+                       std::size_t visit) const {
+  const auto put = [&](std::span<const Field> fields, Values point) {
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      visits[visit * words_ + fields[i].word] |= std::int64_t{point[i]} << fields[i].shift;
+    }
+  };
+  put(state_fields_, state);
+  put(action_fields_, action);
+}
+
+// Visits may come from a file, so values are kept in range whatever the bits say.
+void VisitLayout::unpack(std::span<const Field> fields, const std::int64_t* words,
+                         std::span<Value> point) {
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    const Field& field = fields[i];
+    point[i] =
+        std::min(static_cast<Value>(words[field.word] >> field.shift & field.mask), field.highest);
+  }
+}
+
+void VisitLayout::unpack_state(std::span<const std::int64_t> visits, std::size_t visit,
+                               std::span<Value> state) const {
+  unpack(state_fields_, &visits[visit * words_], state);
+}
+
+void VisitLayout::unpack_action(std::span<const std::int64_t> visits, std::size_t visit,
+                                std::span<Value> action) const {
+  unpack(action_fields_, &visits[visit * words_], action);
+}
+
+StatePool::StatePool(const ModelInfo& info, const SweepPlan& plan,
+                     std::span<const std::int64_t> visits, int stage) {
+  const std::size_t spacing = plan.tuning.held_out_spacing;
+  constexpr std::uint32_t kEmpty = ~std::uint32_t{0};
+  const VisitLayout layout(info);
+  const int first_slot = info.stationary ? 0 : stage;
+  const int slot_count = info.stationary ? plan.slots : 1;
+  visit_count = plan.episodes * slot_count;
+  std::vector<std::uint32_t> table(std::bit_ceil(2 * visit_count), kEmpty);
+  for (std::size_t episode = 0; episode < plan.episodes; ++episode) {
+    for (int slot = first_slot; slot < first_slot + slot_count; ++slot) {
+      const auto visit = static_cast<std::uint32_t>(episode * plan.slots + slot);
+      const auto state = layout.packed_state(visits, visit);
+      std::size_t at = hash_of(state) & (table.size() - 1);
+      while (table[at] != kEmpty &&
+             !std::ranges::equal(state, layout.packed_state(visits, entries[table[at]].visit))) {
+        at = (at + 1) & (table.size() - 1);
+      }
+      if (table[at] == kEmpty) {
+        table[at] = static_cast<std::uint32_t>(entries.size());
+        entries.push_back({visit});
+      }
+      Entry& entry = entries[table[at]];
+      ++(episode % spacing == spacing - 1 ? entry.held_out : entry.fitted);
+    }
+  }
+}
+
+std::vector<Value> StatePool::spaced_states(const ModelInfo& info,
+                                            std::span<const std::int64_t> visits,
+                                            std::size_t count) const {
+  const VisitLayout layout(info);
+  const std::size_t width = info.states.size();
+  std::vector<Value> states(count * width);
+  for (std::size_t i = 0; i < count; ++i) {
+    layout.unpack_state(visits, entries[i * entries.size() / count].visit,
+                        std::span(states).subspan(i * width, width));
+  }
+  return states;
+}
+
+// A state weighs about the root of its visits. Its full count would let a few absorbing states
+// drown out the rest, and equal weights would neglect the states that every episode passes through.
+PointWeights StatePool::Entry::weights() const {
+  const auto root = static_cast<float>(std::round(4 * std::sqrt(std::sqrt(fitted))) / 4);
+  return {root, static_cast<float>(held_out)};
+}
+
+}  // namespace hdmr_adp

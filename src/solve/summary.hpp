@@ -1,0 +1,72 @@
+// What a solve tells its user: the summary/ group of a policy file. Totals are in the model's own
+// sense.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/record.hpp"
+
+namespace hdmr_adp {
+
+// What matters most in one stage's expansion.
+struct Effects {
+  int stage = 0;
+  // Two for each component, largest share of the variance first. Actions are numbered after
+  // states, and a second variable of -1 marks a main effect.
+  std::vector<std::int32_t> variables;
+  std::vector<double> shares;
+  std::vector<double>
+      curves;  // each variable's main effect, by cell; empty if there are no effects
+};
+
+// How well one policy's expansions fit.
+struct FitReport {
+  // By stage, NaN where unknown: the root mean square residual, and for method hdmr the standard
+  // deviation of what was fitted.
+  std::vector<double> errors;
+  std::vector<double> spreads;
+  Effects effects;
+  std::optional<std::int64_t> sampled_states;
+
+  // The error as a share of the spread, over all stages.
+  double relative_error() const;
+};
+
+struct Estimate {
+  double mean = 0.0;
+  double ci95 = 0.0;
+};
+
+// One item for each sweep of method hdmr.
+struct SweepHistory {
+  std::vector<double> mean_totals, ci95s, predicted_totals, states, terms, kept;
+};
+
+struct Summary {
+  bool placeholder = false;  // the solve has yet to save anything
+  bool complete = false;
+  int stages_done = 0;                    // of the current backward pass
+  std::optional<double> predicted_total;  // once a whole policy exists
+  std::vector<std::string> warnings;
+  FitReport fit;
+
+  // Method hdmr only.
+  std::optional<int> sweeps_done;
+  SweepHistory sweeps;
+  std::optional<Estimate> noop, random;
+  std::optional<double> simulated_total, simulated_ci95;
+  std::vector<double> simulated_totals;  // of some episodes
+};
+
+// The readers throw InputError if the entries are not sound.
+void write_summary(const Summary& summary, Record& record);
+Summary read_summary(const Record& record);
+
+// For the report of a policy that is still being made.
+void write_fit_report(const FitReport& report, const std::string& prefix, Record& record);
+FitReport read_fit_report(const Record& record, const std::string& prefix);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,196 @@
+#include "expansion/fit/regression.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "expansion/fit/coordinate_search.hpp"
+#include "expansion/fit/parent_moments.hpp"
+#include "support/random_terms.hpp"
+#include "support/world.hpp"
+
+namespace hdmr_adp::testing {
+namespace {
+
+// Two chunks and a part, so that on three ranks each has different work.
+struct WeightedPoints {
+  WeightedPoints() {
+    Random random(11);
+    for (int row = 0; row < 2 * kChunkRows + 300; ++row) {
+      points.push_back(random_point_in(space, random));
+      weights.push_back(row % 10 == 0 ? PointWeights{0.0F, 1.0F}
+                                      : PointWeights{1.0F + 0.25F * (row % 3), 0.0F});
+    }
+  }
+
+  Design design(const Communicator& comm) const {
+    const auto source = [this](std::size_t row, std::span<Value> point) {
+      std::ranges::copy(points[row], point.begin());
+      return weights[row];
+    };
+    return {space, points.size(), source, comm};
+  }
+
+  template <class Function>
+  std::vector<double> targets(const Function& function) const {
+    std::vector<double> values;
+    values.reserve(points.size());
+    for (const auto& point : points) values.push_back(function(point));
+    return values;
+  }
+
+  std::vector<Variable> space = mixed_variables();
+  std::vector<std::vector<Value>> points;
+  std::vector<PointWeights> weights;
+};
+
+std::shared_ptr<const TermTree> only_the_constant() {
+  return std::make_shared<const TermTree>(std::vector<Term>(1));
+}
+
+Growth growth_up_to(std::size_t terms, std::size_t order) {
+  return {.most_terms = terms,
+          .short_list = 64,
+          .most_rounds = 10,
+          .observations = 2000,
+          .allowed = [order](const Term& term) { return term.size() <= order; }};
+}
+
+double wavy(Values x) { return std::sin(x[2] + 2.0 * x[4]) * (1 + x[0]) + x[3] * x[1]; }
+
+}  // namespace
+
+TEST(DesignOnRanks, GramMatrixMatchesAPlainSum) {
+  const WeightedPoints sample;
+  Random random(3);
+  const TermTree tree = *random_term_sum(sample.space, 70, random).tree;
+  const Design design = sample.design(world());
+  const std::vector<double> scales = design.column_scales(tree);
+  const Matrix gram = design.gram_rows(tree, scales, 0);
+  for (std::size_t i = 0; i < 70; i += 3) {
+    for (std::size_t j = i % 5; j <= i; j += 5) {
+      double plain = 0.0;
+      for (std::size_t row = 0; row < sample.points.size(); ++row) {
+        plain += std::pow(sample.weights[row].root_of_weight, 2) *
+                 term_at(tree.terms()[i], sample.points[row]) *
+                 term_at(tree.terms()[j], sample.points[row]);
+      }
+      plain *= scales[tree.node_of(i)] * scales[tree.node_of(j)];
+      EXPECT_NEAR(gram(i, j), plain, 1e-6 * (1 + plain));
+    }
+  }
+}
+
+TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
+  const WeightedPoints sample;
+  Random random(4);
+  const TermTree tree = *random_term_sum(sample.space, 8, random).tree;
+  const Design design = sample.design(world());
+  const Dictionary dictionary(design.space(), design.cell_counts());
+  std::vector<float> residuals(sample.points.size());
+  for (float& residual : residuals) residual = static_cast<float>(2 * random.uniform() - 1);
+  const ParentMoments moments(design, tree, dictionary, residuals);
+
+  ParentMoments::Row sums;
+  for (int node = 0; node < std::ssize(tree.nodes()); node += 3) {
+    moments.read(node, sums);
+    const Term parent = tree.path_to(node);
+    for (std::size_t f = 0; f < dictionary.factors().size(); ++f) {
+      const Factor factor = dictionary.factors()[f];
+      std::array<double, 3> plain{};
+      for (std::size_t row = 0; row < residuals.size(); ++row) {
+        const double weight = std::pow(sample.weights[row].root_of_weight, 2);
+        const double p = term_at(parent, sample.points[row]);
+        const double x = factor.at(sample.points[row][factor.variable]);
+        plain[0] += weight * residuals[row] * p * x;
+        plain[1] += weight * p * p * x;
+        plain[2] += weight * p * p * x * x;
+      }
+      const double tolerance = 1e-5 * (sums.second[0] + plain[2]) + 1e-6;
+      EXPECT_NEAR(sums.residual[f + 1], plain[0], tolerance);
+      EXPECT_NEAR(sums.first[f + 1], plain[1], tolerance);
+      EXPECT_NEAR(sums.second[f + 1], plain[2], tolerance);
+    }
+  }
+}
+
+TEST(RegressionOnRanks, WeightsSatisfyThePenalisedNormalEquations) {
+  const WeightedPoints sample;
+  const Design design = sample.design(world());
+  const Fit fit =
+      Regression(design, only_the_constant()).adapt(sample.targets(wavy), growth_up_to(25, 2));
+  ASSERT_LE(fit.sum.weights.size(), 25U);
+  ASSERT_GT(fit.error, 0.05);
+  const std::vector<double> residuals =
+      sample.targets([&](Values x) { return wavy(x) - fit.sum.at(x); });
+  const Dictionary dictionary(design.space(), design.cell_counts());
+  for (std::size_t t = 0; t < fit.sum.weights.size(); ++t) {
+    const Term& term = fit.sum.tree->terms()[t];
+    EXPECT_LE(term.size(), 2U);
+    double product = 0.0;
+    double size = 0.0;
+    for (std::size_t row = 0; row < residuals.size(); ++row) {
+      const double weighted =
+          std::pow(sample.weights[row].root_of_weight, 2) * term_at(term, sample.points[row]);
+      product += weighted * residuals[row];
+      size += weighted;
+    }
+    const double pull = t == 0 ? 0.0 : dictionary.penalty(term) * fit.sum.weights[t];
+    EXPECT_NEAR((product - pull) / size, 0.0, 1e-4);
+  }
+}
+
+TEST(RegressionOnRanks, FindsAHiddenThirdOrderTermAndAKink) {
+  const auto hidden = [](Values x) {
+    return 1000.0 + 5.0 * (x[0] == 1 && x[1] == 0 && x[3] == 2) + 2.0 * std::max(x[2] - 3, 0);
+  };
+  const WeightedPoints sample;
+  const Design design = sample.design(world());
+  const Fit fit =
+      Regression(design, only_the_constant()).adapt(sample.targets(hidden), growth_up_to(100, 3));
+  EXPECT_LT(fit.held_out_error, 0.01);
+  for (int row = 0; row < 200; ++row) {
+    EXPECT_NEAR(fit.sum.at(sample.points[row]), hidden(sample.points[row]), 0.02);
+  }
+}
+
+TEST(RegressionOnRanks, BitsDependOnNeitherTheRanksNorTheWayTheTermsWereFound) {
+  const WeightedPoints sample;
+  const std::vector<double> targets = sample.targets(wavy);
+  const Design shared = sample.design(world());
+  const Design alone = sample.design({});
+  const Fit grown = Regression(shared, only_the_constant()).adapt(targets, growth_up_to(60, 4));
+  const Fit serial = Regression(alone, only_the_constant()).adapt(targets, growth_up_to(60, 4));
+  EXPECT_EQ(grown.sum.tree->terms(), serial.sum.tree->terms());
+  EXPECT_EQ(grown.sum.weights, serial.sum.weights);
+  EXPECT_EQ(grown.sum.weights, Regression(alone, grown.sum.tree).fit(targets).sum.weights);
+}
+
+TEST(MergeSearchOnRanks, FindsTheSignedSumBehindAKink) {
+  const std::vector<Variable> space(6, Variable::integer("stock", 0, 7));
+  Random random(5);
+  std::vector<Value> points;
+  std::vector<double> targets;
+  for (int row = 0; row < 2000; ++row) {
+    const std::vector<Value> x = random_point_in(space, random);
+    points.insert(points.end(), x.begin(), x.end());
+    targets.push_back(std::abs(x[0] + x[2] - x[5] - 3) + x[1]);
+  }
+  const auto merges =
+      find_merged_coordinates(space, points, targets, std::vector<bool>(6, false), world());
+  ASSERT_FALSE(merges.empty());
+  const MergedCoordinate sum{{{0, 0}, {2, 0}, {5, 7}}};
+  const MergedCoordinate mirrored{{{0, 7}, {2, 7}, {5, 0}}};
+  EXPECT_TRUE(merges[0] == sum || merges[0] == mirrored);
+}
+
+TEST(RegressionOnRanks, ConstantTargetsGiveThatConstant) {
+  const WeightedPoints sample;
+  const Design design = sample.design(world());
+  const Fit fit = Regression(design, only_the_constant())
+                      .adapt(sample.targets([](Values) { return -7.5; }), growth_up_to(60, 4));
+  EXPECT_EQ(fit.sum.at(sample.points[0]), -7.5);
+  EXPECT_EQ(fit.held_out_error, 0.0);
+}
+
+}  // namespace hdmr_adp::testing
