@@ -15,10 +15,11 @@ done
 cd "$root"
 git rev-parse --git-dir >/dev/null || fail "it needs a git checkout"
 
-# files_matching REGEX: fills `files`, or fails if there are none.
+# files_matching REGEX: fills `files`, or fails if there are none. Frozen files are left out.
 files_matching() {
   mapfile -t files < <(git ls-files --cached --others --exclude-standard -- "${paths[@]}" |
-    grep -E "$1" | while read -r file; do [[ ! -f $file ]] || echo "$file"; done)
+    grep -v '^tests/release_1/' | grep -E "$1" |
+    while read -r file; do [[ ! -f $file ]] || echo "$file"; done)
   ((${#files[@]} > 0))
 }
 
