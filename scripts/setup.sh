@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing: Debian packages, as root or through sudo, and Python packages in .venv/.
 #
-# usage: scripts/setup.sh [build|test|lint|package|slurm|benchmarks]...     (default: build)
+# usage: scripts/setup.sh [build|test|lint|compilers|package|slurm|benchmarks]...     (default: build)
 #
 # Libraries that CMake already finds, as on a cluster with modules, are left as they are. With
 # HDMR_ADP_NO_INSTALL=1, or without the rights, it only names what is missing.
@@ -82,6 +82,7 @@ for group in "${@:-build}"; do
       install_python test
       install_python lint
       ;;
+    compilers) install_packages g++-11 clang ;;
     package) install_packages dpkg-dev file git ;;
     slurm) install_packages slurmctld slurmd slurm-client libpmix-dev iproute2 ;;
     benchmarks)
@@ -89,6 +90,9 @@ for group in "${@:-build}"; do
       install_python test
       install_python benchmarks
       ;;
-    *) fail "unknown group '$group'; the groups are build, test, lint, package, slurm, benchmarks" ;;
+    *)
+      fail "unknown group '$group'; the groups are" \
+        "build, test, lint, compilers, package, slurm, benchmarks"
+      ;;
   esac
 done
