@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 import re
 import subprocess
@@ -16,6 +17,9 @@ Json = dict[str, Any]
 ROOT = Path(__file__).resolve().parent.parent
 # The solver draws its episodes from streams of its own seed, never from this one's.
 UNSEEN_SEED = 987654321
+# Pilot runs have their own, so that the length of a run does not depend on its draws.
+PILOT_SEED = UNSEEN_SEED + 1
+TUNING_VARIABLE = "HDMR_ADP_TUNING"
 # Open MPI on this machine alone, as any user. The caller's own settings win.
 LOCAL_MPI = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -36,15 +40,19 @@ class BenchmarkError(Exception):
     """One measurement failed; the others can go on."""
 
 
-def run_json(command: Sequence[object]) -> Json:
+def run_json(command: Sequence[object], tuning: str = "") -> Json:
+    """`tuning` holds NAME=VALUE pairs for the solver's Tuning, on top of the caller's own."""
     words = [str(word) for word in command]
+    environment = LOCAL_MPI | os.environ
+    if tuning:
+        environment[TUNING_VARIABLE] = f"{environment.get(TUNING_VARIABLE, '')} {tuning}".strip()
     try:
         done = subprocess.run(
             words,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            env=LOCAL_MPI | os.environ,
+            env=environment,
         )
     except OSError as error:
         raise BenchmarkError(f"cannot run {words[0]}: {error.strerror}") from error
@@ -60,31 +68,17 @@ class Bench:
     """The built programs, the cases folder and the folder that keeps the results."""
 
     build: Path
+    program: Path
     cases: Path
     results: Path
 
-    @property
-    def program(self) -> Path:
-        return self.build / "hdmr_adp"
-
-    def run(self, *arguments: object, ranks: int = 1) -> Json:
+    def run(self, *arguments: object, ranks: int = 1, tuning: str = "") -> Json:
         launcher = ["mpirun", "-n", ranks] if ranks > 1 else []
-        return run_json([*launcher, self.program, *arguments, "--json"])
+        return run_json([*launcher, self.program, *arguments, "--json"], tuning)
 
-    def solve(self, output: Path, *arguments: object, ranks: int = 1) -> Json:
-        return self.run("solve", *arguments, "--output", output, "--force", ranks=ranks)
-
-    def simulate(self, *subject: object, seconds: float, ranks: int = 1) -> Json:
-        """Plays as many episodes as a pilot run says will fit in about `seconds`."""
-        pilot_episodes = 128
-
-        def play(episodes: int) -> Json:
-            counts = ("--episodes", episodes, "--seed", UNSEEN_SEED)
-            return self.run("simulate", *subject, *counts, ranks=ranks)
-
-        pilot = play(pilot_episodes)
-        episodes = min(int(pilot_episodes * seconds / pilot["seconds"]), 200_000)
-        return play(episodes) if episodes > pilot_episodes else pilot
+    def solve(self, output: Path, *arguments: object, ranks: int = 1, tuning: str = "") -> Json:
+        words = ("solve", *arguments, "--output", output, "--force")
+        return self.run(*words, ranks=ranks, tuning=tuning)
 
     def benchmark(self, name: str, *arguments: object) -> Json:
         program = self.build / f"benchmark_{name}"
@@ -117,9 +111,14 @@ def argument_parser(description: str | None, name: str) -> argparse.ArgumentPars
     )
     build = Path(os.environ.get("HDMR_ADP_BUILD_DIR", ROOT / "build"))
     add = parser.add_argument
-    add("cases", type=Path, help="the cases folder, with rddl/ and pairwise/ in it")
+    add("cases", type=Path, help="the cases folder, with rddl/, operations/ and pairwise/ in it")
     add("--build", type=Path, default=build, help="a build with -DHDMR_ADP_BENCHMARKS=ON")
-    add("--results", type=Path, help=f"keeps one JSON file a row (default: BUILD/{name})")
+    add("--program", type=Path, metavar="PATH", help="the solver (default: BUILD/hdmr_adp)")
+    add(
+        "--results",
+        type=Path,
+        help=f"keeps one JSON file a row (default: BUILD/{name}, or BUILD/{name}-PATH)",
+    )
     add("--only", type=pattern, metavar="PATTERN", help="run the rows whose names match this regex")
     add("--resume", action="store_true", help="skip the rows that already have a result")
     add("--table", action="store_true", help="run nothing; print the results so far")
@@ -134,13 +133,31 @@ def pattern(text: str) -> re.Pattern[str]:
         raise argparse.ArgumentTypeError(f"{text!r} is no regular expression: {error}") from error
 
 
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a positive number")
+    return float(text)
+
+
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is less than 1")
+    return int(text)
+
+
 def open_bench(options: argparse.Namespace) -> Bench:
-    results = options.results or options.build / options.results_name
-    bench = Bench(options.build.resolve(), options.cases.resolve(), results.resolve())
+    build = options.build.resolve()
+    program, folder = build / "hdmr_adp", options.results_name
+    if options.program:
+        # Two programs under comparison must not overwrite each other's results.
+        program = options.program.resolve()
+        folder += str(program).replace("/", "-")
+    results = options.results or build / folder
+    bench = Bench(build, program, options.cases.resolve(), results.resolve())
     if not (bench.cases / "rddl").is_dir():
         sys.exit(f"{options.cases} is not the cases folder: it has no rddl/")
     if not bench.program.exists() and not options.table:
-        sys.exit(f"{bench.program} is missing; build first, or give --build")
+        sys.exit(f"{bench.program} is missing; build first, or give --build or --program")
     bench.results.mkdir(parents=True, exist_ok=True)
     return bench
 
@@ -166,7 +183,7 @@ def measure_rows(
 
 
 def exit_status(results: Mapping[str, Json]) -> int:
-    """A missed target is a finding; only a measurement that could not be made is a failure."""
+    """A poor result is a finding; only a measurement that could not be made is a failure."""
     return int(any("error" in result for result in results.values()))
 
 
@@ -175,8 +192,11 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> s
     return "\n".join("| " + " | ".join(str(cell) for cell in line) + " |" for line in lines)
 
 
-def verdict(met: bool) -> str:
-    return "yes" if met else "**no**"
+def result_table(columns: Mapping[str, str], lines: Sequence[Json]) -> str:
+    """`columns` maps the lines' keys to headings. A column that no line fills is left out."""
+    keys = [key for key in columns if any(line.get(key) for line in lines)]
+    rows = ([line.get(key, "") for key in keys] for line in lines)
+    return markdown_table([columns[key] for key in keys], rows)
 
 
 def duration(seconds: float) -> str:
@@ -190,5 +210,5 @@ def estimate(mean: float, ci95: float) -> str:
     """The mean, to about the digits that its 95% interval leaves meaningful."""
     if ci95 < 1e-9:
         return f"{mean:.6g}"
-    decimals = next((count for count in range(6) if ci95 * 10**count >= 3), 6)
+    decimals = next((digits for digits in range(6) if ci95 * 10**digits >= 3), 6)
     return f"{mean:.{decimals}f} ± {ci95:.{decimals}f}"

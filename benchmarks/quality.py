@@ -1,153 +1,124 @@
 #!/usr/bin/env python3
-"""Solves every benchmark model with the same settings and prints the quality table as Markdown.
+"""Solves every benchmark model and prints the quality tables as Markdown.
 
 Results are kept, one file a row, so that rows can be run a few at a time:
 
     benchmarks/quality.py CASES
     benchmarks/quality.py CASES --only 'sysadmin|lead4' --time-limit 20 --flags='--max-order 2'
+    benchmarks/quality.py CASES --only ^or- --time-limit 5 --simulate-seconds 2 --program OTHER
     benchmarks/quality.py CASES --table
 """
 
-import argparse
-import math
-import shlex
+import statistics
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path
 
 from harness import (
     UNSEEN_SEED,
-    Bench,
     Json,
     argument_parser,
-    duration,
-    estimate,
+    count,
     exit_status,
-    markdown_table,
     measure_rows,
     open_bench,
-    verdict,
+    positive,
+    result_table,
 )
-from quality_minimizer import OPTIMA, measure_random_functions, measure_wcsp, starts_table
-from quality_rows import PolicyRow, policy_rows, published_results
+from quality_minimizer import OPTIMA, measure_wcsp
+from quality_operations import operations_rows
+from quality_policy import MOST_SIMULATE_SECONDS, SIMULATE_SECONDS, measure_policy
+from quality_rows import built_in_rows, competition_rows, other_rows, sysadmin_rows
 
-HEADER = ("row", "measured", "target", "met", "note", "solve", "per decision")
-
-
-def simulate_long_run(bench: Bench, subject: list[object], options: argparse.Namespace) -> Json:
-    warmup = 200
-
-    def play(steps: int) -> Json:
-        length = ("--steps", steps, "--warmup", warmup, "--episodes", 128, "--seed", UNSEEN_SEED)
-        return bench.run("simulate", *subject, "--stationary", *length, ranks=options.ranks)
-
-    fitting_steps = 2 * warmup * options.simulate_seconds / play(warmup)["seconds"] - warmup
-    return play(min(max(int(fitting_steps), 500), 100_000))
-
-
-def evaluate(bench: Bench, row: PolicyRow, policy: Path, options: argparse.Namespace) -> Json:
-    subject: list[object] = [policy, "--policy", options.policy]
-    if row.evaluation == "episodes":
-        return bench.simulate(*subject, seconds=options.simulate_seconds, ranks=options.ranks)
-    if row.evaluation == "long run":
-        return simulate_long_run(bench, subject, options)
-    return bench.run("simulate", *subject, "--exact", ranks=options.ranks)
-
-
-def measure_policy(bench: Bench, row: PolicyRow, options: argparse.Namespace) -> Json:
-    policy = bench.results / f"{row.name}.h5"
-    flags = shlex.split(options.flags)
-    if not any(flag.startswith("--sweeps") for flag in flags):
-        flags = ["--time-limit", f"{options.time_limit:g}", *flags]
-    solved = bench.solve(policy, *row.model, *flags, ranks=options.ranks)
-    played = evaluate(bench, row, policy, options)
-
-    per_step = row.evaluation in ("exact per step", "long run")
-    mean = played["mean_per_step" if per_step else "mean_total"]
-    ci95 = played["ci95_per_step" if per_step else "ci95"]
-    measured = estimate(mean, ci95) + (" per step" if per_step else "")
-    if row.evaluation.startswith("exact"):
-        measured += " (exact)"
-    judgement = row.judge(mean, ci95)
-    print(f"    {measured}; target: {judgement['target']}", file=sys.stderr)
-    return judgement | {
-        "measured": measured,
-        "seconds": solved["seconds"],
-        "seconds_per_decision": played["seconds_per_decision"],
-        "settings": f"{options.ranks} ranks, `{shlex.join(flags)}`, {options.policy} decisions",
-        "solve": solved,
-        "simulate": played,
-    }
+TABLES = {
+    "Operations research": (operations_rows,),
+    "Built-in models": (built_in_rows,),
+    "The planning competition of 2014": (competition_rows,),
+    "Other planning problems": (sysadmin_rows, other_rows),
+}
+COLUMNS = {
+    "name": "row",
+    "ours": "ours",
+    "local": "local search",
+    "exact": "exact search",
+    "predicted": "predicted",
+    "reference": "compared with",
+    "gap": "gap",
+    "score": "score",
+    "solve_time": "solve",
+    "in_a_batch": "decision in a batch",
+    "alone": "single decision",
+}
 
 
-def table_line(name: str, result: Json) -> tuple[str, ...]:
+def table_line(name: str, result: Json) -> Json:
     if "error" in result:
-        return (name, "failed", "", verdict(False), "", "", "")
-    times = [
-        duration(result[key]) if key in result else ""
-        for key in ("seconds", "seconds_per_decision")
-    ]
-    met = verdict(result["met"])
-    return (name, result["measured"], result["target"], met, result.get("note", ""), *times)
+        return {"name": name, "ours": "failed"}
+    score = {"score": f"{result['score']:.2f}"} if "score" in result else {}
+    return result | score | {"name": name}
 
 
-def summaries(bench: Bench, results: dict[str, Json]) -> Iterator[tuple[str, Json]]:
-    """The targets that span several rows."""
-    scored = [result for result in results.values() if "score" in result]
-    if scored:
-        count, wanted = len(scored), len(published_results(bench))
-        mean = sum(result["score"] for result in scored) / count
-        ci95 = math.hypot(*(result["score_ci95"] for result in scored)) / count
-        line = {"measured": estimate(mean, ci95), "target": "at least 0.9"}
-        note = f"{count} of {wanted} instances"
-        yield (
-            "mean score against PROST",
-            line | {"met": mean >= 0.9 and count == wanted, "note": note},
+def print_table(title: str, results: Mapping[str, Json], row_count: int) -> None:
+    lines = [table_line(name, result) for name, result in results.items()]
+    print(f"### {title}\n\n{result_table(COLUMNS, lines)}\n")
+    # No interval: most of the noise is in the published means, and random's has none published.
+    if scores := [result["score"] for result in results.values() if "score" in result]:
+        print(
+            f"Over {len(scores)} of {row_count} instances, the median score is "
+            f"{statistics.median(scores):.2f} and the mean {statistics.mean(scores):.2f}.\n"
         )
-    times = {
-        name: result["seconds_per_decision"]
-        for name, result in results.items()
-        if "seconds_per_decision" in result
-    }
-    if times:
-        slowest = max(times, key=times.__getitem__)
-        line = {"measured": duration(times[slowest]), "target": "under 1 ms"}
-        yield "slowest time per decision", line | {"met": times[slowest] < 1e-3, "note": slowest}
 
 
-def print_results(bench: Bench, results: dict[str, Json], row_count: int) -> None:
-    lines = [table_line(*item) for item in (*results.items(), *summaries(bench, results))]
-    print(markdown_table(HEADER, lines))
-    print(f"\n{len(results)} of {row_count} rows. Intervals are 95%, on seed {UNSEEN_SEED}.")
+def print_settings(results: Mapping[str, Json], row_count: int) -> None:
+    print(f"{len(results)} of {row_count} rows. Intervals are 95%, on seed {UNSEEN_SEED}.")
     by_settings: dict[str, list[str]] = {}
     for name, result in results.items():
         if "settings" in result:
             by_settings.setdefault(result["settings"], []).append(name)
     for settings, names in by_settings.items():
         print(f"{'Every model' if len(by_settings) == 1 else ', '.join(names)}: {settings}.")
-    if starts := results.get("minimizer-random", {}).get("starts"):
-        print("\n" + starts_table(starts))
 
 
 def main() -> int:
     parser = argument_parser(__doc__, "quality")
     add = parser.add_argument
-    add("--time-limit", type=float, default=120, metavar="SECONDS", help="per solve (default 120)")
-    add("--ranks", type=int, default=2, help="MPI ranks (default 2)")
-    add("--flags", default="", help="more options for every solve, as --flags='--seed 2'")
+    add("--time-limit", type=positive, metavar="SECONDS", help="instead of each row's own")
+    add("--ranks", type=count, default=2, help="MPI ranks (default 2)")
+    add("--flags", default="", help="more options for every hdmr solve, as --flags='--seed 2'")
     add("--policy", choices=("lookahead", "greedy"), default="lookahead", help="how to decide")
-    add("--simulate-seconds", type=float, default=4, metavar="SECONDS", help="per row (default 4)")
+    add(
+        "--simulate-seconds",
+        type=positive,
+        metavar="SECONDS",
+        help=f"about the most for a row's simulation (default {SIMULATE_SECONDS:g}; "
+        f"{MOST_SIMULATE_SECONDS:g} for the or- rows, which end once they are precise enough)",
+    )
+    add(
+        "--own-horizon",
+        action="store_true",
+        help="use each model's horizon and --stationary in place of --horizon inf, "
+        "as release 1.0 needs",
+    )
     options = parser.parse_args()
     bench = open_bench(options)
 
-    rows: dict[str, Callable[[], Json]] = {
-        row.name: partial(measure_policy, bench, row, options) for row in policy_rows(bench)
+    tables: dict[str, dict[str, Callable[[], Json]]] = {
+        title: {
+            row.name: partial(measure_policy, bench, row, options)
+            for source in sources
+            for row in source(bench)
+        }
+        for title, sources in TABLES.items()
     }
-    rows["minimizer-random"] = partial(measure_random_functions, bench)
-    rows |= {f"minimizer-{name}": partial(measure_wcsp, bench, name) for name in OPTIMA}
+    tables["The minimiser"] = {
+        f"minimizer-{name}": partial(measure_wcsp, bench, name) for name in OPTIMA
+    }
+    rows = {name: measure for table in tables.values() for name, measure in table.items()}
     results = measure_rows(bench, rows, options)
-    print_results(bench, results, len(rows))
+    for title, table in tables.items():
+        if measured := {name: results[name] for name in table if name in results}:
+            print_table(title, measured, len(table))
+    print_settings(results, len(rows))
     return exit_status(results)
 
 

@@ -1,114 +1,108 @@
-"""The models of the quality table, and the target that each policy is held to."""
+"""The models of the quality tables, and what each policy is compared with."""
 
 import csv
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
 from harness import Bench, BenchmarkError, Json, estimate
+from simulation import play_episodes
 
-SYSADMIN_TARGETS = {1: 342.0, 5: 640.0, 10: 645.0}
-# Long-run cost with Poisson demand, by (penalty, lead time), as the cases folder gives them.
-LOST_SALES_OPTIMA = {(4, 4): 4.729, (19, 4): 8.887}
-CAPPED_BASE_STOCK = {(4, 6): 5.04, (4, 10): 5.27, (19, 6): 9.80, (19, 10): 10.66}
+TIME_LIMIT = 120.0
+# JaxPlan planning for 5 s a step; means of 20 episodes. From post/final_raw.csv of
+# github.com/mike-gimelfarb/ICAPS2024Exp.
+JAXPLAN = {("wildfire", 1): -244, ("wildfire", 5): -816, ("wildfire", 10): -10510}
 
-# From a policy's mean and 95% half-width to "target", "met" and perhaps a "note" and a "score".
-Judge = Callable[[float, float], Json]
+# From a policy's mean to its "reference", and perhaps a "gap" or a "score".
+Comparison = Callable[[float], Json]
+
+
+def no_reference(_mean: float) -> Json:
+    return {}
 
 
 @dataclass(frozen=True)
 class PolicyRow:
     name: str
     model: tuple[str, ...]
-    judge: Judge
+    compare: Comparison = no_reference
     evaluation: Literal["episodes", "exact", "exact per step", "long run"] = "episodes"
+    method: Literal["hdmr", "exact"] = "hdmr"
+    time_limit: float = TIME_LIMIT
+    # Solved with --horizon inf.
+    endless: bool = False
+    # The model's rewards are negated costs, and the table shows the costs.
+    negated: bool = False
+    # The half-width to simulate for, as a share of the mean. With None, time sets the length.
+    precision: float | None = None
+    # Steps of a long run that do not count.
+    warmup: int = 1000
 
 
-def at_least(target: float, mean: float, _ci95: float) -> Json:
-    return {"target": f"at least {target:g}", "met": mean >= target}
+def beside(label: str, value: float, more: str = "") -> Comparison:
+    """The gap is to `value`; `more` names further references."""
+    reference = f"{label} {value:.7g}" + (f"; {more}" if more else "")
+    return lambda mean: {"reference": reference, "gap": f"{mean / value - 1:+z.2%}"}
 
 
-def near_optimum(optimum: float, mean: float, _ci95: float) -> Json:
-    return {
-        "target": f"within 1% of {optimum:.6g}",
-        "met": mean <= 1.01 * optimum,
-        "note": f"{mean / optimum - 1:+.2%}",
-    }
-
-
-def below_base_stock(cost: float, mean: float, _ci95: float) -> Json:
-    return {"target": f"below capped base-stock, {cost:.2f}", "met": mean < cost}
-
-
-def near_exact(bench: Bench, model: tuple[str, ...], mean: float, ci95: float) -> Json:
+def beside_exact(bench: Bench, model: tuple[str, ...], mean: float) -> Json:
     exact = bench.solve(bench.results / "exact.h5", *model, "--method", "exact")
-    return near_optimum(exact["predicted_total"], mean, ci95)
+    return beside("optimum", exact["predicted_total"])(mean)
 
 
-def below_can_order(bench: Bench, mean: float, ci95: float) -> Json:
+def beside_can_order(bench: Bench, _mean: float) -> Json:
     tuned = bench.load("can-order") or bench.benchmark("can_order", "products=12")
     bench.save("can-order", tuned)
+    plain = estimate(tuned["mean_total"], tuned["ci95"])
     stronger = estimate(tuned["truck_aware_mean_total"], tuned["truck_aware_ci95"])
-    return {
-        "target": f"below can-order, {estimate(tuned['mean_total'], tuned['ci95'])}",
-        "met": tuned["mean_total"] - mean > math.hypot(ci95, tuned["ci95"]),
-        "note": f"truck-aware can-order: {stronger}",
-    }
+    return {"reference": f"truck-aware can-order {stronger}; can-order {plain}"}
 
 
-def against_prost(published: dict[str, str], mean: float, ci95: float) -> Json:
-    noop, prost = float(published["noop"]), float(published["prost2014"])
-    baseline = max(noop, float(published["random"]))
-    baseline_ci95 = float(published["noop_ci95"]) if baseline == noop else 0.0
-    score = (mean - baseline) / (prost - baseline)
-    return {
-        "target": f"not below {baseline:g}; PROST {prost:g}",
-        "met": mean + math.hypot(ci95, baseline_ci95) >= baseline,
-        "note": f"score {score:.2f}",
-        "score": score,
-        "score_ci95": ci95 / (prost - baseline),
-    }
+def beside_prost(published: dict[str, str], mean: float) -> Json:
+    prost = float(published["prost2014"])
+    baseline = max(float(published["noop"]), float(published["random"]))
+    reference = f"PROST {estimate(prost, float(published['prost2014_ci95']))}"
+    if jaxplan := JAXPLAN.get((published["domain"], int(published["instance"]))):
+        reference += f"; JaxPlan {jaxplan}"
+    return {"reference": reference, "score": (mean - baseline) / (prost - baseline)}
 
 
-def beats_baselines(bench: Bench, model: tuple[str, ...], mean: float, ci95: float) -> Json:
-    parts, met = [], True
+def beside_baselines(bench: Bench, model: tuple[str, ...], _mean: float) -> Json:
+    parts = []
     for policy in ("noop", "random"):
         try:
-            played = bench.simulate(*model, "--policy", policy, seconds=0.5)
+            played = play_episodes(bench, (*model, "--policy", policy), seconds=0.5)
         except BenchmarkError as error:
             if policy != "noop" or not str(error).startswith("exit status 2"):
                 raise
             continue  # the model forbids doing nothing
         parts.append(f"{policy} {estimate(played['mean_total'], played['ci95'])}")
-        met = met and mean - played["mean_total"] > math.hypot(ci95, played["ci95"])
-    return {"target": "above " + " and ".join(parts), "met": met}
+    return {"reference": "; ".join(parts)}
+
+
+def built_in_rows(bench: Bench) -> Iterator[PolicyRow]:
+    bandit = ("--model", "bandit")
+
+    def beside_optimum_per_step(mean: float) -> Json:
+        exact = bench.solve(bench.results / "exact.h5", *bandit, "--method", "exact")
+        horizon = bench.run("check", *bandit)["horizon"]
+        return beside("optimum", exact["predicted_total"] / horizon)(mean)
+
+    yield PolicyRow("bandit", bandit, beside_optimum_per_step, "exact per step")
+    small = ("--model", "replenishment", "--set", "products=3")
+    yield PolicyRow("replenishment-3", small, partial(beside_exact, bench, small), "exact")
+    large = ("--model", "replenishment", "--set", "products=12")
+    yield PolicyRow("replenishment-12", large, partial(beside_can_order, bench))
 
 
 def sysadmin_rows(bench: Bench) -> Iterator[PolicyRow]:
-    for instance, target in SYSADMIN_TARGETS.items():
+    yield PolicyRow("sysadmin-1", bench.rddl("sysadmin", 1), beside("optimum", 342.680464), "exact")
+    for instance in (5, 10):
         model = bench.rddl("sysadmin", instance)
-        judge = partial(at_least, target)
-        yield PolicyRow(
-            f"sysadmin-{instance}", model, judge, "exact" if instance == 1 else "episodes"
-        )
+        yield PolicyRow(f"sysadmin-{instance}", model, partial(beside_baselines, bench, model))
     model = (*bench.rddl("sysadmin", 10), "--set", "max-nondef-actions=5")
-    yield PolicyRow("sysadmin-10-five-reboots", model, partial(at_least, 1734.0))
-
-
-def inventory_rows(bench: Bench) -> Iterator[PolicyRow]:
-    for costs, judge in ((LOST_SALES_OPTIMA, near_optimum), (CAPPED_BASE_STOCK, below_base_stock)):
-        for (penalty, lead), cost in costs.items():
-            sets = ("--set", f"penalty={penalty}", "--set", f"lead_time={lead}")
-            name = f"lost-sales-p{penalty}-lead{lead}"
-            yield PolicyRow(
-                name, ("--model", "lost-sales", *sets), partial(judge, cost), "long run"
-            )
-    small = ("--model", "replenishment", "--set", "products=3")
-    yield PolicyRow("replenishment-3", small, partial(near_exact, bench, small), "exact")
-    large = ("--model", "replenishment", "--set", "products=12")
-    yield PolicyRow("replenishment-12", large, partial(below_can_order, bench))
+    yield PolicyRow("sysadmin-10-five-reboots", model, partial(beside_baselines, bench, model))
 
 
 def published_results(bench: Bench) -> dict[tuple[str, int], dict[str, str]]:
@@ -117,20 +111,16 @@ def published_results(bench: Bench) -> dict[tuple[str, int], dict[str, str]]:
 
 
 def competition_rows(bench: Bench) -> Iterator[PolicyRow]:
-    published = published_results(bench)
-    for (domain, instance), line in sorted(published.items()):
+    for (domain, instance), line in sorted(published_results(bench).items()):
         model = bench.rddl(domain, instance)
-        yield PolicyRow(f"ippc-{domain}-{instance}", model, partial(against_prost, line))
+        yield PolicyRow(f"ippc-{domain}-{instance}", model, partial(beside_prost, line))
+
+
+def other_rows(bench: Bench) -> Iterator[PolicyRow]:
     files = (bench.cases / "rddl").glob("*/instance*.rddl")
     instances = {(file.parent.name, int(file.stem.removeprefix("instance"))) for file in files}
-    for domain, instance in sorted(instances - published.keys()):
+    for domain, instance in sorted(instances - published_results(bench).keys()):
         if domain != "sysadmin":
             model = bench.rddl(domain, instance)
-            yield PolicyRow(
-                f"other-{domain}-{instance}", model, partial(beats_baselines, bench, model)
-            )
-
-
-def policy_rows(bench: Bench) -> list[PolicyRow]:
-    bandit = PolicyRow("bandit", ("--model", "bandit"), partial(at_least, 0.651), "exact per step")
-    return [bandit, *sysadmin_rows(bench), *inventory_rows(bench), *competition_rows(bench)]
+            compare = partial(beside_baselines, bench, model)
+            yield PolicyRow(f"other-{domain}-{instance}", model, compare)

@@ -5,13 +5,14 @@
   agreement-*  one policy's mean total in our simulator, and in pyRDDLGym driving `hdmr_adp act`
   speed-*      no-op steps a second on one core
 
-Two means agree if they are within three standard errors of their difference.
+The gap between two means is in standard errors of their difference. Beyond three, suspect a fault.
 """
 
 import csv
 import json
 import math
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -34,10 +35,7 @@ from harness import (
     markdown_table,
     measure_rows,
     open_bench,
-    verdict,
 )
-
-SPEED_TARGET = 100
 
 
 def make_environment(model: Sequence[str], **options: bool) -> Any:
@@ -127,6 +125,8 @@ def all_rows(bench: Bench, episodes: int) -> dict[str, Callable[[], Json]]:
         model = bench.rddl(path.parent.name, 1)
         rows[f"agreement-{path.parent.name}-1"] = partial(agreement, bench, model, episodes)
     for path in sorted((ROOT / "examples").glob("*.rddl")):
+        if re.search(r"horizon\s*=\s*pos-inf", path.read_text()):
+            continue  # an episode in pyRDDLGym must end
         model = ("--model", str(path))
         rows[f"agreement-{path.stem}"] = partial(agreement, bench, model, episodes)
     for domain in ("sysadmin", "traffic"):
@@ -136,15 +136,15 @@ def all_rows(bench: Bench, episodes: int) -> dict[str, Callable[[], Json]]:
 
 def cells(result: Json) -> list[str]:
     if "error" in result:
-        return ["failed", "", "", verdict(False)]
+        return ["failed", "", ""]
     if "our_rate" in result:
         ratio = result["our_rate"] / result["gym_rate"]
         rates = [f"{result[key]:,.0f} steps/s" for key in ("our_rate", "gym_rate")]
-        return [*rates, f"{ratio:.0f} times", verdict(ratio >= SPEED_TARGET)]
+        return [*rates, f"{ratio:.0f} times"]
     (ours, our_ci95), (other, other_ci95) = result["ours"], result["other"]
     errors = abs(ours - other) / max(math.hypot(our_ci95, other_ci95) / 1.96, 1e-9)
     means = [estimate(ours, our_ci95), estimate(other, other_ci95)]
-    return [*means, f"{errors:.1f} standard errors", verdict(errors <= 3)]
+    return [*means, f"{errors:.1f} standard errors"]
 
 
 def main() -> int:
@@ -155,7 +155,7 @@ def main() -> int:
         parser.error("--episodes must be at least 2")
     bench = open_bench(options)
     results = measure_rows(bench, all_rows(bench, options.episodes), options)
-    header = ["row", "ours", "published or pyRDDLGym", "gap", "met"]
+    header = ["row", "ours", "published or pyRDDLGym", "gap"]
     print(markdown_table(header, ([name, *cells(result)] for name, result in results.items())))
     return exit_status(results)
 

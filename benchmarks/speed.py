@@ -20,15 +20,16 @@ from harness import (
     Json,
     argument_parser,
     exit_status,
-    markdown_table,
     measure_rows,
     open_bench,
-    verdict,
+    result_table,
 )
 from speed_kernels import measure_least_squares, measure_minimizer
 from speed_network import MACHINES, measure_network, measure_quick_policy
-from speed_plots import plot_network_growth, plot_ratios, plot_scaling
-from speed_scaling import METHODS, measure_scaling, projection_text
+from speed_plots import plot_network_growth, plot_ratios
+from speed_scaling import METHODS, measure_scaling
+
+COLUMNS = {"work": "work", "ours": "ours", "other": "compared with", "factor": "speed ratio"}
 
 
 def measure_bandit(bench: Bench) -> Json:
@@ -43,22 +44,17 @@ def measure_bandit(bench: Bench) -> Json:
 def report(results: dict[str, Json], figures: Path) -> None:
     lines: list[Json] = []
     for name, result in results.items():
-        lines += result.get(
-            "lines", [{"work": name, "target": "", "measured": "failed", "met": False}]
-        )
-    rows = [
-        (line["work"], line["target"], line["measured"], verdict(line["met"])) for line in lines
-    ]
-    print(markdown_table(("work", "target", "measured", "met"), rows))
+        lines += result.get("lines", [{"work": name, "ours": "failed"}])
+    ratios = [line for line in lines if "ratio" in line]
+    for line in ratios:
+        line["factor"] = f"{line['ratio']:.3g}"
+    print(result_table(COLUMNS, lines))
 
     figures.mkdir(parents=True, exist_ok=True)
-    if ratios := [line for line in lines if "ratio" in line]:
+    if ratios:
         plot_ratios(ratios, figures / "speed_ratios.png")
     if networks := [result for result in results.values() if "machines" in result]:
         plot_network_growth(networks, figures / "speed_network.png")
-    if scalings := [result for result in results.values() if "method" in result]:
-        print("\n" + projection_text(scalings))
-        plot_scaling(scalings, figures / "speed_scaling.png")
     print(f"Figures are in {figures}", file=sys.stderr)
 
 

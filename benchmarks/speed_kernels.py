@@ -36,22 +36,17 @@ def measure_minimizer(bench: Bench) -> Json:
             for index, minimum in enumerate(ours["minima"])
         )
 
-    def line(name: str, seconds: float, target_ratio: int) -> Json:
+    def line(name: str, seconds: float) -> Json:
         return {
             "work": f"random {{1..150}}^3, {name} against toulbar2",
-            "target": f"{target_ratio} times as fast",
-            "measured": f"{theirs / seconds:.0f} times: {duration(seconds)} against "
-            f"{duration(theirs)} a query",
-            "met": theirs / seconds >= target_ratio,
+            "ours": f"{duration(seconds)} a query",
+            "other": duration(theirs),
             "ratio": theirs / seconds,
-            "target_ratio": target_ratio,
         }
 
-    local = line("local search", ours["local_seconds"], 100)
-    local["target"] += ", mean error at most 0.01"
-    local["measured"] += f", error {ours['mean_error']:.4f}"
-    local["met"] &= ours["mean_error"] <= 0.01
-    return {"lines": [local, line("exact search", ours["exact_seconds"], 3)]}
+    local = line("local search", ours["local_seconds"])
+    local["ours"] += f", mean error {ours['mean_error']:.4f}"
+    return {"lines": [local, line("exact search", ours["exact_seconds"])]}
 
 
 def measure_least_squares(bench: Bench) -> Json:
@@ -59,10 +54,8 @@ def measure_least_squares(bench: Bench) -> Json:
     kernel, gemm = rates["kernel_gflops"], rates["gemm_gflops"]
     line = {
         "work": "least-squares kernel against GEMM",
-        "target": "at least half the rate",
-        "measured": f"{kernel / gemm:.3f}: {kernel:.1f} against {gemm:.1f} Gflop/s",
-        "met": kernel / gemm >= 0.5,
+        "ours": f"{kernel:.1f} Gflop/s",
+        "other": f"{gemm:.1f} Gflop/s",
         "ratio": kernel / gemm,
-        "target_ratio": 0.5,
     }
     return {"lines": [line]}

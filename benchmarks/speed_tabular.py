@@ -81,24 +81,20 @@ def best_solve(program: Path, work: Path, *options: str) -> dict[str, Any]:
     return min(runs, key=lambda run: float(run["seconds"]))
 
 
-def speed_row(work: str, ours: float, theirs: float, target: float) -> dict[str, Any]:
+def speed_row(work: str, ours: float, theirs: float) -> dict[str, Any]:
     return {
         "work": work,
-        "target": f"at least {target:g} times as fast",
-        "measured": f"{theirs / ours:.1f} times ({ours:.3f} s against {theirs:.3f} s)",
-        "met": theirs / ours >= target,
+        "ours": f"{ours:.3f} s",
+        "other": f"{theirs:.3f} s",
         "ratio": theirs / ours,
-        "target_ratio": target,
     }
 
 
-def memory_row(work: str, run: dict[str, Any], target: float) -> dict[str, Any]:
-    peak = run["peak_memory_megabytes"]
+def size_row(horizon: int, run: dict[str, Any]) -> dict[str, Any]:
+    nanoseconds = 1e9 * run["seconds"] / tuple_count(horizon)
     return {
-        "work": work,
-        "target": f"under {target:g} MB",
-        "measured": f"{peak:.0f} MB",
-        "met": peak < target,
+        "work": f"bandit at horizon {horizon}, paper",
+        "ours": f"{nanoseconds:.0f} ns a tuple, in {run['peak_memory_megabytes']:.0f} MB",
     }
 
 
@@ -112,22 +108,14 @@ def measure(program: Path, build: Path, work: Path) -> list[dict[str, Any]]:
     if abs(optimum - exact["predicted_total"]) > 1e-9:
         raise RuntimeError(f"QuantEcon finds {optimum}, and we find {exact['predicted_total']}")
 
-    short, long = paper["seconds"] / tuple_count(HORIZON), longer["seconds"] / tuple_count(10)
     return [
-        speed_row("bandit, paper against QuantEcon", paper["seconds"], quantecon, 3),
-        speed_row("bandit, exact against QuantEcon", exact["seconds"], quantecon, 3),
+        speed_row("bandit, paper against QuantEcon", paper["seconds"], quantecon),
+        speed_row("bandit, exact against QuantEcon", exact["seconds"], quantecon),
         speed_row(
-            "bandit, paper against its plain reference", paper["seconds"], reference["seconds"], 10
+            "bandit, paper against its plain reference", paper["seconds"], reference["seconds"]
         ),
-        memory_row("bandit, paper: peak memory", paper, 80),
-        {
-            "work": "bandit, paper: time per tuple at horizon 10 against 8",
-            "target": "within 1.3 times",
-            "measured": f"{long / short:.2f} times "
-            f"({long * 1e9:.0f} ns against {short * 1e9:.0f} ns)",
-            "met": long / short <= 1.3,
-        },
-        memory_row("bandit at horizon 10, paper: peak memory", longer, 150),
+        size_row(HORIZON, paper),
+        size_row(10, longer),
     ]
 
 

@@ -1,0 +1,76 @@
+"""The rows and columns of the ablation table. To extend it, add a line to either list."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    title: str
+    # Options of solve. {cases} stands for the cases folder.
+    model: str
+    sweeps: int = 4
+    episodes: int = 4000
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    title: str
+    # NAME=VALUE pairs for src/core/tuning.hpp.
+    tuning: str = ""
+    solve_flags: str = ""
+    simulate_flags: str = ""
+    # The columns on which the change can have an effect; by default, all.
+    columns: tuple[str, ...] = ()
+
+
+def competition(domain: str, instance: int) -> str:
+    folder = f"{{cases}}/rddl/{domain}"
+    return f"--model {folder}/domain.rddl --instance {folder}/instance{instance}.rddl"
+
+
+COLUMNS = [
+    Column("sysadmin", "SysAdmin 10", competition("sysadmin", 10)),
+    Column("elevators", "Elevators 10", competition("elevators", 10)),
+    Column("crossing", "Crossing Traffic 10", competition("crossing_traffic", 10)),
+    Column(
+        "lost-sales",
+        "lost sales, penalty 19, lead 6",
+        "--model lost-sales --set penalty=19 --set lead_time=6",
+    ),
+    Column(
+        "replenishment",
+        "replenishment, 12 products",
+        "--model replenishment --set products=12",
+        sweeps=3,
+        episodes=1000,
+    ),
+]
+
+INVENTORIES = ("lost-sales", "replenishment")
+
+# The first row is the one that the others are compared with.
+ROWS = [
+    Row("whole", "the whole method"),
+    Row("order-3", "`--max-order 3`", solve_flags="--max-order 3"),
+    Row("order-2", "`--max-order 2`", solve_flags="--max-order 2"),
+    Row("order-1", "`--max-order 1`", solve_flags="--max-order 1"),
+    Row("greedy", "`simulate --policy greedy`", simulate_flags="--policy greedy"),
+    Row("no-merges", "no merged coordinates", "most_merges=0", columns=INVENTORIES),
+    Row(
+        "no-knots",
+        "nor piecewise-linear components",
+        "most_merges=0 most_knots=0",
+        columns=INVENTORIES,
+    ),
+    Row(
+        "no-proposals",
+        "no proposals from the minimiser",
+        "proposal_starts=0",
+        columns=("replenishment",),
+    ),
+    Row("no-jumps", "no jumps to rare states", "jumps_per_episode=0"),
+    Row("no-carrying", "no states carried between sweeps", "carry_spacing=0"),
+    Row("no-leaders", "all actions tried at every stage", "leaders=0"),
+]
