@@ -78,7 +78,9 @@ SolveSummary stored_summary(const Record& record) {
       .warnings = std::move(summary.warnings),
       .sweeps = summary.sweeps_done,
       .simulated_total = summary.simulated_total,
-      .simulated_ci95 = summary.simulated_ci95};
+      .simulated_ci95 = summary.simulated_ci95,
+      .predicted_per_step = summary.predicted_per_step,
+      .simulated_per_step = std::nullopt};
 }
 
 }  // namespace hdmr_adp

@@ -80,7 +80,14 @@ std::string outcomes_fault(const Outcomes& outcomes) {
 }  // namespace
 
 void validate_info(const ModelInfo& info) {
-  if (info.horizon < 1 || info.horizon > kMaxHorizon) {
+  if (info.horizon == kNoHorizon) {
+    if (!info.stationary) {
+      throw InputError(fmt::format(
+          "the model '{}' needs a horizon: only a stationary model, in which nothing depends on "
+          "the stage, can do without",
+          info.name));
+    }
+  } else if (info.horizon < 1 || info.horizon > kMaxHorizon) {
     throw InputError(
         fmt::format("the horizon is {}; it must be from 1 to {}", info.horizon, kMaxHorizon));
   }

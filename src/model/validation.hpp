@@ -19,6 +19,11 @@ inline double loss_sign(const ModelInfo& info) {
   return info.objective == Objective::reward ? -1.0 : 1.0;
 }
 
+// How many stages have a decision rule of their own.
+inline int decision_stages(const ModelInfo& info) {
+  return info.horizon == kNoHorizon ? 1 : info.horizon;
+}
+
 void validate_info(const ModelInfo& info);
 
 // The initial distribution, checked.

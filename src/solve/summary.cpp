@@ -49,6 +49,7 @@ void transfer_summary(Fields& fields, Held<Fields, Summary>& summary) {
   fields("complete", summary.complete);
   fields("stages_done", summary.stages_done);
   fields("predicted_total", summary.predicted_total);
+  fields("predicted_per_step", summary.predicted_per_step);
   std::string warnings = fmt::format("{}", fmt::join(summary.warnings, "\n"));
   transfer_if_any(fields, "warnings", warnings);
   if constexpr (Fields::kReads) summary.warnings = split_lines(warnings);

@@ -1,5 +1,6 @@
 // What a solve tells its user: the summary/ group of a policy file. Totals are in the model's own
-// sense.
+// sense. Under Criterion::average there is no predicted_total, and every other total, of sweeps,
+// baselines and simulations, is a mean per step.
 #pragma once
 
 #include <cstdint>
@@ -48,8 +49,9 @@ struct SweepHistory {
 struct Summary {
   bool placeholder = false;  // the solve has yet to save anything
   bool complete = false;
-  int stages_done = 0;                    // of the current backward pass
-  std::optional<double> predicted_total;  // once a whole policy exists
+  int stages_done = 0;                       // of the current backward pass
+  std::optional<double> predicted_total;     // once a whole policy exists
+  std::optional<double> predicted_per_step;  // in its place under Criterion::average
   std::vector<std::string> warnings;
   FitReport fit;
 

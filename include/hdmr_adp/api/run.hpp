@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "hdmr_adp/model/model.hpp"
+
 namespace hdmr_adp {
 
 enum class IfExists {
@@ -29,7 +31,7 @@ struct RunOptions {
 
 // Totals are in the model's own sense: rewards or losses.
 struct SolveSummary {
-  double predicted_total = 0.0;
+  double predicted_total = 0.0;  // NaN under Criterion::average
   double seconds = 0.0;
   // Of every stored table; the same on any number of ranks.
   std::uint64_t policy_hash = 0;
@@ -38,7 +40,12 @@ struct SolveSummary {
   // Method hdmr only.
   std::optional<int> sweeps;
   std::optional<double> simulated_total;
-  std::optional<double> simulated_ci95;
+  std::optional<double> simulated_ci95;  // of simulated_total or simulated_per_step
+
+  Criterion criterion = Criterion::finite;
+  // Under Criterion::average, in place of the totals.
+  std::optional<double> predicted_per_step;
+  std::optional<double> simulated_per_step;  // method hdmr only
 };
 
 }  // namespace hdmr_adp

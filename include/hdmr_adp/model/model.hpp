@@ -2,7 +2,7 @@
 //
 // At stage t = 0 .. horizon - 1 the decision maker sees the state, picks an action and gets a
 // payoff: a reward or a loss, as `objective` says. The total is the sum of discount^t * payoff,
-// plus discount^horizon * terminal_value.
+// plus discount^horizon * terminal_value. With no horizon the steps never end: see Criterion.
 #pragma once
 
 #include <cstddef>
@@ -20,6 +20,9 @@ namespace hdmr_adp {
 
 enum class Objective { reward, loss };
 
+// A value for ModelInfo::horizon. The model must be stationary, and is asked about stage 0 only.
+inline constexpr int kNoHorizon = -1;
+
 struct ModelInfo {
   std::string name{};
   Objective objective = Objective::loss;
@@ -33,6 +36,18 @@ struct ModelInfo {
   // At most this many action variables may differ from their defaults.
   std::optional<int> max_nondefault_actions{};
 };
+
+// What a policy is judged by.
+enum class Criterion {
+  finite,      // the total up to the horizon
+  discounted,  // no horizon and a discount below 1: the discounted total
+  average,     // no horizon and a discount of 1: the long-run mean payoff per step
+};
+
+inline Criterion criterion_of(const ModelInfo& info) {
+  if (info.horizon != kNoHorizon) return Criterion::finite;
+  return info.discount < 1.0 ? Criterion::discounted : Criterion::average;
+}
 
 // A list of states with their probabilities and payoffs. A state may appear more than once.
 class Outcomes {
