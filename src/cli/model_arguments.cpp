@@ -19,7 +19,7 @@ ChosenPolicy::Chance chance_in(const Record& record) {
   const HdmrPolicy::Kind kind = stored_kind(record);
   if (kind == HdmrPolicy::Kind::random) return ChosenPolicy::Chance::always;
   return kind == HdmrPolicy::Kind::idle ? ChosenPolicy::Chance::where_noop_is_infeasible
-                        : ChosenPolicy::Chance::none;
+                                        : ChosenPolicy::Chance::none;
 }
 
 }  // namespace

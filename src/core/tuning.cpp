@@ -37,6 +37,8 @@ void list_fields(SearchTuning& search, std::vector<Field>& fields) {
                                   {"nearby_values", &search.nearby_values},
                                   {"longest_chain", &search.longest_chain},
                                   {"swap_width", &search.swap_width},
+                                  {"uses_branches", &search.uses_branches},
+                                  {"follows_clocks", &search.follows_clocks},
                               });
 }
 
@@ -89,6 +91,15 @@ void list_fields(Tuning& tuning, std::vector<Field>& fields) {
                     {"value_rounds", &tuning.value_rounds},
                     {"review_growth", &tuning.review_growth},
                     {"leaders", &tuning.leaders},
+                    {"staged_prior_share", &tuning.staged_prior_share},
+                    {"shared_prior_share", &tuning.shared_prior_share},
+                    {"averages_fresh", &tuning.averages_fresh},
+                    {"x0", &tuning.x0},
+                    {"x1", &tuning.x1},
+                    {"x2", &tuning.x2},
+                    {"x3", &tuning.x3},
+                    {"x4", &tuning.x4},
+                    {"x5", &tuning.x5},
                     {"backup_search_rounds", &tuning.backup_search_rounds},
                     {"most_advantage_terms", &tuning.most_advantage_terms},
                     {"advantage_state_share", &tuning.advantage_state_share},
@@ -116,6 +127,7 @@ void list_fields(Tuning& tuning, std::vector<Field>& fields) {
                     {"best_policy_spacing", &tuning.best_policy_spacing},
                     {"merge_states", &tuning.merge_states},
                     {"least_trial_episodes", &tuning.least_trial_episodes},
+                    {"staged_trial_share", &tuning.staged_trial_share},
                     {"baseline_steps", &tuning.baseline_steps},
                     {"errors_to_lose", &tuning.errors_to_lose},
                     {"errors_to_gain", &tuning.errors_to_gain},

@@ -30,6 +30,10 @@ struct SearchTuning {
   int longest_chain = 12;
   // This many raises are each paired with this many cuts.
   int swap_width = 5;
+  // Whether a model's Branching is used.
+  int uses_branches = 0;
+  // Whether a model's clocks stand for the stage, each stage then having its own sample.
+  int follows_clocks = 0;
 
   bool operator==(const SearchTuning&) const = default;
 };
@@ -126,6 +130,19 @@ struct Tuning {
   double review_growth = 0.75;
   // The actions of each state that the stages between reviews try; 0 tries all.
   int leaders = 4;
+  // The ridge pulls a stage's weights toward this share of the next stage's, where each stage has
+  // its own sample,
+  double staged_prior_share = 1;
+  // and where they share one.
+  double shared_prior_share = 0;
+  // Whether the value is the mean over the model's fresh variables, rather than a function of them.
+  int averages_fresh = 1;
+  double x0 = 0;
+  double x1 = 0;
+  double x2 = 0;
+  double x3 = 0;
+  double x4 = 0;
+  double x5 = 0;
   // Rounds of local search on Q while solving.
   int backup_search_rounds = 2;
 
@@ -183,6 +200,8 @@ struct Tuning {
 
   // The fewest episodes of a trial.
   double least_trial_episodes = 128;
+  // Where each stage has its own sample, a trial has this many episodes for each explored one.
+  double staged_trial_share = 0.5;
   // The steps on which the baselines are tried.
   int baseline_steps = 40000;
   // The newer expansion is kept unless it is worse by this many standard errors.
@@ -216,7 +235,7 @@ struct Tuning {
   double forecast_memory_share = 1.0 / 3;
 
   FitTuning fit{};
-  SearchTuning search{};
+  SearchTuning search{.uses_branches = 1, .follows_clocks = 1};
 
   bool operator==(const Tuning&) const = default;
 };

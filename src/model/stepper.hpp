@@ -13,6 +13,7 @@
 
 #include "core/simd.hpp"
 #include "hdmr_adp/model/model.hpp"
+#include "model/structure.hpp"
 
 namespace hdmr_adp {
 
@@ -61,6 +62,14 @@ struct Forecast {
   std::array<double, kLanes> loss{};  // expected
 };
 
+// The branches of a Branching in each lane's state. The pointers are to kLanes numbers, and hold
+// until the stepper's next forecast of branches.
+struct BranchForecast {
+  std::vector<const double*> probabilities, losses;  // by branch
+  std::vector<std::uint16_t> changed_values;  // [change * kLanes + lane], by successor in turn
+  std::vector<std::uint64_t> feasible;        // the lanes that allow each option, by group in turn
+};
+
 class Stepper {
  public:
   explicit Stepper(const Model& model);
@@ -77,6 +86,13 @@ class Stepper {
                       std::span<double, kLanes> loss);
 
   virtual void forecast(int stage, const TupleBlock& block, Forecast& forecast);
+
+  // From now on, a forecast may give any certain value for the model's fresh variables.
+  virtual void ignore_fresh_variables() {}
+
+  // Only for a model with a Branching. It reads the block's states alone, and reports no faults,
+  // since a branch may be infeasible.
+  virtual void forecast_branches(const TupleBlock& /*block*/, BranchForecast& /*forecast*/) {}
 
   // Replaces `actions` with the feasible ones, one after another, with the last variable changing
   // fastest. Returns false, quickly, if there are or may be more than `limit`. A state with none
@@ -108,6 +124,7 @@ class StepperSource {
  public:
   virtual ~StepperSource() = default;
   virtual std::unique_ptr<Stepper> make_stepper() const = 0;
+  virtual const Structure* structure() const { return nullptr; }
 };
 
 // The model's own stepper if it has one, and the general one otherwise.

@@ -21,6 +21,7 @@ class RddlModel final : public Model, public StepperSource {
                                   std::span<double> probabilities) const override;
 
   std::unique_ptr<Stepper> make_stepper() const override;
+  const Structure* structure() const override { return &compiled_.structure; }
 
  private:
   const TupleBlock& block_of(Values state, Values action) const;

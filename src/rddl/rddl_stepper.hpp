@@ -17,6 +17,10 @@ class RddlStepper final : public Stepper {
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
               std::span<double, kLanes> loss) override;
   void forecast(int stage, const TupleBlock& block, Forecast& forecast) override;
+  void ignore_fresh_variables() override { dynamics_.ignore_fresh_variables(); }
+  void forecast_branches(const TupleBlock& block, BranchForecast& forecast) override {
+    dynamics_.forecast_branches(block, forecast);
+  }
   bool list_actions(int stage, Values state, std::size_t limit,
                     std::vector<Value>& actions) override;
   void random_action(int stage, Values state, Random& random, std::span<Value> action) override;

@@ -12,10 +12,11 @@ CBLAS_TRANSPOSE blas_flag(Transposed transposed) {
 
 }  // namespace
 
-void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b, MatrixView c) {
+void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b,
+                      MatrixView c) {
   if (a.size() == 0 || b.size() == 0) return;
-  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, a.rows(), b.rows(), a.cols(), scale, a.data(),
-              a.outerStride(), b.data(), b.outerStride(), 1.0, c.data(), c.outerStride());
+  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, a.rows(), b.rows(), a.cols(), scale,
+              a.data(), a.outerStride(), b.data(), b.outerStride(), 1.0, c.data(), c.outerStride());
 }
 
 void subtract_own_products(const ConstMatrixView& a, MatrixView c) {
@@ -24,20 +25,21 @@ void subtract_own_products(const ConstMatrixView& a, MatrixView c) {
               a.outerStride(), 1.0, c.data(), c.outerStride());
 }
 
-void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x, Vector& y) {
+void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x,
+                      Vector& y) {
   if (a.size() == 0) return;
   cblas_dgemv(CblasRowMajor, blas_flag(transposed), a.rows(), a.cols(), -1.0, a.data(),
               a.outerStride(), x.data(), x.innerStride(), 1.0, y.data(), 1);
 }
 
 void solve_triangle(const ConstMatrixView& lower, Transposed transposed, Vector& x) {
-  cblas_dtrsv(CblasRowMajor, CblasLower, blas_flag(transposed), CblasNonUnit, x.size(), lower.data(),
-              lower.outerStride(), x.data(), 1);
+  cblas_dtrsv(CblasRowMajor, CblasLower, blas_flag(transposed), CblasNonUnit, x.size(),
+              lower.data(), lower.outerStride(), x.data(), 1);
 }
 
 void divide_by_transpose(MatrixView b, const ConstMatrixView& lower) {
-  cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, b.rows(), b.cols(), 1.0,
-              lower.data(), lower.outerStride(), b.data(), b.outerStride());
+  cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, b.rows(), b.cols(),
+              1.0, lower.data(), lower.outerStride(), b.data(), b.outerStride());
 }
 
 bool factorise_in_place(MatrixView a) {

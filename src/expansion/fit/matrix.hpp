@@ -1,5 +1,5 @@
-// Eigen's matrices, with OpenBLAS for their heavy products. Eigen's own kernels are compiled for the
-// oldest processor that the program supports, whereas OpenBLAS chooses at run time.
+// Eigen's matrices, with OpenBLAS for their heavy products. Eigen's own kernels are compiled for
+// the oldest processor that the program supports, whereas OpenBLAS chooses at run time.
 #pragma once
 
 #include <Eigen/Core>
@@ -20,14 +20,16 @@ auto entries_of(Dense&& dense) {
 }
 
 // C += scale A B'
-void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b, MatrixView c);
+void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b,
+                      MatrixView c);
 // C -= A A', up to the diagonal.
 void subtract_own_products(const ConstMatrixView& a, MatrixView c);
 
 enum class Transposed { no, yes };
 
 // y -= A x, or A' x.
-void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x, Vector& y);
+void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x,
+                      Vector& y);
 
 // These read only the lower triangle L.
 // x = L^-1 x, or L^-T x.

@@ -36,7 +36,8 @@ class Pivoting {
   void eliminate(int pivot) {
     Vector column = matrix_.col(pivot);
     column.head(pivot) = matrix_.row(pivot).head(pivot);
-    subtract_product(columns_.topRows(done_), Transposed::yes, columns_.col(pivot).head(done_), column);
+    subtract_product(columns_.topRows(done_), Transposed::yes, columns_.col(pivot).head(done_),
+                     column);
     const double root = std::sqrt(diagonal_[pivot]);
     const double step = vector_[pivot] / root;
     column /= root;
@@ -176,7 +177,8 @@ std::vector<int> NormalEquations::add_columns(const Matrix& new_rows, const Vect
 }
 
 // Backward elimination. With H the inverse matrix, dropping column j costs w_j^2 / H_jj.
-std::vector<bool> NormalEquations::columns_to_drop(Vector projections, const SelectionRule& rule) const {
+std::vector<bool> NormalEquations::columns_to_drop(Vector projections, const Vector& prior,
+                                                   const SelectionRule& rule) const {
   const int size = projections.size();
   const int excess = size - static_cast<int>(rule.most_columns);
   std::vector<bool> dropped(size, false);
@@ -186,7 +188,7 @@ std::vector<bool> NormalEquations::columns_to_drop(Vector projections, const Sel
   const InverseRows upper(factor_, comm_);
   Vector weights;
   const std::vector<int> doubtful = decide_on_root(comm_, [&] {
-    weights = solve_with_factor(factor_, std::move(projections));
+    weights = prior + solve_with_factor(factor_, std::move(projections));
     const Vector losses = weights.cwiseAbs2().cwiseQuotient(upper.squared_norms());
     const int below = (losses.tail(size - 1).array() < rule.least_loss).count();
     std::vector<int> columns(size - 1);
@@ -207,13 +209,14 @@ std::vector<bool> NormalEquations::columns_to_drop(Vector projections, const Sel
 }
 
 std::vector<int> NormalEquations::select(const Matrix& new_rows, const Vector& projections,
-                                         const SelectionRule& rule) {
+                                         const Vector& prior, const SelectionRule& rule) {
   const int old = gram_.rows();
   std::vector<int> columns(old);
   std::iota(columns.begin(), columns.end(), 0);
   for (const int added : add_columns(new_rows, projections, rule)) columns.push_back(old + added);
 
-  const std::vector<bool> dropped = columns_to_drop(picked(projections, columns), rule);
+  const std::vector<bool> dropped =
+      columns_to_drop(picked(projections, columns), picked(prior, columns), rule);
   std::vector<int> kept;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (!dropped[i]) kept.push_back(columns[i]);
@@ -222,7 +225,8 @@ std::vector<int> NormalEquations::select(const Matrix& new_rows, const Vector& p
 
   Matrix gram(kept.size(), kept.size());
   for (int i = 0; i < gram.rows(); ++i) {
-    const auto row = kept[i] < old ? std::as_const(gram_).row(kept[i]) : new_rows.row(kept[i] - old);
+    const auto row =
+        kept[i] < old ? std::as_const(gram_).row(kept[i]) : new_rows.row(kept[i] - old);
     for (int j = 0; j <= i; ++j) gram(i, j) = row[kept[j]];
   }
   gram_ = std::move(gram);

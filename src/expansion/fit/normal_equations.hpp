@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "parallel/communicator.hpp"
 #include "expansion/fit/matrix.hpp"
+#include "parallel/communicator.hpp"
 
 namespace hdmr_adp {
 
@@ -28,14 +28,17 @@ class NormalEquations {
 
   // Offers more columns: their rows of the Gram matrix, and the projections of all columns, old
   // then new. Adds the useful ones greedily, drops the least useful, and returns those that remain.
-  // The outcome is as if the equations had been built afresh from these.
-  std::vector<int> select(const Matrix& new_rows, const Vector& projections,
+  // The outcome is as if the equations had been built afresh from these. `prior` is what the
+  // solution will be added to, which a dropped column loses too.
+  std::vector<int> select(const Matrix& new_rows, const Vector& projections, const Vector& prior,
                           const SelectionRule& rule);
 
  private:
   void factorise();
-  std::vector<int> add_columns(const Matrix& new_rows, const Vector& projections, const SelectionRule& rule);
-  std::vector<bool> columns_to_drop(Vector projections, const SelectionRule& rule) const;
+  std::vector<int> add_columns(const Matrix& new_rows, const Vector& projections,
+                               const SelectionRule& rule);
+  std::vector<bool> columns_to_drop(Vector projections, const Vector& prior,
+                                    const SelectionRule& rule) const;
 
   Communicator comm_;
   Matrix gram_;

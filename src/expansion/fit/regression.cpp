@@ -18,14 +18,24 @@ Regression::Regression(const Design& design, std::shared_ptr<const TermTree> ter
     : design_(design),
       dictionary_(design.space(), design.cell_counts(), design.tuning()),
       tree_(std::move(terms)),
-      scales_(design.column_scales(*tree_)),
-      equations_(penalised_rows(*tree_, scales_, 0), 
-                 design.comm()),
-      targets_(design.rows()),
+      scales_(scales_of(*tree_)),
+      equations_(penalised_rows(*tree_, scales_, 0), design.comm()),
+      changes_(design.rows()),
       residuals_(design.rows()) {}
 
+// A column of zeros still has its penalty, which is all that holds its weight.
+std::vector<double> Regression::scales_of(const TermTree& tree) const {
+  std::vector<double> scales = design_.column_scales(tree);
+  for (std::size_t t = 1; t < tree.terms().size(); ++t) {
+    double& scale = scales[tree.node_of(t)];
+    if (scale == 0.0)
+      scale = std::ldexp(1.0, -std::ilogb(dictionary_.penalty(tree.terms()[t])) / 2);
+  }
+  return scales;
+}
+
 Matrix Regression::penalised_rows(const TermTree& tree, std::span<const double> scales,
-                                               int first_row) const {
+                                  int first_row) const {
   Matrix rows = design_.gram_rows(tree, scales, first_row);
   const std::size_t terms = tree.terms().size();
   for (std::size_t t = std::max(first_row, 1); t < terms; ++t) {
@@ -36,45 +46,53 @@ Matrix Regression::penalised_rows(const TermTree& tree, std::span<const double> 
 }
 
 void Regression::normalise(std::span<const double> targets) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  std::array<double, 2> extremes{-kInfinity, -kInfinity};
+  std::ranges::fill(residuals_, 0.0F);
+  if (std::ranges::any_of(prior_, [](float weight) { return weight != 0.0F; })) {
+    design_.evaluate({tree_, prior_}, residuals_);
+  }
+  const auto change = [&](std::size_t row) { return targets[row] - residuals_[row]; };
+  std::array<double, 4> extremes;
+  extremes.fill(-std::numeric_limits<double>::infinity());
   design_.for_each_chunk([&](const Design::Chunk& chunk) {
-    for (const double target : targets.subspan(chunk.first_row, chunk.rows)) {
-      extremes = {std::max(extremes[0], -target), std::max(extremes[1], target)};
+    for (std::size_t row = chunk.first_row; row < chunk.first_row + chunk.rows; ++row) {
+      extremes = {std::max(extremes[0], -targets[row]), std::max(extremes[1], targets[row]),
+                  std::max(extremes[2], -change(row)), std::max(extremes[3], change(row))};
     }
   });
   design_.comm().max(extremes);
   // Adding zero turns -0 into 0, whichever rank supplied it.
-  lowest_ = -extremes[0] + 0.0;
-  highest_ = extremes[1] + 0.0;
-  const double middle = (lowest_ + highest_) / 2;
-  const double scale = highest_ > lowest_ ? 2 / (highest_ - lowest_) : 0.0;
+  lowest_target_ = -extremes[0] + 0.0;
+  highest_target_ = extremes[1] + 0.0;
+  middle_ = (extremes[3] - extremes[2]) / 2 + 0.0;
+  half_range_ = (extremes[3] + extremes[2]) / 2 + 0.0;
+  const double scale = half_range_ > 0.0 ? 1 / half_range_ : 0.0;
   design_.for_each_chunk([&](const Design::Chunk& chunk) {
     for (std::size_t row = chunk.first_row; row < chunk.first_row + chunk.rows; ++row) {
-      targets_[row] = static_cast<float>((targets[row] - middle) * scale);
+      changes_[row] = static_cast<float>((change(row) - middle_) * scale);
     }
   });
 }
 
-Fit Regression::fit_normalised() {
-  const Vector solution = equations_.solve(design_.project(*tree_, scales_, targets_));
+Fit Regression::fit_normalised(std::span<const double> targets) {
+  const Vector solution = equations_.solve(design_.project(*tree_, scales_, changes_));
 
-  Fit fit{.sum = {tree_, std::vector<float>(solution.size()), (lowest_ + highest_) / 2},
-          .lowest_target = lowest_,
-          .highest_target = highest_};
+  Fit fit{.sum = {tree_, std::vector<float>(solution.size()), middle_},
+          .lowest_target = lowest_target_,
+          .highest_target = highest_target_};
   for (int t = 0; t < solution.size(); ++t) {
     fit.sum.weights[t] = static_cast<float>(solution[t] * scales_[tree_->node_of(t)]);
   }
   design_.evaluate(fit.sum, residuals_);
-  const double half_range = (highest_ - lowest_) / 2;
-  for (float& weight : fit.sum.weights) weight = static_cast<float>(weight * half_range);
+  for (int t = 0; t < solution.size(); ++t) {
+    fit.sum.weights[t] = static_cast<float>(prior_[t] + fit.sum.weights[t] * half_range_);
+  }
 
   std::vector<ResidualSums> by_chunk(design_.chunk_count());
   design_.for_each_chunk([&](const Design::Chunk& chunk) {
     ResidualSums& sums = by_chunk[chunk.index];
     for (int row = 0; row < chunk.rows; ++row) {
-      const double target = targets_[chunk.first_row + row];
-      const double residual = target - residuals_[chunk.first_row + row];
+      const double target = targets[chunk.first_row + row] - lowest_target_;
+      const double residual = changes_[chunk.first_row + row] - residuals_[chunk.first_row + row];
       const double weight = chunk.roots[row] * chunk.roots[row];
       residuals_[chunk.first_row + row] = static_cast<float>(std::clamp(residual, -1.0, 1.0));
       sums.weight += weight;
@@ -92,23 +110,26 @@ Fit Regression::fit_normalised() {
     return sum;
   };
   const double weight = total(&ResidualSums::weight);
-  squared_residual_ = total(&ResidualSums::squared_residual);
+  squared_residual_ = half_range_ * half_range_ * total(&ResidualSums::squared_residual);
   squared_spread_ = std::max(0.0, total(&ResidualSums::squared_target) -
                                       std::pow(total(&ResidualSums::target), 2) / weight);
-  fit.error = half_range * std::sqrt(squared_residual_ / weight);
-  fit.spread = half_range * std::sqrt(squared_spread_ / weight);
+  fit.error = std::sqrt(squared_residual_ / weight);
+  fit.spread = std::sqrt(squared_spread_ / weight);
   const double held_out_weight = total(&ResidualSums::held_out_weight);
   fit.held_out_error =
       held_out_weight > 0.0
-          ? half_range *
+          ? half_range_ *
                 std::sqrt(total(&ResidualSums::held_out_squared_residual) / held_out_weight)
           : std::numeric_limits<double>::quiet_NaN();
   return fit;
 }
 
-Fit Regression::fit(std::span<const double> targets) {
+Fit Regression::fit(std::span<const double> targets, std::span<const float> prior) {
+  prior_.assign(prior.begin(), prior.end());
+  prior_.resize(tree_->terms().size(), 0.0F);
+  prior_[0] = 0.0F;  // the constant is free
   normalise(targets);
-  return fit_normalised();
+  return fit_normalised(targets);
 }
 
 bool Regression::revise_terms(const Growth& growth) {
@@ -119,16 +140,20 @@ bool Regression::revise_terms(const Growth& growth) {
     terms.push_back(std::move(term));
   }
   const TermTree offered(std::move(terms));
-  const std::vector<double> scales = design_.column_scales(offered);
+  const std::vector<double> scales = scales_of(offered);
   const Matrix new_rows = penalised_rows(offered, scales, old_count);
-  const Vector projections = design_.project(offered, scales, targets_);
+  const Vector projections = design_.project(offered, scales, changes_);
+  Vector scaled_prior = Vector::Zero(projections.size());
+  for (int t = 1; t < old_count; ++t)
+    scaled_prior[t] = prior_[t] / (scales[offered.node_of(t)] * half_range_);
 
   const FitTuning& tuning = design_.tuning();
-  const double least_gain = tuning.chance_gain * squared_residual_ / growth.observations;
+  const double least_gain =
+      tuning.chance_gain * squared_residual_ / (half_range_ * half_range_ * growth.observations);
   const SelectionRule rule{least_gain,
                            growth.drop_idle_terms ? least_gain * tuning.share_to_stay : 0.0,
                            growth.most_terms};
-  const std::vector<int> kept = equations_.select(new_rows, projections, rule);
+  const std::vector<int> kept = equations_.select(new_rows, projections, scaled_prior, rule);
   if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
 
   std::vector<Term> chosen;
@@ -136,21 +161,26 @@ bool Regression::revise_terms(const Growth& growth) {
   for (const int index : kept) chosen.push_back(offered.terms()[index]);
   tree_ = std::make_shared<const TermTree>(std::move(chosen));
   scales_.assign(tree_->nodes().size(), 0.0);
+  prior_.resize(offered.terms().size(), 0.0F);
   for (std::size_t t = 0; t < kept.size(); ++t) {
+    prior_[t] = prior_[kept[t]];
     scales_[tree_->node_of(t)] = scales[offered.node_of(kept[t])];
   }
+  prior_.resize(kept.size());
   return true;
 }
 
-Fit Regression::adapt(std::span<const double> targets, const Growth& growth) {
+Fit Regression::adapt(std::span<const double> targets, const Growth& growth,
+                      std::span<const float> prior) {
   const FitTuning& tuning = design_.tuning();
-  Fit result = fit(targets);
+  Fit result = fit(targets, prior);
 
   for (int round = 0; round < growth.most_rounds; ++round) {
     const double before = squared_residual_;
     if (before <= tuning.negligible_share * squared_spread_ || squared_spread_ == 0.0) break;
     if (!revise_terms(growth)) break;
-    result = fit_normalised();
+    if (!prior.empty()) normalise(targets);
+    result = fit_normalised(targets);
     if (squared_residual_ > tuning.worth_another_round * before) break;
   }
   return result;

@@ -41,18 +41,21 @@ class Regression {
   // The first term must be the constant. The design must outlive the regression.
   Regression(const Design& design, std::shared_ptr<const TermTree> terms);
 
-  // `targets` is by row; only this rank's rows are read.
-  Fit fit(std::span<const double> targets);
+  // `targets` is by row; only this rank's rows are read. The ridge pulls the weights toward
+  // `prior`, which is by term, or else toward 0. Where the points say nothing, the prior's shape
+  // survives.
+  Fit fit(std::span<const double> targets, std::span<const float> prior = {});
 
   // Changes the terms to suit the targets, then fits.
-  Fit adapt(std::span<const double> targets, const Growth& growth);
+  Fit adapt(std::span<const double> targets, const Growth& growth,
+            std::span<const float> prior = {});
 
  private:
   void normalise(std::span<const double> targets);
-  Fit fit_normalised();
+  Fit fit_normalised(std::span<const double> targets);
+  std::vector<double> scales_of(const TermTree& tree) const;
   bool revise_terms(const Growth& growth);
-  Matrix penalised_rows(const TermTree& tree, std::span<const double> scales,
-                                     int first_row) const;
+  Matrix penalised_rows(const TermTree& tree, std::span<const double> scales, int first_row) const;
 
   const Design& design_;
   Dictionary dictionary_;
@@ -60,10 +63,15 @@ class Regression {
   std::vector<double> scales_;  // by node
   NormalEquations equations_;
 
-  // The latest targets, mapped onto [-1, 1], and what the latest fit left of them.
-  double lowest_ = 0.0;
-  double highest_ = 0.0;
-  std::vector<float> targets_, residuals_;
+  std::vector<float> prior_;  // by term
+
+  // The latest targets less the prior, mapped onto [-1, 1], and what the latest fit left of them.
+  double middle_ = 0.0;
+  double half_range_ = 0.0;
+  std::vector<float> changes_, residuals_;
+  double lowest_target_ = 0.0;
+  double highest_target_ = 0.0;
+  // Weighted sums, in the targets' units.
   double squared_residual_ = 0.0;
   double squared_spread_ = 0.0;
 };

@@ -10,26 +10,63 @@
 namespace hdmr_adp {
 namespace {
 
+bool reads_any(const HdmrPolicy& policy, const std::vector<int>& variables) {
+  const auto is_read = [&](int variable) {
+    const auto has_factor = [&](const StageTables& tables) {
+      return std::ranges::binary_search(tables.value.tree->factors(), variable, {},
+                                        &Factor::variable);
+    };
+    const auto has_member = [&](const MergedCoordinate& merge) { return merge.has(variable); };
+    return std::ranges::any_of(policy.stages, has_factor) ||
+           std::ranges::any_of(policy.merges, has_member);
+  };
+  return std::ranges::any_of(variables, is_read);
+}
+
 class HdmrLookaheadDecider final : public Decider {
  public:
   HdmrLookaheadDecider(const Model& model, SharedPolicy policy)
-      : info_(model.info()), policy_(std::move(policy)), lookahead_(model, policy_->search) {}
+      : info_(model.info()),
+        clocks_(structure_of(model).clocks),
+        policy_(std::move(policy)),
+        lookahead_(model, policy_->search) {
+    if (!reads_any(*policy_, structure_of(model).fresh))
+      lookahead_.stepper().ignore_fresh_variables();
+  }
 
+  // A stage's value holds only for what the clocks show at that stage, so they have the last word.
   void decide(int stage, Values states, std::span<const std::uint64_t> /*keys*/,
               std::span<Value> actions, std::span<double> losses) override {
+    if (clocks_.empty() || policy_->search.follows_clocks == 0)
+      return decide_at(stage, states, {losses, actions});
+    const std::size_t width = info_.states.size();
+    const auto shown = [&](std::size_t i) {
+      return clocks_.stage_shown(stage, states.subspan(i * width, width));
+    };
+    for (std::size_t first = 0, count = 1; first < losses.size(); first += count) {
+      const int own = shown(first);
+      for (count = 1; first + count < losses.size() && shown(first + count) == own;) ++count;
+      decide_at(own, states.subspan(first * width, count * width),
+                {losses.subspan(first, count),
+                 actions.subspan(first * info_.actions.size(), count * info_.actions.size())});
+    }
+  }
+
+ private:
+  void decide_at(int stage, Values states, const Lookahead::Minima& out) {
     const SearchTuning& search = policy_->search;
-    const StageTables& next = policy_->stages[stage + 1];
+    const StageTables& next = policy_->after(stage);
     const auto proposal = [this, stage]() -> Proposal& {
       return proposals_.get(stage, info_, policy_->stages[stage].advantage);
     };
     lookahead_.minimise(
         {stage, next_values_.get(stage, next.value, next.floor, search.trust_below_floor), proposal,
          search.search_rounds},
-        states, {losses, actions});
+        states, out);
   }
 
- private:
   const ModelInfo& info_;
+  const Clocks& clocks_;
   SharedPolicy policy_;
   Lookahead lookahead_;
   StageCache<NextValue> next_values_;

@@ -32,9 +32,13 @@ struct HdmrPolicy {
         stages, [](const StageTables& tables) { return tables.value.weights.size() < 2; });
   }
 
+  // With no horizon there is one stage, which follows itself.
+  const StageTables& after(int stage) const { return stages[stages.size() == 1 ? 0 : stage + 1]; }
+
   Kind kind = Kind::idle;
   std::vector<MergedCoordinate> merges{};  // the same in the value of every stage
-  std::vector<StageTables> stages{};  // of an expansion: horizon + 1, the last without advantage
+  std::vector<StageTables>
+      stages{};  // of an expansion: horizon + 1, the last without advantage; or one
   SearchTuning search{};
 };
 

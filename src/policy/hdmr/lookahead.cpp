@@ -1,5 +1,7 @@
 #include "policy/hdmr/lookahead.hpp"
 
+#include <cmath>
+
 #include "core/profile.hpp"
 
 namespace hdmr_adp {
@@ -10,7 +12,10 @@ Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
       state_width_(model.info().states.size()),
       action_width_(model.info().actions.size()),
       valuer_(*stepper_),
-      search_(*stepper_, tuning) {}
+      search_(*stepper_, tuning) {
+  const std::optional<Branching>& branching = structure_of(model).branching;
+  if (branching && tuning.uses_branches != 0) branches_.emplace(*stepper_, *branching, tuning);
+}
 
 void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
   if (memory == nullptr) {
@@ -23,6 +28,34 @@ void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
 
 void Lookahead::minimise(const Stage& stage, Values states, const Minima& out, Memory* memory) {
   const PhaseScope scope(Phase::minimiser);
+  branches_ ? minimise_by_branches(stage, states, out)
+            : minimise_by_tuples(stage, states, out, memory);
+}
+
+void Lookahead::minimise_by_branches(const Stage& stage, Values states, const Minima& out) {
+  const std::size_t action_width = out.actions.empty() ? 0 : action_width_;
+  const auto states_from = [&](std::size_t first, std::size_t count) {
+    return states.subspan(first * state_width_, count * state_width_);
+  };
+  const auto minima_from = [&](std::size_t first, std::size_t count) {
+    return Minima{out.losses.subspan(first, count),
+                  out.actions.subspan(first * action_width, count * action_width)};
+  };
+  for (std::size_t first = 0; first < out.losses.size(); first += kLanes) {
+    const std::size_t count = std::min<std::size_t>(kLanes, out.losses.size() - first);
+    const Minima part = minima_from(first, count);
+    branches_->minimise(stage.index, states_from(first, count), stage.next, part.losses,
+                        part.actions);
+  }
+  // The plain way names the fault, or finds what the branches could not.
+  for (std::size_t i = 0; i < out.losses.size(); ++i) {
+    if (!std::isfinite(out.losses[i]))
+      minimise_by_tuples(stage, states_from(i, 1), minima_from(i, 1), nullptr);
+  }
+}
+
+void Lookahead::minimise_by_tuples(const Stage& stage, Values states, const Minima& out,
+                                   Memory* memory) {
   action_counts_.clear();
   begin_valuing(stage, memory);
   for (std::size_t i = 0; i < out.losses.size(); ++i) {

@@ -1,13 +1,15 @@
-// Minimises Q over the feasible actions, for many states at once: by listing them where they are
-// few, and by ActionSearch elsewhere.
+// Minimises Q over the feasible actions, for many states at once: by the model's branches if it has
+// them, by listing the actions where they are few, and by ActionSearch elsewhere.
 #pragma once
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "policy/hdmr/action_search.hpp"
+#include "policy/hdmr/branch_search.hpp"
 
 namespace hdmr_adp {
 
@@ -43,6 +45,9 @@ class Lookahead {
 
   Lookahead(const Model& model, const SearchTuning& tuning);
 
+  // A search by branches takes neither short lists nor a memory.
+  bool uses_branches() const { return branches_.has_value(); }
+
   void minimise(const Stage& stage, Values states, const Minima& out, Memory* memory = nullptr);
 
   // Tries only the actions on the lists.
@@ -57,6 +62,8 @@ class Lookahead {
   TupleValuer& valuer() { return valuer_; }
 
  private:
+  void minimise_by_branches(const Stage& stage, Values states, const Minima& out);
+  void minimise_by_tuples(const Stage& stage, Values states, const Minima& out, Memory* memory);
   void begin_valuing(const Stage& stage, Memory* memory);
   void choose(const Stage& stage, std::span<const int> action_counts,
               std::span<const double> values, const std::function<Values()>& states,
@@ -69,6 +76,7 @@ class Lookahead {
   std::size_t action_width_;
   TupleValuer valuer_;
   ActionSearch search_;
+  std::optional<BranchSearch> branches_;
   Leaders leaders_;
   std::vector<int> action_counts_;
   std::vector<double> values_;

@@ -22,9 +22,8 @@ void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, cons
   std::size_t tuple = values.size();
   forecasts.expect(info, next.evaluator, values);
   for (const double loss : forecasts.losses()) {
-    double value = next.offset + values[tuple];
-    if (value < next.floor) value = next.floor + next.trust * (value - next.floor);
-    values[tuple++] = loss + info.discount * value;
+    values[tuple] = loss + info.discount * next.trusted(values[tuple]);
+    ++tuple;
   }
   profile().tuples += forecasts.losses().size();
 }

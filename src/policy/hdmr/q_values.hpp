@@ -16,6 +16,12 @@ struct NextValue {
   NextValue(const TermSum& value, double floor_value, double trust_below_floor)
       : evaluator(value), offset(value.offset), floor(floor_value), trust(trust_below_floor) {}
 
+  // From a mean that the evaluator gave.
+  double trusted(double mean) const {
+    const double value = offset + mean;
+    return value < floor ? floor + trust * (value - floor) : value;
+  }
+
   TermSumEvaluator evaluator;
   double offset;
   double floor;

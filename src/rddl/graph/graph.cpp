@@ -233,6 +233,32 @@ std::vector<NodeId> Graph::with_values(std::vector<NodeId> roots, Op op,
   return roots;
 }
 
+std::vector<NodeId> Graph::with_nodes(std::vector<NodeId> roots, std::uint8_t inputs,
+                                      std::unordered_map<NodeId, NodeId> replacements) {
+  const auto replace = [&](std::vector<NodeId>& ids) {
+    for (NodeId& id : ids) {
+      if (const auto found = replacements.find(id); found != replacements.end()) id = found->second;
+    }
+  };
+  for (const NodeId id : reachable(roots, inputs)) {
+    if (replacements.contains(id)) continue;
+    std::vector<NodeId> arguments = nodes_[id].arguments;
+    replace(arguments);
+    if (arguments != nodes_[id].arguments) replacements[id] = rebuild(id, std::move(arguments));
+  }
+  replace(roots);
+  return roots;
+}
+
+std::vector<int> Graph::variables_read(std::span<const NodeId> roots, Op op) const {
+  std::vector<int> variables;
+  for (const NodeId id : reachable(roots, op == Op::state ? kReadsState : kReadsAction)) {
+    if (nodes_[id].op == op) variables.push_back(nodes_[id].index);
+  }
+  std::ranges::sort(variables);
+  return variables;
+}
+
 NodeId Graph::finish(Op op, std::vector<NodeId> arguments, int index) {
   Node node;
   node.op = op;

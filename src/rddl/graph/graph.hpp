@@ -63,6 +63,13 @@ class Graph {
   // The roots with every state variable, or every action variable, replaced by its value.
   std::vector<NodeId> with_values(std::vector<NodeId> roots, Op op, std::span<const double> values);
 
+  // The roots with some nodes replaced, all of which read `inputs`.
+  std::vector<NodeId> with_nodes(std::vector<NodeId> roots, std::uint8_t inputs,
+                                 std::unordered_map<NodeId, NodeId> replacements);
+
+  // The indices of the state variables, or of the action variables, that the roots read. Sorted.
+  std::vector<int> variables_read(std::span<const NodeId> roots, Op op) const;
+
   // The roots and everything they read, in increasing order. If `inputs` is given, only the nodes
   // that read one of those.
   std::vector<NodeId> reachable(std::span<const NodeId> roots, std::uint8_t inputs = 0) const;

@@ -38,6 +38,7 @@ enum class Op : std::uint8_t {
   variate,    // draw, a, b; `index` is into distributions()
   mass,       // value, a, b; likewise
   choice,     // scenario draw, relevant, probabilities...; the option that the scenario takes
+  lookup,     // in a program only: its table's entry for the operand
 };
 
 // Bits of Node::inputs.

@@ -8,6 +8,7 @@
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
+#include "rddl/ground/clocks.hpp"
 #include "rddl/ground/grounder.hpp"
 #include "rddl/ground/inequalities.hpp"
 #include "rddl/ground/resolver.hpp"
@@ -58,9 +59,10 @@ std::vector<double> values_of(const std::vector<GroundFluent>& variables) {
 
 class ProblemBuilder {
  public:
-  ProblemBuilder(Domain& domain, Schema& schema, Limits limits)
+  ProblemBuilder(Domain& domain, Schema& schema, int horizon, Limits limits)
       : domain_(domain),
         schema_(schema),
+        horizon_(horizon),
         limits_(limits),
         order_(resolve(domain, schema)),
         states_(ground_fluents(schema, Role::state, domain.name.location)),
@@ -69,6 +71,7 @@ class ProblemBuilder {
 
   void build(Problem& problem, std::vector<std::string>& warnings) {
     problem.step = ground_with_narrowest_ranges(warnings);
+    if (bound_clocks(problem.step)) problem.step = ground_with_narrowest_ranges(warnings);
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       info.states.push_back(variable_of(states_[i], ranges_.states[i]));
@@ -83,6 +86,7 @@ class ProblemBuilder {
     const int cap = std::min(schema_.max_nondefault_actions.value_or(count),
                              implied_action_cap(problem.step, defaults));
     if (cap < count) info.max_nondefault_actions = cap;
+    if (horizon_ != kNoHorizon) problem.clocks = clocks_of(problem.step);
     absorb_terminal_states(problem.step, defaults);
   }
 
@@ -146,15 +150,56 @@ class ProblemBuilder {
       if (round == 1) check_initial_state(model);
       if (round == kNarrowingRounds) return model;
       Ranges narrower = narrowed(model);
-      if (narrower == ranges_) assume_counts(narrower.states, warnings);
+      if (narrower == ranges_) assume_counts(model, narrower.states, warnings);
       if (narrower == ranges_) return model;
       ranges_ = narrower;
     }
   }
 
+  // With no horizon, long enough to see any cycle that a variable can hold.
+  ClockRun clock_run(const GroundModel& model) const {
+    const int steps =
+        horizon_ == kNoHorizon ? kMaxVariableSize + 1 : std::clamp(horizon_, 1, kMaxHorizon);
+    ClockRun run = run_clocks(model, values_of(states_), steps);
+    return horizon_ == kNoHorizon && run.first_repeat < 0 ? ClockRun() : run;
+  }
+
+  // A clock needs no bounds: it takes those of its run. Returns whether any range has changed.
+  bool bound_clocks(const GroundModel& model) {
+    if (std::ranges::all_of(ranges_.states, &Interval::is_finite)) return false;
+    const ClockRun run = clock_run(model);
+    const Ranges before = ranges_;
+    for (std::size_t clock = 0; clock < run.variables.size(); ++clock) {
+      Interval& range = ranges_.states[run.variables[clock]];
+      if (std::isinf(range.low)) range.low = run.range_of(clock).low;
+      if (std::isinf(range.high)) range.high = run.range_of(clock).high;
+    }
+    return ranges_ != before;
+  }
+
+  // A clock that leaves its range raises an error at that step, unless the episode has ended.
+  Clocks clocks_of(const GroundModel& model) const {
+    const ClockRun run = clock_run(model);
+    Clocks clocks{run.variables, {}, run.first_repeat >= 0 && 2 * run.first_repeat <= horizon_};
+    for (std::size_t i = 0; i < run.values.size(); ++i) {
+      const Interval range = ranges_.states[run.variables[i % run.variables.size()]];
+      clocks.readings.push_back(
+          static_cast<Value>(std::clamp(run.values[i], range.low, range.high) - range.low));
+    }
+    return clocks;
+  }
+
   // Models often leave unsaid that a count is never negative. The guess cannot give a wrong
   // answer, since a step out of range is an error.
-  void assume_counts(std::vector<Interval>& ranges, std::vector<std::string>& warnings) const {
+  void assume_counts(const GroundModel& model, std::vector<Interval>& ranges,
+                     std::vector<std::string>& warnings) const {
+    if (std::ranges::all_of(ranges, [](Interval range) { return std::isfinite(range.low); }))
+      return;
+    const ClockRun run = clock_run(model);
+    for (std::size_t clock = 0; clock < run.variables.size(); ++clock) {
+      double& low = ranges[run.variables[clock]].low;
+      if (std::isinf(low)) low = std::min(0.0, run.range_of(clock).low);
+    }
     const Fluent* reported = nullptr;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       if (std::isfinite(ranges[i].low) || states_[i].value() < 0.0) continue;
@@ -253,6 +298,7 @@ class ProblemBuilder {
 
   const Domain& domain_;
   const Schema& schema_;
+  int horizon_;
   Limits limits_;
   std::vector<int> order_;
   std::vector<GroundFluent> states_;
@@ -293,14 +339,20 @@ Problem read_problem(std::span<const RddlSource> sources,
   Schema schema(document, warnings);
   // The map's order puts NAME before NAME(argument), so the particular wins over the general.
   for (const auto& [key, value] : overrides) schema.set(key, value);
-  ProblemBuilder(document.domains[0], schema, limits).build(problem, warnings);
-  report_constant_faults(problem.step, warnings);
-
   if (!horizon) horizon = schema.horizon;
   if (!horizon) {
     fail_at(document.instances[0].name.location,
             "the instance has no finite horizon; state one, or give --horizon");
   }
+  ProblemBuilder(document.domains[0], schema, *horizon, limits).build(problem, warnings);
+  report_constant_faults(problem.step, warnings);
+
+  if (*horizon == kNoHorizon && schema.discount == 1.0 && problem.step.terminal != kFalse) {
+    fail_at(document.domains[0].terminations[0].location,
+            "a model that terminates has no long-run average; give it a horizon, or a discount "
+            "below 1");
+  }
+
   problem.info.name = schema.name;
   problem.info.objective = Objective::reward;
   problem.info.horizon = *horizon;

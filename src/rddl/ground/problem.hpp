@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hdmr_adp/model/model.hpp"
+#include "model/structure.hpp"
 #include "rddl/ground/ground_model.hpp"
 
 namespace hdmr_adp::rddl {
@@ -18,6 +19,7 @@ struct Problem {
   std::unique_ptr<const std::vector<RddlSource>> sources;
   ModelInfo info;
   std::vector<Value> initial_state;
+  Clocks clocks;
   // A terminal state is absorbing, pays nothing and allows the default action.
   GroundModel step;
 };

@@ -1,5 +1,6 @@
 #include "rddl/run/compiled_model.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "rddl/actions/constraint_network.hpp"
@@ -20,9 +21,36 @@ NodeId within_action_budget(const ModelInfo& info, GroundModel& step) {
   return graph.less_equal(graph.total(changed), graph.constant(*info.max_nondefault_actions));
 }
 
-std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Graph& graph) {
+std::vector<int> fresh_variables(const Problem& problem, const ForecastPlan& plan) {
+  const Graph& graph = problem.step.graph;
+  std::vector<int> fresh;
+  int outcomes = 1;
+  for (int v = 0; v < std::ssize(plan.next_states); ++v) {
+    const Value size = problem.info.states[v].size;
+    if (plan.next_states[v].size() == 1 || outcomes * size > Structure::kMostFreshOutcomes)
+      continue;
+    std::vector<NodeId> nodes;
+    for (const Case& outcome : plan.next_states[v])
+      nodes.insert(nodes.end(), {outcome.value, outcome.probability});
+    const auto is_swayed = [&](NodeId id) {
+      return graph[id].reads(kReadsAction | kReadsScenario);
+    };
+    if (std::ranges::any_of(nodes, is_swayed) ||
+        !std::ranges::includes(problem.clocks.variables, graph.variables_read(nodes, Op::state))) {
+      continue;
+    }
+    fresh.push_back(v);
+    outcomes *= size;
+  }
+  return fresh;
+}
+
+std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Graph& graph,
+                               const std::vector<int>& left_out) {
   std::vector<NodeId> numbers{plan.expected_reward.value_or(kFalse)};
-  for (const Cases& cases : plan.next_states) {
+  for (int v = 0; v < std::ssize(plan.next_states); ++v) {
+    if (std::ranges::binary_search(left_out, v)) continue;
+    const Cases& cases = plan.next_states[v];
     for (const Case& outcome : cases) {
       if (cases.size() > 1) numbers.push_back(outcome.probability);
       if (cases.size() == 1 || !graph.is_constant(outcome.value)) numbers.push_back(outcome.value);
@@ -47,8 +75,24 @@ CompiledModel::CompiledModel(Problem source)
   sampler = compile(nodes, {&sample_fault, 1}, results);
 
   forecast_fault = nodes.any(plan.faults);
-  forecaster =
-      compile(nodes, std::array{forecast_fault, plan.needs_sampling}, numbers_in(plan, nodes));
+  const std::array forecast_masks{forecast_fault, plan.needs_sampling};
+  forecaster = compile(nodes, forecast_masks, numbers_in(plan, nodes, {}));
+
+  structure.clocks = problem.clocks;
+  structure.fresh = fresh_variables(problem, plan);
+  if (!structure.fresh.empty()) {
+    forecaster_without_fresh =
+        compile(nodes, forecast_masks, numbers_in(plan, nodes, structure.fresh));
+  }
+  if (std::optional<BranchPlan> found = plan_branches(problem.info, step, forecaster.choices > 0)) {
+    branch_plan = std::move(*found);
+    structure.branching = std::move(branch_plan.branching);
+    results = branch_plan.changed_values;
+    for (const auto* part : {&branch_plan.probabilities, &branch_plan.losses}) {
+      results.insert(results.end(), part->begin(), part->end());
+    }
+    brancher = compile(nodes, branch_plan.feasible, results);
+  }
 
   std::vector<NodeId> conditions = nodes_of(step.preconditions);
   conditions.push_back(within_action_budget(problem.info, step));

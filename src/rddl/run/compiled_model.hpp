@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "rddl/forecast/branches.hpp"
 #include "rddl/forecast/plan.hpp"
 #include "rddl/ground/problem.hpp"
 #include "rddl/run/program.hpp"
@@ -16,6 +17,7 @@ struct CompiledModel {
 
   Problem problem;
   ForecastPlan plan;
+  Structure structure;
 
   Program sampler;                    // the next state, the reward and `sample_fault`
   std::vector<NodeId> sample_faults;  // by check
@@ -23,6 +25,10 @@ struct CompiledModel {
 
   Program forecaster;  // the nodes of the plan, and `forecast_fault`
   NodeId forecast_fault = kFalse;
+  Program forecaster_without_fresh;  // empty if no variable is fresh
+
+  BranchPlan branch_plan;  // its Branching has moved to `structure`
+  Program brancher;
 
   Program feasibility;
   NodeId feasible = kTrue;  // the preconditions hold, and the action is within the budget

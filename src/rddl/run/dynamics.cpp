@@ -36,6 +36,14 @@ HDMR_ADP_VECTORISED void store_indices(const Numbers& values, const Variable& va
   for (int lane = 0; lane < kLanes; ++lane) column[lane] = index_of(values[lane], lowest, last);
 }
 
+HDMR_ADP_VECTORISED void store_short_indices(const Numbers& values, const Variable& variable,
+                                             std::uint16_t* __restrict column) {
+  const auto lowest = static_cast<double>(variable.lowest);
+  const double last = variable.size - 1;
+  for (int lane = 0; lane < kLanes; ++lane)
+    column[lane] = static_cast<std::uint16_t>(index_of(values[lane], lowest, last));
+}
+
 HDMR_ADP_VECTORISED void add_probabilities(const Numbers& values, float* __restrict row) {
   for (int lane = 0; lane < kLanes; ++lane) row[lane] += probability_of(values[lane]);
 }
@@ -60,6 +68,8 @@ Dynamics::Dynamics(const CompiledModel& model)
       offsets_(cell_offsets(info_.states)),
       sampler_(model.sampler),
       forecaster_(model.forecaster),
+      brancher_(model.brancher),
+      ignored_(info_.states.size(), false),
       options_(info_.states.size()),
       next_(info_.states.size()) {}
 
@@ -125,6 +135,34 @@ void Dynamics::forecast(int stage, const TupleBlock& block, Forecast& forecast) 
   while (const Mask too_wide = walk_scenarios(block, sampled, forecast)) sampled |= too_wide;
 }
 
+void Dynamics::ignore_fresh_variables() {
+  if (model_.structure.fresh.empty()) return;
+  forecaster_ = Machine(model_.forecaster_without_fresh);
+  for (const int variable : model_.structure.fresh) ignored_[variable] = true;
+}
+
+void Dynamics::forecast_branches(const TupleBlock& block, BranchForecast& forecast) {
+  const BranchPlan& plan = model_.branch_plan;
+  brancher_.run(block);
+  const auto lanes_of = [&](NodeId id) { return brancher_.numbers(id).data(); };
+  forecast.probabilities.resize(plan.losses.size());
+  forecast.losses.resize(plan.losses.size());
+  forecast.feasible.resize(plan.feasible.size());
+  forecast.changed_values.resize(plan.changed_values.size() * kLanes);
+  std::ranges::transform(plan.probabilities, forecast.probabilities.begin(), lanes_of);
+  std::ranges::transform(plan.losses, forecast.losses.begin(), lanes_of);
+  std::ranges::transform(plan.feasible, forecast.feasible.begin(),
+                         [&](NodeId id) { return brancher_.mask(id); });
+  std::size_t change = 0;
+  for (const std::vector<int>& variables : model_.structure.branching->changes) {
+    for (const int variable : variables) {
+      store_short_indices(brancher_.numbers(plan.changed_values[change]), info_.states[variable],
+                          &forecast.changed_values[change * kLanes]);
+      ++change;
+    }
+  }
+}
+
 void Dynamics::expect_loss(int stage, const TupleBlock& block, std::span<double, kLanes> loss) {
   std::ranges::fill(loss, 0.0);
   if (model_.plan.expected_reward) {
@@ -145,7 +183,7 @@ void Dynamics::expect_loss(int stage, const TupleBlock& block, std::span<double,
 // Fills the forecast and returns 0, or stops and returns lanes that must be sampled too.
 Mask Dynamics::walk_scenarios(const TupleBlock& block, Mask sampled, Forecast& forecast) {
   forecast.resize(info_, 0);
-  for (walk_.start(model_.forecaster.choices, block.count, sampled); walk_.active() != 0;
+  for (walk_.start(forecaster_.program().choices, block.count, sampled); walk_.active() != 0;
        walk_.advance()) {
     forecaster_.run_scenario(block, walk_);
     const Mask unlistable = forecaster_.mask(model_.plan.needs_sampling) & walk_.active();
@@ -164,7 +202,8 @@ void Dynamics::store_scenario(int lanes, Scenario& scenario) const {
   for (std::size_t i = 0; i < info_.states.size(); ++i) {
     const Variable& variable = info_.states[i];
     const Cases& cases = model_.plan.next_states[i];
-    scenario.certain[i] = cases.size() == 1 ? 1 : 0;
+    scenario.certain[i] = cases.size() == 1 || ignored_[i] ? 1 : 0;
+    if (ignored_[i]) continue;
     if (cases.size() == 1) {
       store_indices(forecaster_.numbers(cases[0].value), variable, &scenario.values[i * kLanes]);
       continue;

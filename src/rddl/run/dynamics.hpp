@@ -18,6 +18,8 @@ class Dynamics {
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
               std::span<double, kLanes> loss);
   void forecast(int stage, const TupleBlock& block, Forecast& forecast);
+  void ignore_fresh_variables();
+  void forecast_branches(const TupleBlock& block, BranchForecast& forecast);
 
   // As in Model, for a block of one tuple. Every successor carries the expected reward.
   bool successors(int stage, const TupleBlock& block, Outcomes& outcomes);
@@ -47,6 +49,8 @@ class Dynamics {
   std::vector<int> offsets_;
   Machine sampler_;
   Machine forecaster_;
+  Machine brancher_;
+  std::vector<bool> ignored_;  // by state variable
   ScenarioWalk walk_;
 
   // For one tuple: by variable, the next values that are possible in the current scenario.

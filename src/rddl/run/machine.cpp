@@ -59,6 +59,14 @@ class Executor {
         return compare(std::equal_to<>());
       case Op::less_equal:
         return compare(std::less_equal<>());
+      case Op::lookup: {
+        std::array<double, Width> entries;
+        look_up(entries.data());
+        Mask result = 0;
+        for (int i = 0; i < Width; ++i)
+          result |= kLaneBits[i] & -static_cast<Mask>(entries[i] != 0.0);
+        return result;
+      }
       default:  // less and bernoulli
         return compare(std::less<>());
     }
@@ -100,6 +108,8 @@ class Executor {
         return combine(out, [](double a, double b) { return a < b || std::isnan(b) ? a : b; });
       case Op::maximum:
         return combine(out, [](double a, double b) { return a > b || std::isnan(b) ? a : b; });
+      case Op::lookup:
+        return look_up(out);
       case Op::discrete:
         return draw_option(out);
       default:
@@ -162,6 +172,26 @@ class Executor {
       } else if (const Mask term = mask(k); term != 0) {
         for (int i = 0; i < Width; ++i) out[i] += (term & kLaneBits[i]) != 0 ? weight : 0.0;
       }
+    }
+  }
+
+  [[gnu::always_inline]] void look_up(double* __restrict out) const {
+    const std::vector<double>& table = run_.program.tables[instruction_.index];
+    const double* index = numbers(0);
+    const double lowest = instruction_.value;
+    const auto last = static_cast<double>(table.size() - 1);
+    std::array<int, Width> at;
+    int spread = 0;
+    for (int i = 0; i < Width; ++i) {
+      const double above = index[i] > lowest ? index[i] - lowest : 0.0;
+      at[i] = static_cast<int>(above < last ? above : last);
+    }
+    for (int i = 0; i < Width; ++i) spread |= i < run_.block.count ? at[i] ^ at[0] : 0;
+    // A clock shows the same in every lane.
+    if (spread == 0) {
+      std::fill_n(out, Width, table[at[0]]);
+    } else {
+      for (int i = 0; i < Width; ++i) out[i] = table[at[i]];
     }
   }
 
@@ -264,19 +294,19 @@ HDMR_ADP_VECTORISED void execute(const Run& run, std::span<const Instruction> pa
 
 }  // namespace
 
-Machine::Machine(const Program& program) : program_(program) {
+Machine::Machine(const Program& program) : program_(&program) {
   registers_.masks.resize(program.mask_registers);
   registers_.numbers.resize(program.number_registers);
 }
 
 void Machine::run(const TupleBlock& block, int stratum) {
-  execute({program_, registers_, block, stratum, nullptr},
-          std::span(program_.instructions).first(program_.scenario_begin));
+  execute({*program_, registers_, block, stratum, nullptr},
+          std::span(program_->instructions).first(program_->scenario_begin));
 }
 
 void Machine::run_scenario(const TupleBlock& block, ScenarioWalk& walk) {
-  execute({program_, registers_, block, walk.scenario() % Forecast::kSampledScenarios, &walk},
-          std::span(program_.instructions).subspan(program_.scenario_begin));
+  execute({*program_, registers_, block, walk.scenario() % Forecast::kSampledScenarios, &walk},
+          std::span(program_->instructions).subspan(program_->scenario_begin));
 }
 
 }  // namespace hdmr_adp::rddl

@@ -29,14 +29,16 @@ class Machine {
   // Runs the rest, for the walk's current scenario.
   void run_scenario(const TupleBlock& block, ScenarioWalk& walk);
 
+  const Program& program() const { return *program_; }
+
   // Outputs. Lanes from the block's count on hold anything.
-  Mask mask(NodeId output) const { return registers_.masks[program_.mask_slot[output]]; }
+  Mask mask(NodeId output) const { return registers_.masks[program_->mask_slot[output]]; }
   const Numbers& numbers(NodeId output) const {
-    return registers_.numbers[program_.number_slot[output]];
+    return registers_.numbers[program_->number_slot[output]];
   }
 
  private:
-  const Program& program_;
+  const Program* program_;
   Registers registers_;
 };
 

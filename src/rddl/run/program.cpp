@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "rddl/run/tables.hpp"
+
 namespace hdmr_adp::rddl {
 namespace {
 
@@ -34,10 +36,11 @@ class Compiler {
   Program compile(std::span<const NodeId> mask_outputs, std::span<const NodeId> number_outputs) {
     std::vector<NodeId> roots(mask_outputs.begin(), mask_outputs.end());
     roots.insert(roots.end(), number_outputs.begin(), number_outputs.end());
-    const std::vector<NodeId> nodes = graph_.reachable(roots);
+    tables_ = find_tables(graph_, roots);
+    const std::vector<NodeId> nodes = needed_by(roots);
     for (const NodeId id : roots) ++uses_left_[id];
     for (const NodeId id : nodes) {
-      for (const NodeId argument : graph_[id].arguments) ++uses_left_[argument];
+      for (const NodeId argument : arguments_of(id)) ++uses_left_[argument];
     }
     for (const bool in_scenario : {false, true}) {
       const auto is_due = [&](NodeId id) {
@@ -64,6 +67,25 @@ class Compiler {
   }
 
  private:
+  std::span<const NodeId> arguments_of(NodeId id) const {
+    const auto table = tables_.find(id);
+    if (table != tables_.end()) return {&table->second.index, 1};
+    return graph_[id].arguments;
+  }
+
+  std::vector<NodeId> needed_by(std::span<const NodeId> roots) const {
+    std::vector<bool> needed(graph_.size(), false);
+    for (const NodeId id : roots) needed[id] = true;
+    std::vector<NodeId> nodes;
+    for (NodeId id = graph_.size(); id-- > 0;) {
+      if (!needed[id]) continue;
+      nodes.push_back(id);
+      for (const NodeId argument : arguments_of(id)) needed[argument] = true;
+    }
+    std::ranges::reverse(nodes);
+    return nodes;
+  }
+
   int slot_for(NodeId id, bool as_mask) {
     const int& slot = (as_mask ? program_.mask_slot : program_.number_slot)[id];
     if (slot != kNoSlot) return slot;
@@ -76,7 +98,7 @@ class Compiler {
     return slot;
   }
 
-  void emit(NodeId id) {
+  void emit_operation(NodeId id) {
     const Node& node = graph_[id];
     std::vector<Operand> operands;
     for (std::size_t i = 0; i < node.arguments.size(); ++i) {
@@ -84,9 +106,21 @@ class Compiler {
       operands.push_back({slot_for(node.arguments[i], as_mask), as_mask,
                           node.op == Op::sum ? node.weights[i] : 0.0});
     }
-    // Operands are released afterwards, so no instruction writes over its own input.
     append(id, node.op, node.boolean, operands, node.value);
-    for (const NodeId argument : node.arguments) {
+  }
+
+  void emit_lookup(NodeId id, Table& table) {
+    append(id, Op::lookup, graph_[id].boolean, {{slot_for(table.index, false), false, 0.0}},
+           table.lowest);
+    program_.instructions.back().index = static_cast<int>(program_.tables.size());
+    program_.tables.push_back(std::move(table.entries));
+  }
+
+  void emit(NodeId id) {
+    const auto table = tables_.find(id);
+    table == tables_.end() ? emit_operation(id) : emit_lookup(id, table->second);
+    // Operands are released afterwards, so no instruction writes over its own input.
+    for (const NodeId argument : arguments_of(id)) {
       if (--uses_left_[argument] == 0 && program_.number_slot[argument] != kNoSlot) {
         free_numbers_.push_back(program_.number_slot[argument]);
       }
@@ -113,6 +147,7 @@ class Compiler {
 
   const Graph& graph_;
   Program program_;
+  std::unordered_map<NodeId, Table> tables_;
   std::vector<int> uses_left_;
   std::vector<int> free_numbers_;
 };

@@ -23,13 +23,14 @@ struct Instruction {
   int slot;
   int first_operand;
   int operand_count;
-  int index;     // as in Node; for a choice, its number within the program
-  double value;  // as in Node; for a variable, what its index 0 stands for
+  int index;     // as in Node; for a choice or a lookup, its number within the program
+  double value;  // as in Node; for a variable or a lookup, what its index 0 stands for
 };
 
 struct Program {
   std::vector<Instruction> instructions;
   std::vector<Operand> operands;
+  std::vector<std::vector<double>> tables;
   // The instructions from here on depend on the scenario, and can be repeated by themselves.
   std::size_t scenario_begin = 0;
   int choices = 0;

@@ -61,12 +61,17 @@ Backups::Backups(HdmrRun& run, const SweepPlan& plan, const StatePool& pool, Loo
 void Backups::compute(int stage) {
   std::vector<double>& results = run_.state.sweep.results;
   run_.prepare(results, pool_.entries.size());
-  if (stage == plan_.horizon) {
-    run_.map_chunks(
-        results, kStatesPerChunk, chunks_.size(),
-        [&](std::size_t chunk, std::span<double> losses) { read_terminal_losses(chunk, losses); });
-    return;
-  }
+  run_.comm().together([&] { fresh_ = outcomes_at(stage); });
+  const auto map_means = [&](const auto& fill) {
+    run_.map_chunks(results, kStatesPerChunk, chunks_.size(),
+                    [&](std::size_t chunk, std::span<double> means) {
+                      losses_.resize(means.size() * fresh_.size());
+                      fill(chunk);
+                      fresh_.average(losses_, means);
+                    });
+  };
+  if (stage == plan_.horizon)
+    return map_means([&](std::size_t chunk) { read_terminal_losses(chunk, losses_); });
   if (const int review = plan_.review_stage(stage); !review_ || review_->stage() != review) {
     review_ = std::make_shared<StageRule>(run_, review);
     if (plan_.wide_actions) review_->share_proposal(run_.comm());
@@ -74,24 +79,32 @@ void Backups::compute(int stage) {
   const auto current =
       stage == review_->stage() ? review_ : std::make_shared<StageRule>(run_, stage);
   const Lookahead::Stage rule = current->get();
-  run_.map_chunks(
-      results, kStatesPerChunk, chunks_.size(),
-      [&](std::size_t chunk, std::span<double> losses) { back_up(rule, chunk, losses); });
+  map_means([&](std::size_t chunk) { back_up(rule, chunk, losses_); });
 }
 
-Values Backups::states_of(std::size_t chunk, std::size_t count) {
-  const std::size_t width = run_.model.info().states.size();
-  states_.resize(count * width);
-  for (std::size_t i = 0; i < count; ++i) {
-    layout_.unpack_state(run_.state.sweep.visits, pool_.entries[chunk * kStatesPerChunk + i].visit,
-                         std::span(states_).subspan(i * width, width));
+// Nothing has been drawn yet at the first stage, but a shared sample stands for every stage.
+FreshOutcomes Backups::outcomes_at(int stage) const {
+  if (plan_.averaged.empty() || (stage == 0 && !plan_.stationary)) return {};
+  const int before = plan_.stationary ? 0 : stage - 1;
+  std::vector<Value> state(run_.model.info().states.size());
+  layout_.unpack_state(run_.state.sweep.visits, before, state);
+  return {run_.model, plan_, before, state};
+}
+
+Values Backups::states_of(std::size_t chunk) {
+  const std::size_t first = chunk * kStatesPerChunk;
+  std::vector<Value> state(run_.model.info().states.size());
+  states_.clear();
+  for (std::size_t i = first; i < std::min(first + kStatesPerChunk, pool_.entries.size()); ++i) {
+    layout_.unpack_state(run_.state.sweep.visits, pool_.entries[i].visit, state);
+    fresh_.append_states(state, states_);
   }
   return states_;
 }
 
 void Backups::read_terminal_losses(std::size_t chunk, std::span<double> losses) {
   const PhaseScope scope(Phase::model);
-  const Values states = states_of(chunk, losses.size());
+  const Values states = states_of(chunk);
   const std::size_t width = states.size() / losses.size();
   for (std::size_t i = 0; i < losses.size(); ++i) {
     losses[i] = lookahead_.stepper().terminal_loss(states.subspan(i * width, width));
@@ -100,6 +113,8 @@ void Backups::read_terminal_losses(std::size_t chunk, std::span<double> losses) 
 
 void Backups::back_up(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses) {
   const PhaseScope scope(Phase::minimiser);
+  if (lookahead_.uses_branches() || !plan_.stationary)
+    return lookahead_.minimise(rule, states_of(chunk), {losses});
   Chunk& kept = chunks_[chunk];
   const int review = review_->stage();
   const bool last_under_review = rule.index == 0 || plan_.review_stage(rule.index - 1) != review;
@@ -122,14 +137,14 @@ void Backups::back_up(const Lookahead::Stage& rule, std::size_t chunk, std::span
   }
   if (kept.leaders) spare_for_leaders_ += kept.leaders->forecasts.bytes();
   scratch_.most_bytes = spare_for_leaders_;
-  lookahead_.minimise_among(rule, states_of(chunk, losses.size()), lists, losses, scratch_);
+  lookahead_.minimise_among(rule, states_of(chunk), lists, losses, scratch_);
   keep_if_room(kept.leaders, spare_for_leaders_);
   kept.leaders_stage = review;
 }
 
 void Backups::try_all_actions(const Lookahead::Stage& rule, std::size_t chunk,
                               const Lookahead::Minima& out) {
-  const auto states = [&] { return states_of(chunk, out.losses.size()); };
+  const auto states = [&] { return states_of(chunk); };
   Chunk& kept = chunks_[chunk];
   if (kept.all_actions) {
     lookahead_.minimise_again(rule, *kept.all_actions, states, out);

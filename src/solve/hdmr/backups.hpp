@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "policy/hdmr/lookahead.hpp"
+#include "solve/hdmr/fresh_outcomes.hpp"
 #include "solve/hdmr/run.hpp"
 #include "solve/hdmr/visits.hpp"
 
@@ -32,7 +33,9 @@ class Backups {
     std::optional<Lookahead::Memory> all_actions, leaders;
   };
 
-  Values states_of(std::size_t chunk, std::size_t count);
+  FreshOutcomes outcomes_at(int stage) const;
+  // Each of the chunk's states under each fresh outcome.
+  Values states_of(std::size_t chunk);
   void read_terminal_losses(std::size_t chunk, std::span<double> losses);
   void back_up(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses);
   void try_all_actions(const Lookahead::Stage& rule, std::size_t chunk,
@@ -49,7 +52,9 @@ class Backups {
   std::size_t spare_for_all_actions_ = 0;  // bytes
   std::size_t spare_for_leaders_ = 0;
   Lookahead::Memory scratch_;
+  FreshOutcomes fresh_;
   std::vector<Value> states_;
+  std::vector<double> losses_;
 };
 
 }  // namespace hdmr_adp

@@ -24,6 +24,7 @@ struct StageSample {
             pool.entries.size(),
             [&](std::size_t row, std::span<Value> state) {
               layout.unpack_state(run.state.sweep.visits, pool.entries[row].visit, state);
+              for (const int variable : plan.averaged) state[variable] = 0;
               extend_point(run.state.sweep.policy.merges, state);
               return pool.entries[row].weights();
             },
@@ -50,10 +51,11 @@ class SweepPass {
     if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
       refuse_progress();
     }
+    if (!plan.averaged.empty()) lookahead_.stepper().ignore_fresh_variables();
   }
 
   void solve_stage(int stage) {
-    if (!sample_ || !info_.stationary) {
+    if (!sample_ || !plan_.stationary) {
       sample_.reset();
       sample_.emplace(run_, layout_, plan_, stage, lookahead_,
                       inherited_terms(stage, &StageTables::value));
@@ -71,10 +73,19 @@ class SweepPass {
     }
     const HdmrPolicy& latest = *run_.state.latest;
     if (latest.stages.empty()) return std::make_shared<const TermTree>(std::vector<Term>(1));
-    const TermSum& last = latest.stages[info_.stationary ? 0 : stage].*member;
-    if (last.merges.empty()) return last.tree;
-    return std::make_shared<const TermTree>(renumber_merges(last.tree->terms(), info_.states.size(),
-                                                            last.merges, sweep_.policy.merges));
+    const TermSum& last = latest.stages[plan_.stationary ? 0 : stage].*member;
+    if (member == &StageTables::advantage) return last.tree;
+    std::vector<Term> terms =
+        renumber_merges(last.tree->terms(), info_.states.size(), last.merges, sweep_.policy.merges);
+    std::erase_if(terms, [&](const Term& term) { return !suits_value(term); });
+    return std::make_shared<const TermTree>(std::move(terms));
+  }
+
+  bool suits_value(const Term& term) const {
+    return std::ssize(term) <= run_.options.max_order &&
+           std::ranges::all_of(term,
+                               [&](const Factor& factor) { return plan_.fits(factor.variable); }) &&
+           has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
   }
 
   void fit_advantage(int stage) {
@@ -86,7 +97,7 @@ class SweepPass {
     }
     if (!sample_->advantage_fit) {
       // A stationary model's tuples must not depend on the stage at which a restart made them.
-      sample_->advantage_fit.emplace(run_, plan_, sample_->pool, info_.stationary ? 0 : stage,
+      sample_->advantage_fit.emplace(run_, plan_, sample_->pool, plan_.stationary ? 0 : stage,
                                      lookahead_, inherited_terms(stage, &StageTables::advantage));
     }
     const StageTables& next = sweep_.policy.stages[stage + 1];
@@ -96,10 +107,6 @@ class SweepPass {
   }
 
   void fit_value(int stage) {
-    const auto allowed = [this](const Term& term) {
-      return std::ssize(term) <= run_.options.max_order &&
-             has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
-    };
     const Tuning& tuning = plan_.tuning;
     // More terms than distinct states would only cost time.
     const std::size_t most_terms =
@@ -111,12 +118,17 @@ class SweepPass {
             static_cast<std::size_t>(most_terms * tuning.short_list_share) + tuning.spare_terms,
         .most_rounds = tuning.value_rounds,
         .observations = static_cast<double>(sample_->pool.visit_count),
-        .drop_idle_terms = !info_.stationary || stage < info_.horizon / 2,
-        .allowed = allowed};
-    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth)
-                                     : sample_->value_fit.fit(sweep_.results);
+        .drop_idle_terms = !plan_.stationary || stage < info_.horizon / 2,
+        .allowed = [this](const Term& term) { return suits_value(term); }};
+    // V_t - V_t+1 is small and smooth, so fitting that change keeps errors from piling up.
+    const double share = plan_.stationary ? tuning.shared_prior_share : tuning.staged_prior_share;
+    std::vector<float> prior;
+    if (stage < info_.horizon && share > 0.0) prior = sweep_.policy.stages[stage + 1].value.weights;
+    for (float& weight : prior) weight *= static_cast<float>(share);
+    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth, prior)
+                                     : sample_->value_fit.fit(sweep_.results, prior);
     fit.sum.merges = sweep_.policy.merges;
-    if (stage == typical_stage(info_)) note_effects(stage, fit.sum);
+    if (stage == plan_.typical_stage()) note_effects(stage, fit.sum);
     if (stage < info_.horizon) {
       sweep_.fit.errors[stage] = fit.held_out_error;
       sweep_.fit.spreads[stage] = fit.spread;

@@ -30,12 +30,12 @@ std::vector<MergedCoordinate> choose_merged_coordinates(const HdmrRun& run, cons
       mergeable_variables(info.states, tuning).size() < 2) {
     return {};
   }
-  const int stage = typical_stage(info);
+  const int stage = plan.typical_stage();
 
   const StatePool pool(info, plan, run.state.sweep.visits, stage);
   const std::size_t count = std::min<std::size_t>(pool.entries.size(), plan.tuning.merge_states);
   const std::size_t width = info.states.size();
-  const std::vector<Value> states = pool.spaced_states(info, run.state.sweep.visits, count);
+  std::vector<Value> states = pool.spaced_states(info, run.state.sweep.visits, count);
 
   std::vector<double> losses(count, 0.0);
   std::vector<bool> uncertain;
@@ -58,7 +58,12 @@ std::vector<MergedCoordinate> choose_merged_coordinates(const HdmrRun& run, cons
                                     Values(actions).first(info.actions.size()));
   });
   run.comm().merge(std::span(losses));
-  return find_merged_coordinates(info.states, states, losses, uncertain, run.comm(), tuning);
+  // Clocks and averaged variables explain nothing, and join no sum.
+  for (std::size_t i = 0; i < states.size(); ++i)
+    states[i] = plan.fits(static_cast<int>(i % width)) ? states[i] : 0;
+  std::vector<Variable> space = info.states;
+  for (int v = 0; v < std::ssize(space); ++v) space[v].ordered = space[v].ordered && plan.fits(v);
+  return find_merged_coordinates(space, states, losses, uncertain, run.comm(), tuning);
 }
 
 }  // namespace hdmr_adp

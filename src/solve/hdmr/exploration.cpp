@@ -79,7 +79,7 @@ class Explorer {
   void allow_jumps(std::size_t episodes) {
     rare_.clear();
     if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
-    if (info_.stationary) {
+    if (plan_.stationary) {
       rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots, scouting_, tuning_);
       return;
     }

@@ -147,7 +147,7 @@ std::string describe_hdmr_cost(const Model& model) {
   const SweepPlan first(model, tuning, 0, 0);
   const SweepPlan last(model, tuning, 0, tuning.default_sweeps - 1);
   const auto states = [&](const SweepPlan& plan) {
-    return plan.episodes * (model.info().stationary ? plan.slots : 1);
+    return plan.episodes * (plan.stationary ? plan.slots : 1);
   };
   return fmt::format("up to {} sweeps by default, on {} to {} sampled states a stage, {}",
                      tuning.default_sweeps, states(first), states(last),

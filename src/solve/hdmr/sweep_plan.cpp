@@ -14,6 +14,7 @@ constexpr std::uint64_t kExplorationPurpose = 0x6578706c6f7265;
 constexpr std::uint64_t kTrialPurpose = 0x747269616c;
 
 bool has_wide_actions(const Model& model, const SearchTuning& search) {
+  if (structure_of(model).branching && search.uses_branches != 0) return false;
   const auto stepper = make_stepper(model);
   std::vector<Value> state(model.info().states.size());
   std::vector<Value> actions;
@@ -31,11 +32,14 @@ std::size_t whole_chunks(double episodes) {
 SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int sweep)
     : tuning(given),
       horizon(model.info().horizon),
-      stationary(model.info().stationary),
+      stationary(model.info().stationary &&
+                 (tuning.search.follows_clocks == 0 || structure_of(model).clocks.empty())),
       exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
       wide_actions(has_wide_actions(model, tuning.search)) {
   const ModelInfo& info = model.info();
+  if (!stationary) clocks = structure_of(model).clocks.variables;
+  if (tuning.averages_fresh != 0) averaged = structure_of(model).fresh;
   const double visits_per_episode = horizon + 1.0;
   const double most_recorded =
       tuning.most_recorded_values / (info.states.size() + info.actions.size());
@@ -70,9 +74,16 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
       wide_actions ? std::min(states * tuning.advantage_state_share, tuning.most_advantage_states)
                    : std::min(states * tuning.listed_state_share, tuning.most_listed_states));
 
-  trial_episodes = whole_chunks(std::max(tuning.least_trial_episodes, states / visits_per_episode));
+  trial_episodes = whole_chunks(
+      std::max(tuning.least_trial_episodes,
+               stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
   baseline_episodes = std::max(
       trial_episodes, tuning.baseline_steps / horizon / kEpisodesPerChunk * kEpisodesPerChunk);
+}
+
+bool SweepPlan::fits(int variable) const {
+  return !std::ranges::binary_search(clocks, variable) &&
+         !std::ranges::binary_search(averaged, variable);
 }
 
 // The loss-to-go changes shape quickly near the end, and ever more slowly before it.

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "core/tuning.hpp"
 #include "hdmr_adp/model/model.hpp"
@@ -12,12 +13,13 @@ namespace hdmr_adp {
 
 inline constexpr std::size_t kEpisodesPerChunk = 16;
 
-// The stage whose loss-to-go best shows the model's structure.
-inline int typical_stage(const ModelInfo& info) { return info.stationary ? 0 : info.horizon / 2; }
-
 struct SweepPlan {
   SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int sweep);
 
+  // The stage whose loss-to-go best shows the model's structure.
+  int typical_stage() const { return stationary ? 0 : horizon / 2; }
+  // Whether the value may depend on a state variable.
+  bool fits(int variable) const;
   // Whether the terms are chosen anew at a stage, or only their weights.
   bool adapts_at(int stage) const;
   // The stage, this one or a later one, whose best actions this stage chooses among.
@@ -25,10 +27,12 @@ struct SweepPlan {
 
   Tuning tuning;
   int horizon;
-  bool stationary;
+  bool stationary;  // whether all stages share one sample
   std::uint64_t exploration_seed;
   std::uint64_t trial_seed;
-  bool wide_actions;  // too many to list in the initial state
+  bool wide_actions;          // too many to list in the initial state
+  std::vector<int> clocks;    // the state variables that stand for the stage
+  std::vector<int> averaged;  // the fresh ones, over which the value is a mean
 
   std::size_t episodes;          // a whole number of chunks
   std::size_t carried_episodes;  // how many of those the sweep before should hand on; likewise

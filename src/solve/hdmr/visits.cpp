@@ -58,22 +58,41 @@ void VisitLayout::unpack_action(std::span<const std::int64_t> visits, std::size_
   unpack(action_fields_, &visits[visit * words_], action);
 }
 
+std::vector<std::int64_t> VisitLayout::state_mask(std::span<const int> left_out) const {
+  std::vector<std::int64_t> mask(state_words_, -1);
+  for (const int variable : left_out) {
+    const Field& field = state_fields_[variable];
+    mask[field.word] &= ~(std::int64_t{field.mask} << field.shift);
+  }
+  return mask;
+}
+
 StatePool::StatePool(const ModelInfo& info, const SweepPlan& plan,
                      std::span<const std::int64_t> visits, int stage) {
   const std::size_t spacing = plan.tuning.held_out_spacing;
   constexpr std::uint32_t kEmpty = ~std::uint32_t{0};
   const VisitLayout layout(info);
-  const int first_slot = info.stationary ? 0 : stage;
-  const int slot_count = info.stationary ? plan.slots : 1;
+  const int first_slot = plan.stationary ? 0 : stage;
+  const int slot_count = plan.stationary ? plan.slots : 1;
   visit_count = plan.episodes * slot_count;
   std::vector<std::uint32_t> table(std::bit_ceil(2 * visit_count), kEmpty);
+  const std::vector<std::int64_t> mask = layout.state_mask(plan.averaged);
+  std::vector<std::int64_t> state(mask.size());
+  const auto word = [&](std::size_t visit, std::size_t w) {
+    return visits[visit * layout.words() + w] & mask[w];
+  };
+  const auto is_state = [&](std::size_t visit) {
+    for (std::size_t w = 0; w < mask.size(); ++w) {
+      if (word(visit, w) != state[w]) return false;
+    }
+    return true;
+  };
   for (std::size_t episode = 0; episode < plan.episodes; ++episode) {
     for (int slot = first_slot; slot < first_slot + slot_count; ++slot) {
       const auto visit = static_cast<std::uint32_t>(episode * plan.slots + slot);
-      const auto state = layout.packed_state(visits, visit);
+      for (std::size_t w = 0; w < mask.size(); ++w) state[w] = word(visit, w);
       std::size_t at = hash_of(state) & (table.size() - 1);
-      while (table[at] != kEmpty &&
-             !std::ranges::equal(state, layout.packed_state(visits, entries[table[at]].visit))) {
+      while (table[at] != kEmpty && !is_state(entries[table[at]].visit)) {
         at = (at + 1) & (table.size() - 1);
       }
       if (table[at] == kEmpty) {

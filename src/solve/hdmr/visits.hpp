@@ -24,10 +24,8 @@ class VisitLayout {
                     std::span<Value> state) const;
   void unpack_action(std::span<const std::int64_t> visits, std::size_t visit,
                      std::span<Value> action) const;
-  std::span<const std::int64_t> packed_state(std::span<const std::int64_t> visits,
-                                             std::size_t visit) const {
-    return visits.subspan(visit * words_, state_words_);
-  }
+  // The bits of a visit's words that hold its state, but for some variables.
+  std::vector<std::int64_t> state_mask(std::span<const int> left_out) const;
 
  private:
   struct Field {
@@ -46,7 +44,8 @@ class VisitLayout {
 };
 
 // The distinct states that a stage is fitted on, in order of first appearance: its own, or those of
-// all stages if the model is stationary.
+// all stages if the model is stationary. States that differ only in averaged variables count as
+// one.
 struct StatePool {
   StatePool(const ModelInfo& info, const SweepPlan& plan, std::span<const std::int64_t> visits,
             int stage);

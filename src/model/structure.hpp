@@ -1,0 +1,74 @@
+// What a model may know about itself beyond the public interface, and the solver can exploit.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hdmr_adp/model/model.hpp"
+
+namespace hdmr_adp {
+
+// The state variables that change, and whose value at each stage is known in advance. A model with
+// no horizon has none.
+struct Clocks {
+  bool empty() const { return variables.empty(); }
+  void set(int stage, std::span<Value> state) const;
+  // The stage itself if the state's clocks show it, or else the first stage that they do show. If
+  // they show none, again the stage itself.
+  int stage_shown(int stage, Values state) const;
+
+  std::vector<int> variables;
+  std::vector<Value> readings;  // [stage * variables.size() + clock], up to the horizon
+  bool repeat = false;          // whether they come round, or come to rest, with stages to spare
+};
+
+// A step as a choice among events, each of which reads at most two action variables. In a queueing
+// network, say, only one server's choice matters to the event that it finishes a job. Q is then a
+// sum of unary and pair tables over the action variables, whatever the loss-to-go V:
+//
+//   Q(s, a) = sum over the branches b that a takes of  p_b(s) (loss_b(s) + discount V(next_b(s))).
+struct Branching {
+  static constexpr int kNone = -1;
+
+  struct Setting {
+    int variable = kNone;
+    Value value = 0;
+  };
+  // One event, under one value of each action variable that it reads.
+  struct Branch {
+    Setting first, second;
+    int successor = kNone;  // none for a part of the loss that is paid whatever the event
+  };
+  // Action variables that no event or precondition ties to any others.
+  struct Group {
+    struct Option {
+      std::vector<Value> values;
+      std::vector<int> branches;
+    };
+    std::vector<int> variables;
+    std::vector<Option> options;  // with the last variable changing fastest
+  };
+
+  std::vector<Branch> branches;
+  // By successor, the state variables that may change. Many branches share a successor.
+  std::vector<std::vector<int>> changes;
+  // Of every action variable; empty if the variables do not fall into small groups.
+  std::vector<Group> groups;
+};
+
+struct Structure {
+  // The most joint values of the fresh variables.
+  static constexpr int kMostFreshOutcomes = 256;
+
+  Clocks clocks;
+  // State variables that are drawn afresh at each step, whatever the action and the rest of the
+  // state but its clocks, and independently of every other variable.
+  std::vector<int> fresh;
+  std::optional<Branching> branching;
+};
+
+// Empty unless the model is a StepperSource that says otherwise.
+const Structure& structure_of(const Model& model);
+
+}  // namespace hdmr_adp

@@ -1,0 +1,44 @@
+// Minimises Q for a model with a Branching. V is evaluated once at each distinct successor, and the
+// actions then cost almost nothing, however many they are.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/tuning.hpp"
+#include "policy/hdmr/q_values.hpp"
+
+namespace hdmr_adp {
+
+class BranchSearch {
+ public:
+  BranchSearch(Stepper& stepper, const Branching& branching, const SearchTuning& tuning);
+
+  // For up to kLanes states; `actions` may be empty. A loss is not finite where the model has a
+  // fault, or where no feasible action was found.
+  void minimise(int stage, Values states, const NextValue& next, std::span<double> losses,
+                std::span<Value> actions);
+
+ private:
+  using LaneValues = std::array<double, kLanes>;
+
+  void value_successors(const NextValue& next);
+  void value_branches();
+  void choose_by_groups(std::span<double> losses, std::span<Value> actions) const;
+  // Where the action variables are tied together: local search on the tables of one lane.
+  double search_tables(int stage, int lane, Values state, std::span<Value> action) const;
+
+  Stepper& stepper_;
+  const ModelInfo& info_;
+  const Branching& branching_;
+  int starts_;
+  TupleBlock block_;
+  BranchForecast forecast_;
+  std::vector<std::uint16_t> state_columns_, packed_columns_;  // [variable * kLanes + lane]
+  std::vector<LaneVariable> packed_variables_;
+  std::vector<LaneValues> successor_values_;  // discounted
+  std::vector<LaneValues> branch_values_;
+  LaneValues common_{};  // of the branches that every action takes
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,61 @@
+#include "solve/hdmr/fresh_outcomes.hpp"
+
+#include <numeric>
+
+#include "core/space.hpp"
+#include "model/stepper.hpp"
+
+namespace hdmr_adp {
+
+FreshOutcomes::FreshOutcomes(const Model& model, const SweepPlan& plan, int stage, Values state) {
+  const ModelInfo& info = model.info();
+  const auto stepper = make_stepper(model);
+  std::vector<Value> action(info.actions.size());
+  Random random(0);
+  stepper->random_action(stage, state, random, action);
+  TupleBlock block(info);
+  block.count = 1;
+  put_lane(block.states, 0, state);
+  put_lane(block.actions, 0, action);
+  Forecast forecast;
+  stepper->forecast(stage, block, forecast);
+
+  const std::vector<int> offsets = cell_offsets(info.states);
+  for (const int variable : plan.averaged) {
+    const std::vector<Value> values = std::exchange(values_, {});
+    const std::vector<double> probabilities = std::exchange(probabilities_, {});
+    for (std::size_t outcome = 0; outcome < probabilities.size(); ++outcome) {
+      const Values earlier = Values(values).subspan(outcome * variables_.size(), variables_.size());
+      for (Value x = 0; x < info.states[variable].size; ++x) {
+        const float chance = forecast.scenarios[0].probabilities[(offsets[variable] + x) * kLanes];
+        if (chance == 0.0F) continue;
+        values_.insert(values_.end(), earlier.begin(), earlier.end());
+        values_.push_back(x);
+        probabilities_.push_back(probabilities[outcome] * chance);
+      }
+    }
+    variables_.push_back(variable);
+  }
+  // The floats' rounding would otherwise act as a discount.
+  const double total = std::accumulate(probabilities_.begin(), probabilities_.end(), 0.0);
+  for (double& probability : probabilities_) probability /= total;
+}
+
+void FreshOutcomes::append_states(Values state, std::vector<Value>& states) const {
+  for (std::size_t outcome = 0; outcome < size(); ++outcome) {
+    const std::size_t first = states.size();
+    states.insert(states.end(), state.begin(), state.end());
+    for (std::size_t i = 0; i < variables_.size(); ++i) {
+      states[first + variables_[i]] = values_[outcome * variables_.size() + i];
+    }
+  }
+}
+
+void FreshOutcomes::average(std::span<const double> values, std::span<double> means) const {
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    means[i] =
+        std::inner_product(probabilities_.begin(), probabilities_.end(), &values[i * size()], 0.0);
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,34 @@
+// The joint values that the averaged variables may have at one stage. The value that is fitted is
+//
+//   W(x) = sum over outcomes r of  p(r) min_a Q((x, r), a),
+//
+// which is all that the stage before needs, and has far fewer terms than a function of (x, r).
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "solve/hdmr/sweep_plan.hpp"
+
+namespace hdmr_adp {
+
+class FreshOutcomes {
+ public:
+  // One outcome, which changes nothing.
+  FreshOutcomes() = default;
+  // What a step from `state` at `stage` leads to. Any state of that stage will do.
+  FreshOutcomes(const Model& model, const SweepPlan& plan, int stage, Values state);
+
+  std::size_t size() const { return probabilities_.size(); }
+  // Appends the state under each outcome in turn.
+  void append_states(Values state, std::vector<Value>& states) const;
+  // Of size() values for each mean.
+  void average(std::span<const double> values, std::span<double> means) const;
+
+ private:
+  std::vector<int> variables_;
+  std::vector<Value> values_;  // [outcome * variables_.size() + i]
+  std::vector<double> probabilities_{1.0};
+};
+
+}  // namespace hdmr_adp
