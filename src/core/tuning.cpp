@@ -78,6 +78,7 @@ void list_fields(Tuning& tuning, std::vector<Field>& fields) {
                     {"most_states", &tuning.most_states},
                     {"most_recorded_values", &tuning.most_recorded_values},
                     {"least_episodes", &tuning.least_episodes},
+                    {"episodes_for_full_chunks", &tuning.episodes_for_full_chunks},
                     {"carry_spacing", &tuning.carry_spacing},
                     {"first_carrying_sweep", &tuning.first_carrying_sweep},
                     {"held_out_spacing", &tuning.held_out_spacing},

@@ -103,6 +103,8 @@ struct Tuning {
   double most_recorded_values = 4e8;
   // The fewest episodes that a sweep explores.
   double least_episodes = 64;
+  // From this many episodes on, a chunk fills all lanes rather than a quarter of them.
+  double episodes_for_full_chunks = 512;
   // One in this many episodes comes from the sweep before; 0 carries none.
   int carry_spacing = 3;
   // The first sweep, counted from 0, that takes such episodes. Sweep 0 has only the baselines'.

@@ -19,7 +19,10 @@ Term in_sorted_order(Term term) {
 // Float sums of squares must not overflow.
 bool has_moderate_range(const Term& term, Space space) {
   double range = 1.0;
-  for (const Factor& factor : term) range *= factor.is_hinge() ? space[factor.variable].size : 1;
+  for (const Factor& factor : term) {
+    if (factor.is_hinge())
+      range *= std::pow(space[factor.variable].size, factor.is_squared() ? 2 : 1);
+  }
   return range <= 0x1p40;
 }
 

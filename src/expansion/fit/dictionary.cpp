@@ -26,7 +26,7 @@ std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values s
 }  // namespace
 
 Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts,
-                       const FitTuning& tuning)
+                       const FitTuning& tuning, bool squares)
     : tuning_(tuning) {
   bins_.cell_offsets = cell_offsets(space);
   bins_.of_cell.assign(cell_counts.size(), -1);
@@ -51,6 +51,8 @@ Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts,
     } else if (space[v].ordered && tuning.most_knots > 0) {
       for (const Value knot : quantile_knots(counts, seen, tuning.most_knots)) {
         if (knot < seen.back()) factors_.push_back({v, Factor::Kind::above, knot});
+        if (knot + 1 < seen.back() && squares)
+          factors_.push_back({v, Factor::Kind::above_squared, knot});
         if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot});
       }
       Value lowest = 0;

@@ -25,10 +25,11 @@ struct Bins {
 class Dictionary {
  public:
   // `cell_counts` says how many points have each value of each variable.
-  Dictionary(Space space, std::span<const std::int64_t> cell_counts, const FitTuning& tuning = {});
+  Dictionary(Space space, std::span<const std::int64_t> cell_counts, const FitTuning& tuning = {},
+             bool squares = false);
 
   // By variable, with one of each opposite pair of indicators. An ordered variable gets hinges at
-  // the quantiles of the data, so its components are piecewise linear.
+  // the quantiles of the data, so its components are piecewise linear, or with `squares` quadratic.
   std::span<const Factor> factors() const { return factors_; }
   const Bins& bins() const { return bins_; }
 

@@ -1,6 +1,7 @@
 #include "expansion/fit/parent_moments.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace hdmr_adp {
 namespace {
@@ -24,17 +25,29 @@ void weigh_and_square(const Design::Chunk& chunk, std::span<const float> residua
   }
 }
 
-// Sums over some bins, whose values are x: of r p, r p x, p^2, p^2 x and p^2 x^2.
+// Sums over some bins, whose values are x: of r p x^n and of p^2 x^n.
 struct BinMoments {
-  double r0 = 0, r1 = 0, q0 = 0, q1 = 0, q2 = 0;
+  std::array<double, 3> r{};
+  std::array<double, 5> q{};
 
-  BinMoments with(double x, double r, double q) const {
-    return {r0 + r, r1 + r * x, q0 + q, q1 + q * x, q2 + q * x * x};
+  BinMoments with(double x, double residual, double square) const {
+    BinMoments sums = *this;
+    for (double& sum : sums.r) sum += std::exchange(residual, residual * x);
+    for (double& sum : sums.q) sum += std::exchange(square, square * x);
+    return sums;
   }
   BinMoments operator-(const BinMoments& part) const {
-    return {r0 - part.r0, r1 - part.r1, q0 - part.q0, q1 - part.q1, q2 - part.q2};
+    BinMoments rest = *this;
+    for (std::size_t n = 0; n < r.size(); ++n) rest.r[n] -= part.r[n];
+    for (std::size_t n = 0; n < q.size(); ++n) rest.q[n] -= part.q[n];
+    return rest;
   }
 };
+
+// The sum with (x - k)^2, from those with x^n.
+double square_about(const double* sums, double k) {
+  return sums[2] - 2 * k * sums[1] + k * k * sums[0];
+}
 
 }  // namespace
 
@@ -127,7 +140,7 @@ void ParentMoments::read(int node, Row& row) const {
     row.second[at] = second;
   };
   const BinMoments all = with_bin({}, 0);
-  put(0, all.r0, all.q0, all.q0);
+  put(0, all.r[0], all.q[0], all.q[0]);
 
   // A variable's hinges come in order of their knots.
   BinMoments whole;
@@ -140,7 +153,7 @@ void ParentMoments::read(int node, Row& row) const {
     if (!factor.is_hinge()) {
       const int own = bins.of_cell[bins.cell_offsets[factor.variable] + factor.knot];
       const BinMoments part = own < end ? with_bin({}, own) : all - with_bin({}, first);
-      put(f + 1, part.r0, part.q0, part.q0);
+      put(f + 1, part.r[0], part.q[0], part.q[0]);
       continue;
     }
     if (f == 0 || factors[f - 1].variable != factor.variable) {
@@ -150,11 +163,17 @@ void ParentMoments::read(int node, Row& row) const {
     }
     const double k = factor.knot;
     for (; bin < end && bins.values[bin] <= k; ++bin) below = with_bin(below, bin);
-    const bool above = factor.kind == Factor::Kind::above;
+    const bool above = factor.rises();
     const BinMoments part = above ? whole - below : below;
+    if (factor.is_squared()) {
+      const std::array squares{square_about(&part.q[0], k), square_about(&part.q[1], k),
+                               square_about(&part.q[2], k)};
+      put(f + 1, square_about(part.r.data(), k), squares[0], square_about(squares.data(), k));
+      continue;
+    }
     const double sign = above ? 1.0 : -1.0;
-    put(f + 1, sign * (part.r1 - k * part.r0), sign * (part.q1 - k * part.q0),
-        part.q2 - 2 * k * part.q1 + k * k * part.q0);
+    put(f + 1, sign * (part.r[1] - k * part.r[0]), sign * (part.q[1] - k * part.q[0]),
+        square_about(part.q.data(), k));
   }
 }
 

@@ -14,25 +14,19 @@ double term_at(const Term& term, Values point) {
 }
 
 HDMR_ADP_VECTORISED
-bool factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out) {
+void factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out) {
   const Value knot = factor.knot;
-  Value any = 0;
   if (factor.is_hinge()) {
-    const Value slope = factor.kind == Factor::Kind::above ? 1 : -1;
-    for (int i = 0; i < count; ++i) {
-      const Value value = std::max(slope * (values[i] - knot), 0);
-      any |= value;
-      out[i] = static_cast<float>(value);
-    }
+    const Value slope = factor.rises() ? 1 : -1;
+    for (int i = 0; i < count; ++i)
+      out[i] = static_cast<float>(std::max(slope * (values[i] - knot), 0));
+    if (!factor.is_squared()) return;
+    for (int i = 0; i < count; ++i) out[i] *= out[i];
   } else {
     const Value flip = factor.kind == Factor::Kind::differs ? 1 : 0;
-    for (int i = 0; i < count; ++i) {
-      const Value value = static_cast<Value>(values[i] == knot) ^ flip;
-      any |= value;
-      out[i] = static_cast<float>(value);
-    }
+    for (int i = 0; i < count; ++i)
+      out[i] = static_cast<float>(static_cast<Value>(values[i] == knot) ^ flip);
   }
-  return any != 0;
 }
 
 TermTree::TermTree(std::vector<Term> terms) : terms_(std::move(terms)), term_nodes_(terms_.size()) {

@@ -21,17 +21,22 @@ struct Factor {
     differs = 1,  // 1 if x != knot
     above = 2,    // max(x - knot, 0)
     below = 3,    // max(knot - x, 0)
+    above_squared = 4,
+    below_squared = 5,
   };
 
   std::int32_t variable = 0;
   Kind kind = Kind::equals;
   Value knot = 0;
 
-  bool is_hinge() const { return kind == Kind::above || kind == Kind::below; }
+  bool is_hinge() const { return kind >= Kind::above; }  // squared or not
+  bool is_squared() const { return kind >= Kind::above_squared; }
+  bool rises() const { return kind == Kind::above || kind == Kind::above_squared; }
 
   float at(Value x) const {
     if (is_hinge()) {
-      return static_cast<float>(std::max(kind == Kind::above ? x - knot : knot - x, 0));
+      const auto hinge = static_cast<float>(std::max(rises() ? x - knot : knot - x, 0));
+      return is_squared() ? hinge * hinge : hinge;
     }
     return (x == knot) == (kind == Kind::equals) ? 1.0F : 0.0F;
   }
@@ -51,8 +56,8 @@ inline constexpr int kMaxTermOrder = 16;
 
 double term_at(const Term& term, Values point);
 
-// out[i] = factor.at(values[i]). Returns whether any is non-zero.
-bool factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out);
+// out[i] = factor.at(values[i])
+void factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out);
 
 // Terms that begin alike share nodes, so each costs about one multiplication.
 class TermTree {

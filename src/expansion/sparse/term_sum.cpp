@@ -10,23 +10,63 @@ namespace {
 using HornerStep = TermSumEvaluator::Step;
 
 // The expected values of hinges of one kind on one variable, in one pass over its values:
-// E max(x - k, 0) = E max(x - k - 1, 0) + P(x > k), and likewise from below.
+// with h_k = max(x - k, 0),  E h_k = E h_k+1 + P(x > k)  and  E h_k^2 = E h_k+1^2 + E h_k+1 + E
+// h_k, and likewise from below.
 HDMR_ADP_VECTORISED
 void expected_hinges(std::span<const Factor> hinges, const LaneVariable& variable, LaneRow* rows) {
-  const bool above = hinges[0].kind == Factor::Kind::above;
+  const bool above = hinges[0].rises();
+  const bool squared = hinges[0].is_squared();
   const int count = static_cast<int>(hinges.size());
   LaneRow tail{};
   LaneRow expected{};
+  LaneRow expected_square{};
   Value knot = above ? variable.size - 1 : 0;
   for (int done = 0; done < count; ++done) {
     const int index = above ? count - 1 - done : done;
     for (; knot != hinges[index].knot; knot += above ? -1 : 1) {
       for (int p = 0; p < kPacks; ++p) {
         packs(tail)[p] += packs(variable.probabilities[knot])[p];
+        if (squared) packs(expected_square)[p] += 2.0F * packs(expected)[p] + packs(tail)[p];
         packs(expected)[p] += packs(tail)[p];
       }
     }
-    rows[index] = expected;
+    rows[index] = squared ? expected_square : expected;
+  }
+}
+
+// All the factors on one variable whose values are certain.
+HDMR_ADP_VECTORISED
+void certain_factors(std::span<const Factor> factors, const std::uint16_t* values, LaneRow* rows,
+                     std::uint8_t* live) {
+  LaneRow row;
+  std::uint16_t lowest = values[0];
+  std::uint16_t highest = values[0];
+  for (int lane = 0; lane < kLanes; ++lane) {
+    row[lane] = values[lane];
+    lowest = std::min(lowest, values[lane]);
+    highest = std::max(highest, values[lane]);
+  }
+  const FloatPack zero{};
+  const FloatPack one = zero + 1.0F;
+  const FloatPack* x = packs(row);
+  for (const Factor& factor : factors) {
+    const auto knot = static_cast<float>(factor.knot);
+    FloatPack* out = packs(*rows++);
+    if (factor.kind == Factor::Kind::equals) {
+      for (int p = 0; p < kPacks; ++p) out[p] = x[p] == knot ? one : zero;
+      *live++ = lowest <= factor.knot && factor.knot <= highest;
+    } else if (factor.kind == Factor::Kind::differs) {
+      for (int p = 0; p < kPacks; ++p) out[p] = x[p] == knot ? zero : one;
+      *live++ = lowest != factor.knot || highest != factor.knot;
+    } else {
+      const float slope = factor.rises() ? 1.0F : -1.0F;
+      for (int p = 0; p < kPacks; ++p) {
+        const FloatPack line = slope * (x[p] - knot);
+        const FloatPack hinge = line > zero ? line : zero;
+        out[p] = factor.is_squared() ? hinge * hinge : hinge;
+      }
+      *live++ = factor.rises() ? highest > factor.knot : lowest < factor.knot;
+    }
   }
 }
 
@@ -85,6 +125,8 @@ double TermSum::at(Values point) const {
   return total;
 }
 
+TermSum zero_sum() { return {std::make_shared<const TermTree>(std::vector<Term>(1)), {0.0F}}; }
+
 TermSumEvaluator::TermSumEvaluator(const TermSum& sum)
     : factors_(sum.tree->factors()), merges_(sum.merges) {
   const int root_term = sum.tree->nodes()[0].term;
@@ -111,7 +153,8 @@ void TermSumEvaluator::compile(const TermSum& sum, int node) {
 }
 
 void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow& out) const {
-  // Shared by all stages, so that they stay in cache. A factor is live if non-zero in some lane.
+  // Shared by all stages, so that they stay in cache. A factor that is not live is zero in every
+  // lane.
   thread_local std::vector<LaneRow> row_store;
   thread_local std::vector<std::uint8_t> live_store;
   if (row_store.size() < factors_.size()) {
@@ -125,7 +168,10 @@ void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow
     const Factor& factor = factors_[i];
     const LaneVariable& variable = variables[factor.variable];
     if (variable.values != nullptr) {
-      live[i] = factor_values(factor, variable.values, kLanes, rows[i].data());
+      const std::size_t first = i;
+      while (i + 1 < factors_.size() && factors_[i + 1].variable == factor.variable) ++i;
+      certain_factors(std::span(factors_).subspan(first, i + 1 - first), variable.values,
+                      &rows[first], &live[first]);
     } else if (variable.size == 2) {
       live[i] = expected_linear(variable.probabilities[0], factor.at(0), factor.at(1), rows[i]);
     } else if (!factor.is_hinge()) {

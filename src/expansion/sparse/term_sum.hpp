@@ -22,6 +22,9 @@ struct TermSum {
   double at(Values point) const;
 };
 
+// The constant term alone, with weight 0.
+TermSum zero_sum();
+
 class TermSumEvaluator {
  public:
   // The sum must outlive the evaluator.

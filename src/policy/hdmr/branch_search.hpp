@@ -10,6 +10,10 @@
 
 namespace hdmr_adp {
 
+inline bool decides_by_branches(const Model& model, const SearchTuning& tuning) {
+  return tuning.uses_branches != 0 && structure_of(model).branching.has_value();
+}
+
 class BranchSearch {
  public:
   BranchSearch(Stepper& stepper, const Branching& branching, const SearchTuning& tuning);

@@ -44,6 +44,10 @@ struct HdmrPolicy {
 
 using SharedPolicy = std::shared_ptr<const HdmrPolicy>;
 
+inline int stage_count(const ModelInfo& info) {
+  return info.horizon == kNoHorizon ? 1 : info.horizon + 1;
+}
+
 // The state variables, then the action variables.
 std::vector<Variable> joint_space(const ModelInfo& info);
 

@@ -13,8 +13,8 @@ Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
       action_width_(model.info().actions.size()),
       valuer_(*stepper_),
       search_(*stepper_, tuning) {
-  const std::optional<Branching>& branching = structure_of(model).branching;
-  if (branching && tuning.uses_branches != 0) branches_.emplace(*stepper_, *branching, tuning);
+  if (decides_by_branches(model, tuning))
+    branches_.emplace(*stepper_, *structure_of(model).branching, tuning);
 }
 
 void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {

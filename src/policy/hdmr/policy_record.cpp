@@ -97,13 +97,14 @@ class PolicyBuilder {
 
   HdmrPolicy build(const FlatPolicy& flat, int first_fitted) const {
     HdmrPolicy policy{HdmrPolicy::Kind::expansion, build_merges(flat.merges),
-                      std::vector<StageTables>(info_.horizon + 1)};
+                      std::vector<StageTables>(stage_count(info_))};
     apply_changes(flat.search.value_or(""), policy.search);
     const std::size_t variables = info_.states.size();
     const auto suits_value = [&](const Term& term) {
       return has_disjoint_factors(term, variables, policy.merges) &&
              std::ranges::all_of(term, [&](const Factor& factor) {
-               return factor.is_hinge() || factor.variable < std::ssize(info_.states);
+               return (factor.is_hinge() && !factor.is_squared()) ||
+                      factor.variable < std::ssize(info_.states);
              });
     };
     build_sums(flat.value, extended_space(info_.states, policy.merges), suits_value,
@@ -113,7 +114,7 @@ class PolicyBuilder {
         [&](const Term& term) { return suits_advantage(term, variables); }, &StageTables::advantage,
         policy.stages);
     require(flat.floors.size() == policy.stages.size());
-    for (int stage = 0; stage <= info_.horizon; ++stage) {
+    for (int stage = 0; stage < stage_count(info_); ++stage) {
       StageTables& tables = policy.stages[stage];
       tables.floor = flat.floors[stage];
       tables.value.merges = policy.merges;
@@ -139,8 +140,9 @@ class PolicyBuilder {
     require(order <= kMaxTermOrder);
     for (int i = 0; i < order; ++i) {
       const auto row = take(factors, kRowLength);
-      require(row[0] >= 0 && row[0] < std::ssize(space) && row[1] >= 0 && row[1] <= 3 &&
-              row[2] >= 0 && row[2] < space[row[0]].size);
+      require(row[0] >= 0 && row[0] < std::ssize(space) && row[1] >= 0 &&
+              row[1] <= static_cast<int>(Factor::Kind::below_squared) && row[2] >= 0 &&
+              row[2] < space[row[0]].size);
       term.push_back({row[0], static_cast<Factor::Kind>(row[1]), row[2]});
     }
     return term;

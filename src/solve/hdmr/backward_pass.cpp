@@ -72,7 +72,7 @@ class SweepPass {
       if (auto tree = (sweep_.policy.stages[known].*member).tree) return tree;
     }
     const HdmrPolicy& latest = *run_.state.latest;
-    if (latest.stages.empty()) return std::make_shared<const TermTree>(std::vector<Term>(1));
+    if (latest.stages.empty()) return zero_sum().tree;
     const TermSum& last = latest.stages[plan_.stationary ? 0 : stage].*member;
     if (member == &StageTables::advantage) return last.tree;
     std::vector<Term> terms =
@@ -91,6 +91,10 @@ class SweepPass {
   void fit_advantage(int stage) {
     TermSum& advantage = sweep_.policy.stages[stage].advantage;
     if (advantage.tree) return;  // restored from a checkpoint
+    if (plan_.by_branches) {
+      advantage = zero_sum();
+      return;
+    }
     if (const int review = plan_.review_stage(stage); review != stage) {
       advantage = sweep_.policy.stages[review].advantage;
       return;

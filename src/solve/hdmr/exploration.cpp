@@ -95,8 +95,8 @@ class Explorer {
     // The latest policy shows where its V is below min Q; the best one keeps the fit sound.
     EpisodeBatch& batch =
         (chunk + 1) % tuning_.best_policy_spacing == 0 ? with_best_ : with_latest_;
-    const std::size_t first = chunk * kEpisodesPerChunk;
-    batch.start(plan_.exploration_seed, first, kEpisodesPerChunk);
+    const std::size_t first = chunk * plan_.chunk_episodes;
+    batch.start(plan_.exploration_seed, first, plan_.chunk_episodes);
     Random random(derive_key(plan_.exploration_seed, chunk, 1));
     const double jump_rate = std::max(tuning_.jumps_per_episode / info_.horizon,
                                       scouting_ ? tuning_.scouting_jump_rate : 0.0);
@@ -209,12 +209,13 @@ std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
 }
 
 void explore(HdmrRun& run, const SweepPlan& plan) {
-  const std::size_t width = kEpisodesPerChunk * plan.slots * VisitLayout(run.model.info()).words();
+  const std::size_t width =
+      plan.chunk_episodes * plan.slots * VisitLayout(run.model.info()).words();
   const std::vector<std::int64_t>& carried = run.state.carried_visits;
   const std::size_t carried_chunks =
-      carried.empty() ? 0 : plan.carried_episodes / kEpisodesPerChunk;
+      carried.empty() ? 0 : plan.carried_episodes / plan.chunk_episodes;
   if (carried.size() != carried_chunks * width) refuse_progress();
-  const std::size_t chunks = plan.episodes / kEpisodesPerChunk - carried_chunks;
+  const std::size_t chunks = plan.episodes / plan.chunk_episodes - carried_chunks;
   run.prepare(run.state.sweep.visits, chunks * width + carried.size());
   Explorer explorer(run, plan);
   // Each wave of episodes can jump to what the waves before it found. With no aim yet, nearly all
@@ -227,7 +228,7 @@ void explore(HdmrRun& run, const SweepPlan& plan) {
   for (int wave = must_scout(*run.state.latest) ? 1 : usual_first_wave; wave <= waves; ++wave) {
     const std::size_t wave_end = chunks * wave / waves;
     if (run.state.sweep.cursor < wave_end) {
-      explorer.allow_jumps(wave_start * kEpisodesPerChunk);
+      explorer.allow_jumps(wave_start * plan.chunk_episodes);
       run.map_chunks(
           run.state.sweep.visits, width, wave_end,
           [&](std::size_t chunk, std::span<std::int64_t> out) { explorer.play_chunk(chunk, out); });

@@ -5,6 +5,7 @@
 
 #include "core/keys.hpp"
 #include "model/stepper.hpp"
+#include "policy/hdmr/branch_search.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -14,17 +15,12 @@ constexpr std::uint64_t kExplorationPurpose = 0x6578706c6f7265;
 constexpr std::uint64_t kTrialPurpose = 0x747269616c;
 
 bool has_wide_actions(const Model& model, const SearchTuning& search) {
-  if (structure_of(model).branching && search.uses_branches != 0) return false;
   const auto stepper = make_stepper(model);
   std::vector<Value> state(model.info().states.size());
   std::vector<Value> actions;
   Random random(0);
   stepper->sample_initial(random, state);
   return !stepper->list_actions(0, state, search.most_listed_actions, actions);
-}
-
-std::size_t whole_chunks(double episodes) {
-  return static_cast<std::size_t>(std::ceil(episodes / kEpisodesPerChunk)) * kEpisodesPerChunk;
 }
 
 }  // namespace
@@ -36,7 +32,8 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
                  (tuning.search.follows_clocks == 0 || structure_of(model).clocks.empty())),
       exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
-      wide_actions(has_wide_actions(model, tuning.search)) {
+      by_branches(decides_by_branches(model, tuning.search)),
+      wide_actions(!by_branches && has_wide_actions(model, tuning.search)) {
   const ModelInfo& info = model.info();
   if (!stationary) clocks = structure_of(model).clocks.variables;
   if (tuning.averages_fresh != 0) averaged = structure_of(model).fresh;
@@ -52,11 +49,16 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
   states =
       std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
 
-  episodes = whole_chunks(
-      std::max(tuning.least_episodes, stationary ? states / visits_per_episode : states));
+  const double wanted =
+      std::max(tuning.least_episodes, stationary ? states / visits_per_episode : states);
+  chunk_episodes = wanted < tuning.episodes_for_full_chunks ? kLanes / 4 : kLanes;
+  const auto whole_chunks = [&](double count) {
+    return static_cast<std::size_t>(std::ceil(count / chunk_episodes)) * chunk_episodes;
+  };
+  episodes = whole_chunks(wanted);
   const bool carries = sweep >= tuning.first_carrying_sweep && tuning.carry_spacing > 1;
   carried_episodes =
-      carries ? episodes / kEpisodesPerChunk / tuning.carry_spacing * kEpisodesPerChunk : 0;
+      carries ? episodes / chunk_episodes / tuning.carry_spacing * chunk_episodes : 0;
   stride = stationary ? std::clamp(static_cast<int>(episodes * visits_per_episode / states), 1,
                                    horizon + 1)
                       : 1;
@@ -77,8 +79,8 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
   trial_episodes = whole_chunks(
       std::max(tuning.least_trial_episodes,
                stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
-  baseline_episodes = std::max(
-      trial_episodes, tuning.baseline_steps / horizon / kEpisodesPerChunk * kEpisodesPerChunk);
+  baseline_episodes =
+      std::max(trial_episodes, tuning.baseline_steps / horizon / chunk_episodes * chunk_episodes);
 }
 
 bool SweepPlan::fits(int variable) const {

@@ -11,8 +11,6 @@
 
 namespace hdmr_adp {
 
-inline constexpr std::size_t kEpisodesPerChunk = 16;
-
 struct SweepPlan {
   SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int sweep);
 
@@ -30,10 +28,12 @@ struct SweepPlan {
   bool stationary;  // whether all stages share one sample
   std::uint64_t exploration_seed;
   std::uint64_t trial_seed;
+  bool by_branches;
   bool wide_actions;          // too many to list in the initial state
   std::vector<int> clocks;    // the state variables that stand for the stage
   std::vector<int> averaged;  // the fresh ones, over which the value is a mean
 
+  std::size_t chunk_episodes;    // played side by side
   std::size_t episodes;          // a whole number of chunks
   std::size_t carried_episodes;  // how many of those the sweep before should hand on; likewise
   int stride;                    // an episode records every stride-th state
