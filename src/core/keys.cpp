@@ -4,10 +4,22 @@
 #include <xxhash.h>
 
 namespace hdmr_adp {
+namespace {
 
-std::uint64_t derive_key(std::uint64_t key, std::uint64_t first, std::uint64_t second) {
+inline std::uint64_t substream_key(std::uint64_t key, std::uint64_t first, std::uint64_t second) {
   // The complement keeps derived keys apart from the numbers of Random(key).
   return r123::Philox2x64()({{first, ~second}}, {{key}})[0];
+}
+
+}  // namespace
+
+std::uint64_t derive_key(std::uint64_t key, std::uint64_t first, std::uint64_t second) {
+  return substream_key(key, first, second);
+}
+
+void derive_keys(std::span<const std::uint64_t> keys, std::uint64_t first, std::uint64_t second,
+                 std::span<std::uint64_t> derived) {
+  for (std::size_t i = 0; i < keys.size(); ++i) derived[i] = substream_key(keys[i], first, second);
 }
 
 std::uint64_t hash_bytes(std::span<const std::byte> bytes, std::uint64_t seed) {

@@ -10,6 +10,10 @@ namespace hdmr_adp {
 // The key of an independent substream, such as (seed, episode, stage).
 std::uint64_t derive_key(std::uint64_t key, std::uint64_t first, std::uint64_t second = 0);
 
+// derive_key for each of `keys`. Quicker than one by one, since the multiplications overlap.
+void derive_keys(std::span<const std::uint64_t> keys, std::uint64_t first, std::uint64_t second,
+                 std::span<std::uint64_t> derived);
+
 std::uint64_t hash_bytes(std::span<const std::byte> bytes, std::uint64_t seed = 0);
 
 template <class Range>

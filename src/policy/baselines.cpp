@@ -43,6 +43,7 @@ class BaselineDecider final : public Decider {
       }
     }
   }
+  bool is_randomised() const override { return kind_ != Kind::noop; }
 
  private:
   std::uint64_t check_default(int stage, Values states) {

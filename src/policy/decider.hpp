@@ -18,6 +18,9 @@ class Decider {
   // randomised rule reads the keys.
   virtual void decide(int stage, Values states, std::span<const std::uint64_t> keys,
                       std::span<Value> actions, std::span<double> losses) = 0;
+
+  // A rule that reads the keys must say so: others get no fresh keys, and may be cached.
+  virtual bool is_randomised() const { return false; }
 };
 
 enum class DecisionRule { lookahead, greedy };

@@ -1,13 +1,27 @@
 #include "policy/episodes.hpp"
 
 #include "core/keys.hpp"
-#include "core/profile.hpp"
 
 namespace hdmr_adp {
 namespace {
 
 // Separate streams, so that two policies on one seed meet the same chance events.
 enum EpisodeStream : std::uint64_t { kStartStream, kDecisionStream, kTransitionStream };
+
+// Both arrays have room for kLanes points.
+void rows_to_lanes(Values rows, int count, std::span<Value> columns) {
+  const std::size_t width = rows.size() / kLanes;
+  for (std::size_t i = 0; i < width; ++i) {
+    for (int lane = 0; lane < count; ++lane) columns[i * kLanes + lane] = rows[lane * width + i];
+  }
+}
+
+void lanes_to_rows(Values columns, int count, std::span<Value> rows) {
+  const std::size_t width = rows.size() / kLanes;
+  for (std::size_t i = 0; i < width; ++i) {
+    for (int lane = 0; lane < count; ++lane) rows[lane * width + i] = columns[i * kLanes + lane];
+  }
+}
 
 }  // namespace
 
@@ -37,27 +51,20 @@ void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count) {
 }
 
 void EpisodeBatch::decide(int stage, std::uint64_t step) {
-  const PhaseScope scope(Phase::model);
-  for (int i = 0; i < count(); ++i) {
-    block_.keys[i] = derive_key(episode_keys_[i], step, kDecisionStream);
+  const std::span<std::uint64_t> keys = std::span(block_.keys).first(count());
+  if (decider_.is_randomised()) {
+    derive_keys(std::span(episode_keys_).first(count()), step, kDecisionStream, keys);
   }
-  const Stopwatch clock;
-  decider_.decide(stage, Values(states_).first(count() * info().states.size()),
-                  std::span(block_.keys).first(count()),
-                  std::span(actions_).first(count() * info().actions.size()),
+  decider_.decide(stage, states(), keys, std::span(actions_).first(count() * info().actions.size()),
                   std::span(losses_).first(count()));
-  seconds_deciding_ += clock.seconds();
 }
 
 void EpisodeBatch::advance(int stage, std::uint64_t step) {
-  const PhaseScope scope(Phase::model);
-  for (int i = 0; i < count(); ++i) {
-    put_lane(block_.states, i, state(i));
-    put_lane(block_.actions, i, action(i));
-    block_.keys[i] = derive_key(episode_keys_[i], step, kTransitionStream);
-  }
+  rows_to_lanes(states_, count(), block_.states);
+  rows_to_lanes(actions_, count(), block_.actions);
+  derive_keys(std::span(episode_keys_).first(count()), step, kTransitionStream, block_.keys);
   stepper_->sample(stage, block_, next_, losses_);
-  for (int i = 0; i < count(); ++i) get_lane(next_, i, state(i));
+  lanes_to_rows(next_, count(), states_);
 }
 
 }  // namespace hdmr_adp

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/profile.hpp"
 #include "model/stepper.hpp"
 #include "policy/decider.hpp"
 
@@ -17,13 +18,15 @@ class EpisodeBatch {
   // Starts episodes first .. first + count - 1 of a seed from the initial distribution.
   void start(std::uint64_t seed, std::uint64_t first, int count);
 
-  // A step is `decide`, then `advance`. In between, the caller may change the actions.
+  // A step is `decide`, then `advance`. In between, the caller may change the actions. A step
+  // reads no clock, so a caller that loops over them opens the PhaseScope.
   void decide(int stage, std::uint64_t step);
   void advance(int stage, std::uint64_t step);
 
-  // Plays the whole horizon and writes each episode's discounted total loss.
+  // Plays the whole of a finite horizon and writes each episode's discounted total loss.
   template <class AfterDecision>
   void play(std::span<double> totals, const AfterDecision& after_decision) {
+    const PhaseScope scope(Phase::model);
     double weight = 1.0;
     for (double& total : totals) total = 0.0;
     for (int stage = 0; stage < info().horizon; ++stage) {
@@ -37,10 +40,11 @@ class EpisodeBatch {
   }
 
   int count() const { return block_.count; }
+  // Of all the episodes, one after another.
+  Values states() const { return Values(states_).first(count() * info().states.size()); }
   std::span<Value> state(int episode);
   std::span<Value> action(int episode);
   double loss(int episode) const { return losses_[episode]; }  // of the last step
-  double seconds_deciding() const { return seconds_deciding_; }
   Stepper& stepper() { return *stepper_; }
 
  private:
@@ -52,7 +56,6 @@ class EpisodeBatch {
   std::array<std::uint64_t, kLanes> episode_keys_{};
   std::array<double, kLanes> losses_{};
   std::vector<Value> states_, actions_, next_;
-  double seconds_deciding_ = 0.0;
 };
 
 }  // namespace hdmr_adp

@@ -13,7 +13,10 @@
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "parallel/chunks.hpp"
+#include "policy/cached_decider.hpp"
+#include "policy/drift.hpp"
 #include "policy/episodes.hpp"
+#include "policy/timed_decider.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -23,7 +26,9 @@ struct SimulationPlan {
   std::int64_t warmup;
   std::int64_t steps;
   std::uint64_t seed;
-  bool stationary;
+  bool endless;  // every step is at stage 0, and there is no terminal value
+  double discount;
+  double steps_per_total;  // turns a total into a mean per step
 };
 
 SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& options) {
@@ -34,11 +39,23 @@ SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& o
   };
   constexpr std::int64_t kDefaultEpisodes = 1000;
   constexpr std::int64_t kDefaultStationarySteps = 640000;  // of all replications
-  SimulationPlan plan{kDefaultEpisodes, 0, info.horizon, options.seed, options.stationary};
-  if (options.stationary) {
+  const Criterion criterion = criterion_of(info);
+  SimulationPlan plan{.episodes = kDefaultEpisodes,
+                      .warmup = 0,
+                      .steps = info.horizon,
+                      .seed = options.seed,
+                      .endless = options.stationary || criterion != Criterion::finite,
+                      .discount = info.discount,
+                      .steps_per_total = static_cast<double>(info.horizon)};
+  if (options.stationary || criterion == Criterion::average) {
     plan.warmup = require("warmup", options.warmup, 0, kMaxSteps);
     plan.steps = require("steps", options.steps, 1, kMaxSteps);
     plan.episodes = std::clamp<std::int64_t>(kDefaultStationarySteps / plan.steps, 8, kLanes);
+    plan.discount = 1.0;
+    plan.steps_per_total = static_cast<double>(plan.steps);
+  } else if (criterion == Criterion::discounted) {
+    plan.steps = discounted_episode_steps(info.discount);
+    plan.steps_per_total = 1.0 / (1.0 - info.discount);
   }
   plan.episodes = require("episodes", options.episodes.value_or(plan.episodes), 1, kMaxEpisodes);
   return plan;
@@ -96,7 +113,16 @@ class EpisodePlayer {
  public:
   EpisodePlayer(const Model& model, Decider& decider, const SimulationPlan& plan,
                 const SimulationHooks& hooks, const Communicator& comm)
-      : info_(model.info()), plan_(plan), hooks_(hooks), batch_(model, decider) {
+      : info_(model.info()),
+        plan_(plan),
+        hooks_(hooks),
+        cached_(info_, decider, plan.endless ? CachedDecider::kDefaultBytes : 0),
+        timed_(cached_),
+        batch_(model, timed_),
+        drift_(info_),
+        drift_width_(plan.endless ? drift_row_width(info_) : 0) {
+    constexpr std::int64_t kMostEpisodesWatched = 256;
+    drift_rows_.resize(std::min(plan.episodes, kMostEpisodesWatched) * drift_width_, 0.0);
     if (hooks.trace) trace_.emplace(info_, hooks.trace);
     reports_ = comm.is_root() && hooks.progress;
     const double share = std::ceil(static_cast<double>(plan.episodes) / (trace_ ? 1 : comm.size()));
@@ -114,23 +140,30 @@ class EpisodePlayer {
     }
   }
 
-  double seconds_deciding() const { return batch_.seconds_deciding(); }
+  double seconds_deciding() const { return timed_.seconds(); }
+  // Zero for the episodes of other ranks.
+  std::span<double> drift_rows() { return drift_rows_; }
 
  private:
   void play_batch(std::int64_t first, std::span<double> totals) {
     const int count = static_cast<int>(totals.size());
+    const PhaseScope scope(Phase::model);
     batch_.start(plan_.seed, first, count);
+    const bool watched = first * drift_width_ < drift_rows_.size();
+    if (watched) drift_.start(count, plan_.steps);
     double weight = 1.0;
     for (std::int64_t step = -plan_.warmup; step < plan_.steps; ++step) {
       take_step(step);
       if (step < 0) continue;
       for (int i = 0; i < count; ++i) totals[i] += weight * batch_.loss(i);
-      if (!plan_.stationary) weight *= info_.discount;
+      weight *= plan_.discount;
+      if (watched) drift_.observe(batch_.states());
       if (trace_) trace_->hand_over(0, first, step);  // the first lane waits for no other
     }
+    if (watched) drift_.finish(drift_rows().subspan(first * drift_width_));
     for (int i = 0; i < count; ++i) {
       if (trace_) trace_->hand_over(i, first + i, 0);
-      if (plan_.stationary) continue;
+      if (plan_.endless) continue;
       const double loss = batch_.stepper().terminal_loss(batch_.state(i));
       totals[i] += weight * loss;
       if (trace_ && loss != 0.0) {
@@ -141,7 +174,7 @@ class EpisodePlayer {
 
   void take_step(std::int64_t step) {
     constexpr int kStepsBetweenReports = 8;
-    const int stage = plan_.stationary ? 0 : static_cast<int>(step);
+    const int stage = plan_.endless ? 0 : static_cast<int>(step);
     const int traced = trace_ && step >= 0 ? batch_.count() : 0;
     batch_.decide(stage, plan_.warmup + step);
     for (int i = 0; i < traced; ++i) trace_->add(i, batch_.state(i), batch_.action(i));
@@ -159,7 +192,12 @@ class EpisodePlayer {
   const ModelInfo& info_;
   const SimulationPlan& plan_;
   const SimulationHooks& hooks_;
+  CachedDecider cached_;
+  TimedDecider timed_;
   EpisodeBatch batch_;
+  DriftRecorder drift_;
+  std::size_t drift_width_;
+  std::vector<double> drift_rows_;
   std::optional<TraceBuffer> trace_;
   bool reports_ = false;
   double steps_played_ = 0.0;
@@ -167,6 +205,20 @@ class EpisodePlayer {
 };
 
 }  // namespace
+
+std::int64_t discounted_episode_steps(double discount) {
+  constexpr double kNegligibleWeight = 1e-9;
+  constexpr double kMostSteps = 3e6;
+  const double steps = std::max(1.0, std::ceil(std::log(kNegligibleWeight) / std::log(discount)));
+  if (steps > kMostSteps) {
+    throw InputError(
+        fmt::format("the discount {} is too near 1 to simulate: an episode needs {:.0f} steps, and "
+                    "the limit is "
+                    "{:.0f}; use --stationary for the long-run mean per step, or --exact",
+                    discount, steps, kMostSteps));
+  }
+  return static_cast<std::int64_t>(steps);
+}
 
 SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
                            const Communicator& comm, const SimulationHooks& hooks) {
@@ -192,6 +244,11 @@ SimulationSummary simulate(const Model& model, Decider& decider, const Simulatio
         mine.clear();
       });
 
+  std::vector<std::string> warnings;
+  if (!player->drift_rows().empty()) {
+    comm.merge(player->drift_rows());
+    comm.together([&] { warnings = drift_warnings(model, player->drift_rows()); });
+  }
   const std::array seconds_here = {player->seconds_deciding()};
   const std::vector<double> seconds = comm.all_gather<double>(seconds_here);
   const auto steps = static_cast<double>(plan.steps);
@@ -199,10 +256,11 @@ SimulationSummary simulate(const Model& model, Decider& decider, const Simulatio
   const double mean = loss_sign(model.info()) * loss.mean() + 0.0;
   return {.mean_total = mean,
           .ci95 = loss.ci95(),
-          .mean_per_step = mean / steps,
-          .ci95_per_step = loss.ci95() / steps,
+          .mean_per_step = mean / plan.steps_per_total,
+          .ci95_per_step = loss.ci95() / plan.steps_per_total,
           .episodes = plan.episodes,
-          .seconds_per_decision = std::accumulate(seconds.begin(), seconds.end(), 0.0) / decisions};
+          .seconds_per_decision = std::accumulate(seconds.begin(), seconds.end(), 0.0) / decisions,
+          .warnings = std::move(warnings)};
 }
 
 }  // namespace hdmr_adp

@@ -14,6 +14,10 @@ namespace hdmr_adp {
 inline constexpr std::int64_t kMaxEpisodes = 1'000'000'000'000;
 inline constexpr std::int64_t kMaxSteps = 1'000'000'000'000;
 
+// Where a discounted episode with no horizon ends: the steps left out have at most 1e-9 of all the
+// weight. Throws InputError if that takes too many steps.
+std::int64_t discounted_episode_steps(double discount);
+
 // A terminal value other than 0 shows as one more step, with no action.
 struct TracedStep {
   std::int64_t episode;

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 namespace hdmr_adp {
 
@@ -19,6 +21,7 @@ struct SimulationOptions {
 
   // Applies the first stage's rule at every step. Each episode is then an independent replication:
   // `warmup` steps that do not count, then `steps` that do, with no discount or terminal value.
+  // Criterion::average is always simulated in this way.
   bool stationary = false;
   std::int64_t steps = 10000;
   std::int64_t warmup = 1000;
@@ -28,10 +31,12 @@ struct SimulationOptions {
 struct SimulationSummary {
   double mean_total = 0.0;
   double ci95 = 0.0;
-  double mean_per_step = 0.0;
+  double mean_per_step = 0.0;  // of a discounted total with no horizon: (1 - discount) times it
   double ci95_per_step = 0.0;
   std::int64_t episodes = 0;
   double seconds_per_decision = 0.0;
+  // With no horizon or `stationary`: state variables that drift, or that sit at a bound.
+  std::vector<std::string> warnings{};
 };
 
 }  // namespace hdmr_adp

@@ -1,0 +1,107 @@
+#include "policy/cached_decider.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+namespace hdmr_adp {
+namespace {
+
+constexpr Value kVacantSlot = -1;  // no state starts with it
+constexpr std::size_t kFirstCacheSlots = 1024;
+
+// For a few values, a call to memcmp costs more than the work.
+bool same_values(const Value* first, const Value* second, std::size_t count) {
+  Value difference = 0;
+  for (std::size_t i = 0; i < count; ++i) difference |= first[i] ^ second[i];
+  return difference == 0;
+}
+
+}  // namespace
+
+CachedDecider::CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes)
+    : rule_(rule),
+      state_width_(info.states.size()),
+      action_width_(info.actions.size()),
+      most_slots_(
+          rule.is_randomised() ? 0 : std::bit_floor(most_bytes / (slot_width() * sizeof(Value)))) {
+  resize(std::min(kFirstCacheSlots, most_slots_));
+}
+
+Value* CachedDecider::slot_of(const Value* state) {
+  constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+  std::uint64_t hash = 0;
+  for (std::size_t i = 0; i < state_width_; ++i) {
+    hash = (std::rotl(hash, 26) + static_cast<std::uint64_t>(state[i])) * kGoldenRatio;
+  }
+  return &table_[(hash >> 32 & (slots_ - 1)) * slot_width()];
+}
+
+void CachedDecider::decide(int stage, Values states, std::span<const std::uint64_t> keys,
+                           std::span<Value> actions, std::span<double> losses) {
+  if (stage != 0 || slots_ == 0 || is_resting()) {
+    if (is_resting()) decisions_to_rest_ -= std::ssize(keys);
+    return rule_.decide(stage, states, keys, actions, losses);
+  }
+  missed_.clear();
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    const Value* state = &states[i * state_width_];
+    const Value* slot = slot_of(state);
+    if (!same_values(state, slot, state_width_)) {
+      missed_.push_back(i);
+      continue;
+    }
+    std::copy_n(slot + state_width_, action_width_, &actions[i * action_width_]);
+    std::memcpy(&losses[i], slot + state_width_ + action_width_, sizeof(double));
+  }
+  if (!missed_.empty()) decide_misses(states, actions, losses);
+  review(keys.size(), missed_.size());
+}
+
+void CachedDecider::decide_misses(Values states, std::span<Value> actions,
+                                  std::span<double> losses) {
+  missed_states_.clear();
+  for (const std::size_t i : missed_) {
+    const Values state = states.subspan(i * state_width_, state_width_);
+    missed_states_.insert(missed_states_.end(), state.begin(), state.end());
+  }
+  missed_actions_.resize(missed_.size() * action_width_);
+  missed_losses_.resize(missed_.size());
+  unread_keys_.resize(missed_.size());
+  rule_.decide(0, missed_states_, unread_keys_, missed_actions_, missed_losses_);
+  for (std::size_t miss = 0; miss < missed_.size(); ++miss) {
+    const Value* state = &missed_states_[miss * state_width_];
+    const Value* action = &missed_actions_[miss * action_width_];
+    std::copy_n(action, action_width_, &actions[missed_[miss] * action_width_]);
+    losses[missed_[miss]] = missed_losses_[miss];
+    Value* slot = std::copy_n(state, state_width_, slot_of(state));
+    std::memcpy(std::copy_n(action, action_width_, slot), &missed_losses_[miss], sizeof(double));
+  }
+}
+
+void CachedDecider::resize(std::size_t slots) {
+  const std::vector<Value> old =
+      std::exchange(table_, std::vector<Value>(slots * slot_width(), kVacantSlot));
+  slots_ = slots;
+  stored_since_growth_ = 0;
+  for (std::size_t at = 0; at < old.size(); at += slot_width()) {
+    if (old[at] != kVacantSlot) std::copy_n(&old[at], slot_width(), slot_of(&old[at]));
+  }
+}
+
+void CachedDecider::review(std::size_t lookups, std::size_t misses) {
+  constexpr std::size_t kLookupsPerReview = 1 << 15;
+  constexpr std::size_t kMostLookupsPerHit = 16;
+  constexpr std::int64_t kRest = 32 * kLookupsPerReview;
+  stored_since_growth_ += misses;
+  if (stored_since_growth_ > slots_ / 2 && slots_ < most_slots_) resize(2 * slots_);
+  recent_lookups_ += lookups;
+  recent_hits_ += lookups - misses;
+  if (recent_lookups_ < kLookupsPerReview) return;
+  // Not for good: the table may only have been too empty.
+  if (recent_hits_ * kMostLookupsPerHit < recent_lookups_) decisions_to_rest_ = kRest;
+  recent_lookups_ = recent_hits_ = 0;
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,55 @@
+// Remembers a rule's decisions at stage 0, where a long run keeps meeting the same states.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "policy/decider.hpp"
+
+namespace hdmr_adp {
+
+// Gives exactly the answers of `rule`, which must outlive it. Other stages and randomised rules
+// pass through, and so does everything for a while whenever states are seldom met again.
+class CachedDecider final : public Decider {
+ public:
+  static constexpr std::size_t kDefaultBytes = std::size_t{64} << 20;
+
+  // The table starts small and grows up to `most_bytes`.
+  CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes = kDefaultBytes);
+
+  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
+              std::span<Value> actions, std::span<double> losses) override;
+  bool is_randomised() const override { return rule_.is_randomised(); }
+
+  bool is_resting() const { return decisions_to_rest_ > 0; }
+
+ private:
+  std::size_t slot_width() const { return state_width_ + action_width_ + kLossWidth; }
+  Value* slot_of(const Value* state);
+  void decide_misses(Values states, std::span<Value> actions, std::span<double> losses);
+  void resize(std::size_t slots);
+  void review(std::size_t lookups, std::size_t misses);
+
+  static constexpr std::size_t kLossWidth = sizeof(double) / sizeof(Value);
+
+  Decider& rule_;
+  std::size_t state_width_;
+  std::size_t action_width_;
+  std::size_t most_slots_;
+  // A state has one slot, and evicts what was there. A slot holds the state, action and loss.
+  std::size_t slots_ = 0;
+  std::vector<Value> table_;
+
+  std::size_t stored_since_growth_ = 0;
+  std::size_t recent_lookups_ = 0;
+  std::size_t recent_hits_ = 0;
+  std::int64_t decisions_to_rest_ = 0;
+
+  std::vector<std::size_t> missed_;
+  std::vector<Value> missed_states_, missed_actions_;
+  std::vector<std::uint64_t> unread_keys_;
+  std::vector<double> missed_losses_;
+};
+
+}  // namespace hdmr_adp
