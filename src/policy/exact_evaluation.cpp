@@ -9,21 +9,31 @@
 #include "tabular/state_search.hpp"
 
 namespace hdmr_adp {
+namespace {
 
-double expected_total_loss(const Model& model, Decider& decider, const Communicator& comm) {
-  const ModelInfo& info = model.info();
-  const auto follow = [&](int stage, Values states, std::span<Value> actions) {
+ActionRule action_rule_of(const ModelInfo& info, Decider& decider) {
+  return [&info, &decider](int stage, Values states, std::span<Value> actions) {
     const std::vector<std::uint64_t> keys(states.size() / info.states.size(), 0);
     std::vector<double> predictions(keys.size());
     decider.decide(stage, states, keys, actions, predictions);
   };
+}
+
+SizeLimits evaluation_limits(const Communicator& comm) {
+  return {.user = "an exact evaluation",
+          .advice = "simulate without --exact",
+          .available_bytes = bytes_per_rank(std::nullopt, comm),
+          .ranks = comm.size(),
+          .bytes_per_stage_state = 3 * sizeof(double)};
+}
+
+}  // namespace
+
+double expected_total_loss(const Model& model, Decider& decider, const Communicator& comm) {
+  const ModelInfo& info = model.info();
   const auto no_pause = [] {};
-  TupleLister lister(model, follow);
-  const SizeLimits limits{.user = "an exact evaluation",
-                          .advice = "simulate without --exact",
-                          .available_bytes = bytes_per_rank(std::nullopt, comm),
-                          .ranks = comm.size(),
-                          .bytes_per_stage_state = 3 * sizeof(double)};
+  TupleLister lister(model, action_rule_of(info, decider));
+  const SizeLimits limits = evaluation_limits(comm);
   StateSearch search(lister, limits, StateSearch::Goal::by_stage, comm);
   const StateSets& sets = search.run(no_pause);
 
@@ -44,6 +54,22 @@ double expected_total_loss(const Model& model, Decider& decider, const Communica
   }
   return initial_expectation(model, *sets.front(),
                              [&](Values, std::uint64_t number) { return values[number]; });
+}
+
+BoundedLoss endless_loss(const Model& model, Decider& decider, const Communicator& comm,
+                         const ProgressCallback& progress) {
+  const bool reports = comm.is_root() && progress;
+  TupleLister lister(model, action_rule_of(model.info(), decider));
+  const SizeLimits limits = evaluation_limits(comm);
+  StateSearch search(lister, limits, StateSearch::Goal::closure, comm);
+  const StateSets& sets = search.run([&] {
+    if (reports) progress(search.activity(), 0.0);
+  });
+  std::optional<ValueIteration> iteration;
+  comm.together([&] { iteration.emplace(lister, sets, limits, comm); });
+  return iteration->run([&] {
+    if (reports) progress(iteration->activity(), iteration->fraction_done());
+  });
 }
 
 }  // namespace hdmr_adp

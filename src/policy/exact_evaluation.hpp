@@ -1,7 +1,9 @@
 #pragma once
 
+#include "core/progress.hpp"
 #include "parallel/communicator.hpp"
 #include "policy/decider.hpp"
+#include "tabular/value_iteration.hpp"
 
 namespace hdmr_adp {
 
@@ -9,5 +11,9 @@ namespace hdmr_adp {
 // programming over the states that it reaches. Throws InputError if those are too many, or if the
 // model can only sample.
 double expected_total_loss(const Model& model, Decider& decider, const Communicator& comm);
+
+// The same for a model with no horizon, by value iteration. `progress` is called on rank 0.
+BoundedLoss endless_loss(const Model& model, Decider& decider, const Communicator& comm,
+                         const ProgressCallback& progress = {});
 
 }  // namespace hdmr_adp

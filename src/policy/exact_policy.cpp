@@ -15,7 +15,7 @@ class ExactDecider final : public Decider {
         packer_(info_.actions),
         losses_(record.get<double>("policy/losses")),
         actions_(record.get<std::uint8_t>("policy/actions")) {
-    if (std::ssize(sets_) != info_.horizon + 1) Record::refuse("policy/state_ranges");
+    if (std::ssize(sets_) != decision_stages(info_) + 1) Record::refuse("policy/state_ranges");
     const auto too_large = [&](const auto& set) { return set->size() > losses_.size(); };
     starts_ = exact_stage_starts(sets_);
     if (std::any_of(sets_.begin(), sets_.end() - 1, too_large) ||
@@ -32,8 +32,8 @@ class ExactDecider final : public Decider {
       const std::optional<std::uint64_t> number = sets_[stage]->find(state);
       if (!number) {
         Place{info_, stage, state, {}}.fail(
-            "the exact policy has no entry for this state, which cannot be reached at this stage "
-            "from the initial state");
+            std::string("the exact policy has no entry for this state, which cannot be reached ") +
+            (info_.horizon == kNoHorizon ? "" : "at this stage ") + "from the initial state");
       }
       const std::uint64_t row = starts_[stage] + *number;
       losses[i] = losses_[row];

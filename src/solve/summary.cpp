@@ -55,6 +55,9 @@ void transfer_summary(Fields& fields, Held<Fields, Summary>& summary) {
   if constexpr (Fields::kReads) summary.warnings = split_lines(warnings);
   transfer_fit(fields, summary.fit);
 
+  fields("error_bound", summary.error_bound);
+  fields("iterations", summary.iterations);
+
   fields("sweeps_done", summary.sweeps_done);
   transfer_group(fields, "sweeps/", !summary.sweeps.kept.empty(), [&](const auto& field) {
     field("mean_total", summary.sweeps.mean_totals);

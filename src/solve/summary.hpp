@@ -55,6 +55,10 @@ struct Summary {
   std::vector<std::string> warnings;
   FitReport fit;
 
+  // Method exact with no horizon.
+  std::optional<double> error_bound;  // of the prediction
+  std::optional<std::int64_t> iterations;
+
   // Method hdmr only.
   std::optional<int> sweeps_done;
   SweepHistory sweeps;

@@ -190,12 +190,14 @@ std::string describe_tabular_cost(const Model& model, const SizeLimits& limits) 
   const double actions = point_count(info.actions, info.max_nondefault_actions);
   const double space = point_count(info.states);
   const auto workload_of = [&](double states, double steps) {
-    return Workload{states * info.horizon, states, states, states * info.horizon * steps};
+    const int stages = decision_stages(info);
+    return Workload{states * stages, states, states, states * stages * steps};
   };
   try {
     TupleLister lister(model);
     const double successors = probe_first_tuple(lister);
-    const bool ranked = has_ranked_states(model);
+    const bool endless = info.horizon == kNoHorizon;
+    const bool ranked = !endless && has_ranked_states(model);
     const Workload most =
         ranked ? ranked_workload_with(model, successors) : workload_of(space, 0.0);
     limits.check(info, ranked ? most : workload_of(successors, successors));
@@ -205,8 +207,9 @@ std::string describe_tabular_cost(const Model& model, const SizeLimits& limits) 
                          count_text(space));
     }
     const char* bound = ranked ? "" : "at most ";
-    return fmt::format("{}{} states over all stages, {}{} tuples, about {} a rank", bound,
-                       count_text(most.states), bound, count_text(most.states * actions),
+    return fmt::format("{}{} states{}, {}{} tuples{}, about {} a rank", bound,
+                       count_text(most.states), endless ? "" : " over all stages", bound,
+                       count_text(most.states * actions), endless ? " in each iteration" : "",
                        bytes_text(bytes));
   } catch (const InputError& refusal) {
     return brief_refusal(refusal);

@@ -81,8 +81,8 @@ void Backup::begin_stage(int stage, std::span<const double> table) {
   if (dense_) spread_over_dense_table(table);
   passing_.clear();
   cached_.forget_expectations();
-  const bool repeats =
-      info_.stationary && !lister_.follows_rule() && sets_[stage] == sets_[stage + 1];
+  const bool same_actions = !lister_.follows_rule() || info_.horizon == kNoHorizon;
+  const bool repeats = info_.stationary && same_actions && sets_[stage] == sets_[stage + 1];
   const StateSet* set = repeats ? sets_[stage].get() : nullptr;
   if (set == cached_set_) return;
   cached_set_ = set;

@@ -48,7 +48,7 @@ const StateSets& StateSearch::run(const std::function<void()>& pause) {
     try {
       expand_frontier(pause);
     } catch (const InputError&) {
-      if (goal_ == Goal::by_stage || depth_ < info_.horizon || pausing_) throw;
+      if (goal_ == Goal::by_stage || !is_beyond_horizon() || pausing_) throw;
       goal_ = Goal::by_stage;
       start();
       continue;
@@ -87,7 +87,7 @@ void StateSearch::expand(const Chunk& chunk) {
     packer_.unpack(frontier.key(frontier_begin_ + chunk.first + i),
                    std::span(tuples_.states).subspan(i * width, width));
   }
-  const int stage = static_cast<int>(std::min<std::int64_t>(depth_, info_.horizon - 1));
+  const int stage = static_cast<int>(std::min<std::int64_t>(depth_, decision_stages(info_) - 1));
   lister_.list(stage, tuples_);
   for (std::size_t i = 0; i < chunk.size; ++i) {
     for (const std::uint32_t action : tuples_.of_state(i, tuples_.actions)) {
@@ -142,22 +142,32 @@ void StateSearch::exchange() {
   check_size(static_cast<double>(found_.size()));
 }
 
+// Over a closure. Value iteration needs many times the steps that it takes to cross the states,
+// unless the discount ends it sooner.
+double StateSearch::expected_passes() const {
+  constexpr double kPassesPerStep = 100.0;
+  constexpr double kTimeConstants = 20.0;
+  if (info_.horizon != kNoHorizon) return info_.horizon;
+  const double mixing = kPassesPerStep * static_cast<double>(depth_ + 1);
+  return info_.discount < 1.0 ? std::min(mixing, kTimeConstants / (1.0 - info_.discount)) : mixing;
+}
+
 // Assumes that every later stage has `found` states.
 void StateSearch::check_size(double found, double steps_per_state) const {
   constexpr double kAlwaysWorthClosing = 1e5;
   constexpr double kMostGainByClosing = 4.0;
   const bool closure = goal_ == Goal::closure;
-  if (closure && depth_ >= info_.horizon && found > kAlwaysWorthClosing &&
+  if (closure && is_beyond_horizon() && found > kAlwaysWorthClosing &&
       found > kMostGainByClosing * static_cast<double>(within_horizon_)) {
     throw InputError("the states beyond the horizon are too many");
   }
-  const auto stages = static_cast<double>(info_.horizon - (closure ? 0 : depth_));
+  const auto stages = static_cast<double>(decision_stages(info_) - (closure ? 0 : depth_));
   const bool repeats = info_.stationary && !lister_.follows_rule();
   Workload workload = earlier_;
   workload.states += found * stages;
   workload.largest_stage = std::max(workload.largest_stage, found);
   workload.stored_states += repeats ? found : found * stages;
-  workload.steps = found * steps_per_state * (closure ? stages : stages - 1);
+  workload.steps = found * steps_per_state * (closure ? expected_passes() : stages - 1);
   limits_.check(info_, workload);
 }
 
@@ -168,7 +178,8 @@ void StateSearch::check_growth() {
   const double busy_ranks = std::min<double>(comm_.size(), frontier);
   const double steps_per_state = comm_.max(steps_) * busy_ranks / frontier;
   check_size(found, steps_per_state);
-  if (found < kEnoughForATrend || depth_ + 3 > info_.horizon) return;
+  if (found < kEnoughForATrend || (info_.horizon != kNoHorizon && depth_ + 3 > info_.horizon))
+    return;
   // Finding out that the states do not fit would take long, so look two steps ahead. Growth tends
   // to slow, so only a quarter of the trend is counted.
   const double growth = found / static_cast<double>(frontier_end_);
@@ -198,7 +209,7 @@ void StateSearch::end_closure_level() {
   if (frontier_begin_ < frontier_end_) return;
   found_.sort();
   sets_.assign(
-      info_.horizon + 1,
+      decision_stages(info_) + 1,
       std::make_shared<StateSet>(lister_.model(), std::exchange(found_, KeySet(packer_.width()))));
 }
 
@@ -221,6 +232,7 @@ void StateSearch::save(const std::string& prefix, Record& record) const {
 void StateSearch::restore(const std::string& prefix, const Record& record) {
   const std::string search = prefix + "search/";
   goal_ = record.integer(search + "closure") != 0 ? Goal::closure : Goal::by_stage;
+  if (goal_ == Goal::by_stage && info_.horizon == kNoHorizon) Record::refuse(search + "closure");
   sets_.clear();
   if (goal_ == Goal::by_stage || record.has(prefix + "states")) {
     sets_ = load_state_sets(lister_.model(), prefix, record);

@@ -20,6 +20,7 @@ class StateSearch {
     by_stage,
     // For stationary models: one set for all stages, of the states that any number of steps can
     // reach. It falls back to by_stage if the steps beyond the horizon fail or add too much.
+    // With no horizon it is the only goal, and gives the set twice: as stage 0 and as the next.
     closure,
   };
 
@@ -37,12 +38,14 @@ class StateSearch {
 
  private:
   void start();
-  bool finished() const { return std::ssize(sets_) == info_.horizon + 1; }
+  bool finished() const { return std::ssize(sets_) == decision_stages(info_) + 1; }
   void expand_frontier(const std::function<void()>& pause);
   void expand(const Chunk& chunk);
   void visit_successors();
   void note(Values state);
   void exchange();
+  bool is_beyond_horizon() const { return info_.horizon != kNoHorizon && depth_ >= info_.horizon; }
+  double expected_passes() const;
   void check_growth();
   void check_size(double found, double steps_per_state = 0.0) const;
   void end_stage();

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
 
 namespace hdmr_adp {
 
@@ -99,12 +100,13 @@ KeySet checked_state_keys(const ModelInfo& info, KeyBytes packed, const std::str
 }
 
 StateSets load_state_sets(const Model& model, const std::string& prefix, const Record& record) {
-  if (has_ranked_states(model) && !record.has(prefix + "states")) return ranked_state_sets(model);
+  const bool may_be_ranked = model.info().horizon != kNoHorizon && has_ranked_states(model);
+  if (may_be_ranked && !record.has(prefix + "states")) return ranked_state_sets(model);
   const KeyBytes packed = record.get<std::uint8_t>(prefix + "states");
   const auto& ranges = record.get<std::int64_t>(prefix + "state_ranges");
   const auto width = static_cast<std::int64_t>(PointPacker(model.info().states).width());
   if (ranges.empty() || ranges.size() % 2 != 0 ||
-      std::ssize(ranges) / 2 > model.info().horizon + 1) {
+      std::ssize(ranges) / 2 > decision_stages(model.info()) + 1) {
     Record::refuse(prefix + "state_ranges");
   }
   StateSets sets;

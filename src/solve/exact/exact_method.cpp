@@ -6,8 +6,10 @@
 
 #include "parallel/memory.hpp"
 #include "policy/exact_policy.hpp"
+#include "solve/exact/endless_exact.hpp"
 #include "solve/tabular_pass.hpp"
 #include "tabular/backup.hpp"
+#include "tabular/value_iteration.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -23,7 +25,8 @@ SizeLimits exact_limits(const ModelInfo& info, std::optional<double> megabytes,
           .advice = "use --method hdmr",
           .available_bytes = bytes_per_rank(megabytes, comm),
           .ranks = comm.size(),
-          .bytes_per_state = 3 * row,
+          .bytes_per_state =
+              info.horizon == kNoHorizon ? ValueIteration::bytes_per_state(info) : 3 * row,
           .bytes_per_stage_state = TabularPass::kBytesPerNextValue};
 }
 
@@ -159,6 +162,11 @@ class ExactMethod {
 Record solve_exact(const Model& model, const SolveOptions& options, SolveContext& context,
                    const Record* resume) {
   if (std::optional<Record> finished = finished_solve(resume)) return std::move(*finished);
+  if (model.info().horizon == kNoHorizon) {
+    const SizeLimits limits =
+        exact_limits(model.info(), options.memory_limit_megabytes, context.comm());
+    return solve_endless_exact(model, limits, context, resume);
+  }
   return ExactMethod(model, context, resume).run(options);
 }
 

@@ -19,6 +19,11 @@ namespace {
 SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
                         const Communicator& comm) {
   constexpr double kMaxCoefficients = 1e8;
+  if (model.info().horizon == kNoHorizon) {
+    throw InputError(
+        "--method paper needs a horizon, from which it works backwards; give --horizon N, or use "
+        "--method hdmr or exact");
+  }
   const double available = bytes_per_rank(megabytes, comm);
   const auto coefficients = static_cast<double>(paper_layout(model.info()).size());
   const double bytes = coefficients * paper_bytes_per_coefficient(model.info().horizon);
