@@ -23,6 +23,7 @@ except ImportError as missing:
     sys.exit(f"the report needs the Python packages h5py and matplotlib: {missing}")
 
 FORMAT, FORMAT_VERSION = "hdmr_adp", 2
+NO_HORIZON = -1
 SHOWN_EFFECTS, MAPPED_VARIABLES, SHOWN_CURVES = 15, 16, 8
 BLUE, RED, GREY = "#2a6f97", "#c8553d", "#777777"
 # Names from the model are never read as TeX, and stay text in the figures.
@@ -136,6 +137,26 @@ def estimate(mean: float, ci95: float) -> str:
     return f"{mean:.6g} ± {ci95:.2g}" if ci95 > 0 else f"{mean:.6g}"
 
 
+def criterion_of(entries: Entries) -> str:
+    if entries["model/horizon"] != NO_HORIZON:
+        return "finite"
+    return "discounted" if entries["model/discount"] < 1 else "average"
+
+
+def measure_of(entries: Entries) -> str:
+    """What the policy is judged by. Under `average`, the file's totals are means per step."""
+    objective = entries["model/objective"]
+    return {
+        "finite": f"total {objective}",
+        "discounted": f"discounted total {objective}",
+        "average": f"{objective} per step",
+    }[criterion_of(entries)]
+
+
+def noun_of(entries: Entries) -> str:
+    return "mean" if criterion_of(entries) == "average" else "total"
+
+
 def baselines_of(entries: Entries) -> dict[str, Sequence[float]]:
     keys = {"no-op": "summary/baselines/noop", "random": "summary/baselines/random"}
     return {name: entries[key] for name, key in keys.items() if key in entries}
@@ -150,6 +171,8 @@ def cautions(entries: Entries) -> list[str]:
         )
     if not entries["summary/complete"]:
         done = f"{entries['summary/stages_done']} of {entries['model/horizon']} stages"
+        if criterion_of(entries) != "finite":
+            done = f"{entries.get('summary/iterations', 0)} iterations"
         if "summary/sweeps_done" in entries:
             done = f"{entries['summary/sweeps_done']} sweeps"
         notes.insert(0, f"This solve is unfinished, after {done}. Go on with --restart.")
@@ -157,22 +180,28 @@ def cautions(entries: Entries) -> list[str]:
 
 
 def overview(entries: Entries) -> list[str]:
-    objective = entries["model/objective"]
+    measure, noun = measure_of(entries), noun_of(entries)
     rows: list[tuple[str, object]] = []
     if "summary/simulated_total" in entries:
         total = estimate(entries["summary/simulated_total"], entries["summary/simulated_ci95"])
-        rows.append((f"simulated total {objective}", total))
-    if math.isfinite(entries.get("summary/predicted_total", math.nan)):
-        rows.append((f"predicted total {objective}", f"{entries['summary/predicted_total']:.6g}"))
+        rows.append((f"simulated {measure}", total))
+    for key in ("summary/predicted_total", "summary/predicted_per_step"):
+        if math.isfinite(entries.get(key, math.nan)):
+            rows.append((f"predicted {measure}", f"{entries[key]:.6g}"))
+    if "summary/error_bound" in entries:
+        bound = f"{entries['summary/error_bound']:.2g}"
+        rows.append(("error bound", f"{bound}, after {entries['summary/iterations']} iterations"))
     rows += [
         (f"{name} baseline", estimate(*total)) for name, total in baselines_of(entries).items()
     ]
     advice = {
-        "exact": "Method exact is optimal, and predicts its policy's true expected total.",
+        "exact": f"Method exact is optimal, and predicts its policy's true expected {noun}.",
         "paper": "Method paper does not test its prediction: run hdmr_adp simulate on this file.",
         "hdmr": "Intervals are 95%. For a test on unseen seeds, run hdmr_adp simulate.",
     }[entries["settings/method"]]
-    direction = "Higher totals are better." if objective == "reward" else "Lower totals are better."
+    direction = (
+        f"{'Higher' if entries['model/objective'] == 'reward' else 'Lower'} {noun}s are better."
+    )
     notes = [paragraph(note, "warning") for note in cautions(entries)]
     return [*notes, table(rows), paragraph(f"{direction} {advice}")]
 
@@ -197,18 +226,28 @@ def sweeps(entries: Entries) -> list[str]:
     whole.plot(numbers, predicted, "x--", color=RED, label="predicted")
     for (name, (mean, _)), style in zip(baselines_of(entries).items(), ("-", ":"), strict=False):
         whole.axhline(mean, color=GREY, linestyle=style, label=name)
-    whole.set(ylabel=f"total {entries['model/objective']}", title="Against the baselines")
-    close.set(title="Simulated totals alone")
+    whole.set(ylabel=measure_of(entries), title="Against the baselines")
+    close.set(title=f"Simulated {noun_of(entries)}s alone")
     whole.legend(fontsize=8)
     text = "Each sweep's policy is simulated, and kept if it is the best so far. A curve that is "
     text += "still improving calls for a longer --time-limit."
-    return [paragraph(text), image(figure, "total per sweep against the baselines")]
+    return [paragraph(text), image(figure, f"{noun_of(entries)} per sweep against the baselines")]
+
+
+def only_fit_error(error: float, deviation: float) -> list[str]:
+    rows: list[tuple[str, object]] = [("root mean square error", f"{error:.4g}")]
+    if math.isfinite(deviation):
+        rows.append(("standard deviation of the values", f"{deviation:.4g}"))
+    text = "How far the expansion is from the values that it was fitted to, on held-out states."
+    return [paragraph(text), table(rows)]
 
 
 def fit_error(entries: Entries) -> list[str]:
     errors = entries.get("summary/fit_error", np.array([]))
     if entries["settings/method"] == "exact" or not np.isfinite(errors).any():
         return []
+    if criterion_of(entries) != "finite":
+        return only_fit_error(errors[0], entries.get("summary/target_spread", [math.nan])[0])
     figure = new_figure()
     axes = figure.subplots()
     axes.plot(errors, "o-", color=BLUE, ms=3, label="root mean square error")
@@ -276,11 +315,11 @@ def strongest_effects(entries: Entries) -> list[str]:
     axes.set_yticks(range(len(shown)), names, fontsize=9)
     axes.set(xlabel="share of variance (%)")
     axes.invert_yaxis()
-    stage = entries["summary/effects/stage"]
+    stage = (
+        f" of stage {entries['summary/effects/stage']}" if criterion_of(entries) == "finite" else ""
+    )
     return [
-        paragraph(
-            f"The strongest variables (blue) and pairs (red) in the expansion of stage {stage}."
-        ),
+        paragraph(f"The strongest variables (blue) and pairs (red) in the expansion{stage}."),
         image(figure, "variance shares of " + "; ".join(names)),
         paragraph("The diagonal holds each variable's own share, and the other squares its pairs."),
         heat_map(effects, variables),
@@ -323,20 +362,26 @@ def spread(entries: Entries) -> list[str]:
     figure = new_figure()
     axes = figure.subplots()
     axes.hist(totals, bins=min(40, len(np.unique(np.round(totals, 9)))), color=BLUE)
-    axes.axvline(totals.mean(), color=RED, label="mean of these episodes")
-    axes.set(xlabel=f"total {entries['model/objective']}", ylabel="episodes")
+    runs = "replications" if criterion_of(entries) == "average" else "episodes"
+    axes.axvline(totals.mean(), color=RED, label=f"mean of these {runs}")
+    axes.set(xlabel=measure_of(entries), ylabel=runs)
     axes.legend()
     low, median, high = np.percentile(totals, [5, 50, 95])
-    text = f"In {len(totals)} episodes of the kept policy the median is {median:.6g}, "
+    text = f"In {len(totals)} {runs} of the kept policy the median is {median:.6g}, "
     text += f"and nine in ten lie from {low:.6g} to {high:.6g}."
-    return [paragraph(text), image(figure, "histogram of simulated totals")]
+    return [paragraph(text), image(figure, f"histogram of simulated {noun_of(entries)}s")]
 
 
 def model_and_settings(entries: Entries) -> list[str]:
     rows: list[tuple[str, object]] = [
         (f"{role} variables", len(entries[f"model/{role}s/sizes"])) for role in ("state", "action")
     ]
-    rows += [(key, entries[f"model/{key}"]) for key in ("horizon", "discount")]
+    criterion = criterion_of(entries)
+    rows += [
+        ("horizon", entries["model/horizon"] if criterion == "finite" else "none"),
+        ("discount", entries["model/discount"]),
+        ("criterion", criterion),
+    ]
     if parameters := entries.get("model/parameters", "").strip():
         rows.append(("parameters", parameters.replace("\n", ", ")))
     unread = {
@@ -352,13 +397,14 @@ def model_and_settings(entries: Entries) -> list[str]:
 
 
 def page(entries: Entries) -> str:
+    noun = noun_of(entries)
     sections = {
         "Summary": overview,
-        "Total per sweep": sweeps,
-        "Fit error per stage": fit_error,
+        f"{noun.capitalize()} per sweep": sweeps,
+        "Fit error per stage" if criterion_of(entries) == "finite" else "Fit error": fit_error,
         "What matters most": strongest_effects,
         "Leading components": curves,
-        "Spread of simulated totals": spread,
+        f"Spread of simulated {noun}s": spread,
         "Model and settings": model_and_settings,
     }
     title = html.escape(f"Policy for {entries['model/name']}")
