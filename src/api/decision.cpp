@@ -9,7 +9,10 @@ namespace hdmr_adp {
 
 double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values state,
                       std::uint64_t key, std::span<Value> action) {
-  if (stage < 0 || stage >= info.horizon) {
+  if (info.horizon == kNoHorizon) {
+    if (stage < 0) throw InputError(fmt::format("the stage is {}; it cannot be negative", stage));
+    stage = 0;
+  } else if (stage < 0 || stage >= info.horizon) {
     throw InputError(
         fmt::format("the stage is {}; it must be from 0 to {}", stage, info.horizon - 1));
   }

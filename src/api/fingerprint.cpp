@@ -17,6 +17,7 @@ namespace {
 
 constexpr int kProbeEpisodes = 8;
 constexpr int kProbeStages = 8;
+constexpr int kProbeStepsWithNoHorizon = 64;
 constexpr int kProbeDraws = 8;
 constexpr std::uint64_t kProbeSeed = 0x70726F6265;
 // Probing stops once the model has listed this many successors.
@@ -62,6 +63,14 @@ ProbeTuples play_for_probes(const Model& model) {
     std::ranges::copy(batch.state(episode), std::back_inserter(tuples.states));
     std::ranges::copy(batch.action(episode), std::back_inserter(tuples.actions));
   };
+  if (horizon == kNoHorizon) {
+    for (int step = 0; step < kProbeStepsWithNoHorizon; ++step) {
+      batch.decide(0, step);
+      keep(0, step % kProbeEpisodes);
+      batch.advance(0, step);
+    }
+    return tuples;
+  }
   // Each episode is probed at other stages, so that together they cover as many as they can.
   const int spacing = (horizon + kProbeStages - 1) / kProbeStages;
   std::array<double, kProbeEpisodes> totals{};
@@ -202,7 +211,7 @@ std::string fingerprint_difference(const Record& record, const Model& model) {
   const std::vector<double>& stored = record.get<double>("model/fingerprint/answers");
   const std::size_t count = stored.size() / kProbeAnswers;
   const ProbeTuples tuples{
-      stored_points(record, "model/fingerprint/stages", count, {info.horizon + 1}),
+      stored_points(record, "model/fingerprint/stages", count, {std::max(info.horizon, 0) + 1}),
       stored_points(record, "model/fingerprint/states", count, sizes_of(info.states)),
       stored_points(record, "model/fingerprint/actions", count, sizes_of(info.actions))};
   Prober prober(model, tuples);

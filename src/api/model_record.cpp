@@ -10,6 +10,7 @@
 #include "api/fingerprint.hpp"
 #include "core/space.hpp"
 #include "core/text.hpp"
+#include "model/validation.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -62,6 +63,7 @@ void store_definition(const ModelDefinition& definition, Record& record) {
   }
   record.put_text("model/parameters", parameters);
   if (definition.horizon) record.put_integer("model/requested_horizon", *definition.horizon);
+  if (definition.discount) record.put_real("model/requested_discount", *definition.discount);
   for (std::size_t i = 0; i < definition.rddl.size(); ++i) {
     record.put_text(fmt::format("model/rddl/{}/path", i), definition.rddl[i].path);
     record.put_text(fmt::format("model/rddl/{}/text", i), definition.rddl[i].text);
@@ -113,7 +115,8 @@ std::string info_difference(const Record& there, const ModelInfo& info) {
   };
   return first_difference(
       {value_difference("the objective", there.text("model/objective"), name_of(info.objective)),
-       integer("the horizon", "model/horizon"),
+       value_difference("the horizon", horizon_text(there.integer("model/horizon")),
+                        horizon_text(info.horizon)),
        value_difference("the discount", there.real("model/discount"), info.discount),
        space_difference("state", there, here), space_difference("action", there, here),
        integer("the limit on non-default actions", "model/max_nondefault_actions"),
@@ -194,11 +197,19 @@ ModelDefinition stored_definition(const Record& record) {
   if (record.has("model/requested_horizon")) {
     definition.horizon = record.integer("model/requested_horizon");
   }
+  if (record.has("model/requested_discount")) {
+    definition.discount = record.real("model/requested_discount");
+  }
   for (int i = 0; record.has(fmt::format("model/rddl/{}/text", i)); ++i) {
     definition.rddl.push_back({record.text(fmt::format("model/rddl/{}/path", i)),
                                record.text(fmt::format("model/rddl/{}/text", i))});
   }
   return definition;
+}
+
+Criterion stored_criterion(const Record& record) {
+  return criterion_of({.horizon = static_cast<int>(record.integer("model/horizon")),
+                       .discount = record.real("model/discount")});
 }
 
 std::string model_difference(const Record& record, const Model& model,

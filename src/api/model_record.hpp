@@ -12,8 +12,14 @@ inline std::string name_of(Objective objective) {
   return objective == Objective::reward ? "reward" : "loss";
 }
 
+inline std::string name_of(Criterion criterion) {
+  if (criterion == Criterion::finite) return "finite";
+  return criterion == Criterion::discounted ? "discounted" : "average";
+}
+
 void store_model(const Model& model, const ModelDefinition& definition, Record& record);
 ModelDefinition stored_definition(const Record& record);
+Criterion stored_criterion(const Record& record);
 
 // How the model differs from the record's, in words; empty if it does not.
 std::string model_difference(const Record& record, const Model& model,

@@ -70,17 +70,20 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
   return decider;
 }
 
-SolveSummary stored_summary(const Record& record) {
+SolveSummary stored_summary(const Record& record, Criterion criterion) {
   Summary summary = read_summary(record);
+  const bool per_step = criterion == Criterion::average;
   return {
       .predicted_total = summary.predicted_total.value_or(std::numeric_limits<double>::quiet_NaN()),
       .policy_hash = record.hash("policy/"),
       .warnings = std::move(summary.warnings),
       .sweeps = summary.sweeps_done,
-      .simulated_total = summary.simulated_total,
+      .simulated_total = per_step ? std::nullopt : summary.simulated_total,
       .simulated_ci95 = summary.simulated_ci95,
+      .criterion = criterion,
       .predicted_per_step = summary.predicted_per_step,
-      .simulated_per_step = std::nullopt};
+      .simulated_per_step = per_step ? summary.simulated_total : std::nullopt,
+      .error_bound = summary.error_bound};
 }
 
 }  // namespace hdmr_adp

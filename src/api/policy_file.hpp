@@ -32,6 +32,6 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
                                              const Communicator& comm);
 
 // All but `seconds`. The prediction is NaN until a whole policy exists.
-SolveSummary stored_summary(const Record& record);
+SolveSummary stored_summary(const Record& record, Criterion criterion);
 
 }  // namespace hdmr_adp

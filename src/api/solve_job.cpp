@@ -80,7 +80,7 @@ SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition
     if (comm_.is_root()) save(result);
   });
 
-  SolveSummary summary = stored_summary(result);
+  SolveSummary summary = stored_summary(result, criterion_of(model.info()));
   if (comm_.any(file_ && !file_->is_locked())) {
     summary.warnings.emplace_back(
         "the file system has no locks, so nothing keeps two jobs from writing one output file");

@@ -43,7 +43,7 @@ void run_act(const Arguments& arguments, const Communicator& comm) {
   if (!comm.is_root()) return;
 
   const ModelInfo& info = policy.model->info();
-  const ActRequestParser parser(info.states);
+  const ActRequestParser parser(info);
   std::vector<Value> action(info.actions.size());
   std::string line;
   for (std::uint64_t number = 0; read_request_line(line); ++number) {

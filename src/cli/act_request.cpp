@@ -94,8 +94,9 @@ Value index_of(const Variable& variable, const json& value) {
 
 }  // namespace
 
-ActRequestParser::ActRequestParser(Space states) : states_(states) {
-  for (const Variable& variable : states) {
+ActRequestParser::ActRequestParser(const ModelInfo& info)
+    : states_(info.states), needs_stage_(info.horizon != kNoHorizon) {
+  for (const Variable& variable : states_) {
     positions_[variable.name] = names_.size();
     names_.push_back(variable.name);
   }
@@ -116,9 +117,9 @@ ActRequest ActRequestParser::parse(const std::string& line) const {
     if (member.key() == "stage" || member.key() == "state") continue;
     throw refuse(fmt::format("unknown key '{}'", shortened(member.key())));
   }
-  if (!request.contains("stage")) throw refuse("'stage' is missing");
+  if (needs_stage_ && !request.contains("stage")) throw refuse("'stage' is missing");
   if (!request.contains("state")) throw refuse("'state' is missing");
-  const std::optional<std::int64_t> stage = whole_number(request["stage"]);
+  const std::optional<std::int64_t> stage = whole_number(request.value("stage", json(0)));
   if (!stage) throw refuse("'stage' is not a whole number");
   if (!request["state"].is_object()) throw refuse("'state' is not an object");
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/space.hpp"
+#include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp::cli {
 
@@ -21,13 +22,15 @@ class ActRequestParser {
   static constexpr std::size_t kMaxLineBytes = std::size_t{4} << 20;
   static constexpr int kMaxContainers = 8;  // objects and arrays, which also bounds the nesting
 
-  explicit ActRequestParser(Space states);
+  // With no horizon the stage may be left out.
+  explicit ActRequestParser(const ModelInfo& info);
 
   // Throws InputError on a bad line.
   ActRequest parse(const std::string& line) const;
 
  private:
   Space states_;
+  bool needs_stage_;
   std::vector<std::string> names_;
   std::unordered_map<std::string, std::size_t> positions_;
 };

@@ -38,6 +38,8 @@ class Arguments {
   // The position of the value in `allowed`.
   std::optional<std::size_t> choice(const std::string& name,
                                     std::span<const std::string_view> allowed) const;
+  // Throws InputError: the option's value breaks the rule.
+  [[noreturn]] void refuse(const std::string& name, const std::string& rule) const;
 
   const std::map<std::string, std::string>& parameters() const { return parameters_; }
   // The arguments that are not options.
@@ -48,8 +50,6 @@ class Arguments {
     std::string value;
     std::string origin;
   };
-
-  [[noreturn]] void refuse(const std::string& name, const std::string& rule) const;
 
   std::map<std::string, Given> values_;
   std::map<std::string, std::string> parameters_;

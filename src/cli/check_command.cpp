@@ -11,6 +11,7 @@
 #include "cli/json.hpp"
 #include "cli/model_arguments.hpp"
 #include "core/space.hpp"
+#include "model/validation.hpp"
 #include "policy/baselines.hpp"
 #include "policy/simulation.hpp"
 #include "solve/exact/exact_method.hpp"
@@ -22,7 +23,8 @@ namespace {
 
 // Most faults of a model show only in some state, so it is played as well as read.
 SimulationSummary play_at_random(const Model& model, const Communicator& comm) {
-  constexpr int kEpisodes = 256;
+  const SimulationOptions options{
+      .episodes = 256, .stationary = model.info().horizon == kNoHorizon, .steps = 200, .warmup = 0};
   std::unique_ptr<Decider> decider;
   comm.together([&] {
     Record unused;
@@ -30,7 +32,7 @@ SimulationSummary play_at_random(const Model& model, const Communicator& comm) {
     decider = make_random_decider(model);
   });
   ProgressDisplay progress;
-  return simulate(model, *decider, {.episodes = kEpisodes}, comm, {progress.callback(), {}});
+  return simulate(model, *decider, options, comm, {progress.callback(), {}});
 }
 
 std::string space_text(Space space, double points) {
@@ -53,6 +55,7 @@ void run_check(const Arguments& arguments, const Communicator& comm) {
   });
   if (!comm.is_root()) return;
 
+  const bool endless = info.horizon == kNoHorizon;
   const double states = point_count(info.states);
   const double actions = point_count(info.actions, info.max_nondefault_actions);
   if (arguments.has("json")) {
@@ -63,8 +66,9 @@ void run_check(const Arguments& arguments, const Communicator& comm) {
         .add("objective", name_of(info.objective))
         .add("state_variables", info.states.size())
         .add("action_variables", info.actions.size())
-        .add("horizon", info.horizon)
+        .add("horizon", endless ? std::nullopt : std::optional(info.horizon))
         .add("discount", info.discount)
+        .add("criterion", name_of(criterion_of(info)))
         .add("states", states)
         .add("actions", actions)
         .add("methods", methods)
@@ -74,12 +78,16 @@ void run_check(const Arguments& arguments, const Communicator& comm) {
   }
   print_field("model", info.name);
   print_field("objective", name_of(info.objective));
-  print_field("horizon", std::to_string(info.horizon));
+  print_field("horizon", horizon_text(info.horizon));
   print_field("discount", fmt::format("{}", info.discount));
+  if (endless) print_field("criterion", name_of(criterion_of(info)));
   print_field("state variables", space_text(info.states, states));
   print_field("action variables", space_text(info.actions, actions));
-  print_field("random play", fmt::format("total {:.6g} +- {:.2g}; no fault in {} episodes",
-                                         random.mean_total, random.ci95, random.episodes));
+  const std::string payoff =
+      endless ? fmt::format("{:.6g} +- {:.2g} a step at first", random.mean_per_step,
+                            random.ci95_per_step)
+              : fmt::format("total {:.6g} +- {:.2g}", random.mean_total, random.ci95);
+  print_field("random play", fmt::format("{}; no fault in {} episodes", payoff, random.episodes));
   for (std::size_t i = 0; i < costs.size(); ++i) {
     print_field(fmt::format("method {}", kMethodNames[i]), costs[i]);
   }

@@ -87,8 +87,7 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
 }
 
 std::string program_help(std::span<const Command> commands) {
-  std::string help =
-      "hdmr_adp finds and applies policies for finite-horizon decision problems.\n\n";
+  std::string help = "hdmr_adp finds and applies policies for sequential decision problems.\n\n";
   help += "Commands (each has its own --help; solve is the default):\n";
   for (const Command& command : commands) {
     help += fmt::format("  {:<10}{}\n", command.name, command.purpose);

@@ -12,6 +12,7 @@
 #include "cli/json.hpp"
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
 
 namespace hdmr_adp::cli {
 namespace {
@@ -57,12 +58,18 @@ Json inspection_json(const PolicyFile& file, const Summary& summary) {
     components.push_back(
         Json::object().add("variables", component.variables).add("share", component.share));
   }
+  const Criterion criterion = stored_criterion(record);
+  const SolveSummary told = stored_summary(record, criterion);
   return Json::object()
       .add("format_version", file.format_version)
       .add("model", record.text("model/name"))
       .add("parameters", parameters)
       .add("objective", record.text("model/objective"))
-      .add("horizon", record.integer("model/horizon"))
+      .add("horizon", criterion == Criterion::finite
+                          ? std::optional(record.integer("model/horizon"))
+                          : std::nullopt)
+      .add("discount", record.real("model/discount"))
+      .add("criterion", name_of(criterion))
       .add("states", split_lines(record.text("model/states/names")))
       .add("actions", split_lines(record.text("model/actions/names")))
       .add("settings", settings_json(stored_settings(record)))
@@ -70,9 +77,13 @@ Json inspection_json(const PolicyFile& file, const Summary& summary) {
       .add("stages_done", summary.stages_done)
       .add("sweeps", summary.sweeps_done)
       .add("predicted_total", summary.predicted_total)
-      .add("simulated_total", summary.simulated_total)
+      .add("predicted_per_step", summary.predicted_per_step)
+      .add("error_bound", summary.error_bound)
+      .add("iterations", summary.iterations)
+      .add("simulated_total", told.simulated_total)
+      .add("simulated_per_step", told.simulated_per_step)
       .add("simulated_ci95", summary.simulated_ci95)
-      .add("policy_hash", hash_text(record.hash("policy/")))
+      .add("policy_hash", hash_text(told.policy_hash))
       .add("fit_error", summary.fit.errors)
       .add("components", components)
       .add("warnings", summary.warnings);
@@ -98,6 +109,9 @@ void print_stored_model(const Record& record) {
     print_field("parameter", fmt::format("{}={}", key, value));
   }
   print_field("objective", record.text("model/objective"));
+  print_field("horizon", horizon_text(record.integer("model/horizon")));
+  print_field("discount", fmt::format("{}", record.real("model/discount")));
+  print_field("criterion", name_of(stored_criterion(record)));
   print_field("variables", fmt::format("{} of the state, {} of the action",
                                        record.get<Value>("model/states/sizes").size(),
                                        record.get<Value>("model/actions/sizes").size()));
@@ -105,15 +119,24 @@ void print_stored_model(const Record& record) {
 
 void print_stored_summary(const Record& record, const Summary& summary) {
   print_field("status", summary.complete ? "complete" : "unfinished; go on with --restart");
-  print_field("stages done",
-              fmt::format("{} of {}", summary.stages_done, record.integer("model/horizon")));
+  const Criterion criterion = stored_criterion(record);
+  if (criterion == Criterion::finite) {
+    print_field("stages done",
+                fmt::format("{} of {}", summary.stages_done, record.integer("model/horizon")));
+  }
+  if (summary.iterations) print_field("iterations done", std::to_string(*summary.iterations));
   if (summary.sweeps_done) print_field("sweeps done", std::to_string(*summary.sweeps_done));
   if (summary.predicted_total) {
     print_field("predicted total", fmt::format("{:.12g}", *summary.predicted_total));
   }
+  if (summary.predicted_per_step) {
+    print_field("predicted per step", fmt::format("{:.12g}", *summary.predicted_per_step));
+  }
+  if (summary.error_bound) print_field("error bound", fmt::format("{:.2g}", *summary.error_bound));
   if (summary.simulated_total) {
-    print_field("simulated total", fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total,
-                                               summary.simulated_ci95.value_or(NAN)));
+    print_field(criterion == Criterion::average ? "simulated per step" : "simulated total",
+                fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total,
+                            summary.simulated_ci95.value_or(NAN)));
   }
   for (const auto& [name, total] :
        {std::pair("noop baseline", summary.noop), std::pair("random baseline", summary.random)}) {

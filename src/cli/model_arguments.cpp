@@ -1,6 +1,10 @@
 #include "cli/model_arguments.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <array>
+#include <cctype>
 
 #include "api/model_record.hpp"
 #include "cli/console.hpp"
@@ -19,7 +23,29 @@ ChosenPolicy::Chance chance_in(const Record& record) {
   const HdmrPolicy::Kind kind = stored_kind(record);
   if (kind == HdmrPolicy::Kind::random) return ChosenPolicy::Chance::always;
   return kind == HdmrPolicy::Kind::idle ? ChosenPolicy::Chance::where_noop_is_infeasible
-                        : ChosenPolicy::Chance::none;
+                                        : ChosenPolicy::Chance::none;
+}
+
+std::optional<int> given_horizon(const Arguments& arguments) {
+  std::string word = arguments.text("horizon").value_or("");
+  std::ranges::transform(word, word.begin(),
+                         [](unsigned char letter) { return std::tolower(letter); });
+  if (word == "inf" || word == "pos-inf" || word == "infinity") return kNoHorizon;
+  if (!word.empty() && std::isalpha(static_cast<unsigned char>(word[0])) != 0) {
+    arguments.refuse("horizon", "a whole number, or inf");
+  }
+  const std::optional<int> horizon = arguments.integer<int>("horizon");
+  if (horizon.value_or(1) < 1) {
+    throw InputError(fmt::format("--horizon is {}; it must be at least 1, or inf", *horizon));
+  }
+  return horizon;
+}
+
+std::optional<double> given_discount(const Arguments& arguments) {
+  const std::optional<double> discount = arguments.real("discount");
+  if (!discount) return std::nullopt;
+  if (*discount < 0.0 || *discount > 1.0) arguments.refuse("discount", "from 0 to 1");
+  return *discount + 0.0;  // not -0
 }
 
 }  // namespace
@@ -29,17 +55,18 @@ std::vector<Option> with_model_options(const std::vector<Option>& others) {
       {"model", "MODEL", "bandit, lost-sales, replenishment, DOMAIN.rddl or PLUGIN.so"},
       {"instance", "FILE.rddl", "the RDDL instance, if it is not in the domain's file"},
       {std::string(kSetOption), "KEY=VALUE", "a parameter of the model; may be repeated"},
-      {"horizon", "N", "the number of stages, instead of the model's own"}};
+      {"horizon", "N|inf", "the number of stages, or no horizon, instead of the model's own"},
+      {"discount", "X",
+       "from 0 to 1, instead of the model's own; with no horizon, 1 asks for the long-run mean per "
+       "step"}};
   options.insert(options.end(), others.begin(), others.end());
   return options;
 }
 
 ChosenModel choose_model(const Arguments& arguments, const PolicyFile* file,
                          const Communicator& comm) {
-  const std::optional<int> horizon = arguments.integer<int>("horizon");
-  if (horizon.value_or(1) < 1) {
-    throw InputError("--horizon is " + std::to_string(*horizon) + "; it must be at least 1");
-  }
+  const std::optional<int> horizon = given_horizon(arguments);
+  const std::optional<double> discount = given_discount(arguments);
   ChosenModel chosen;
   ModelDefinition& definition = chosen.definition;
   if (const std::optional<std::string> name = arguments.text("model")) {
@@ -52,6 +79,7 @@ ChosenModel choose_model(const Arguments& arguments, const PolicyFile* file,
   }
   for (const auto& [key, value] : arguments.parameters()) definition.parameters[key] = value;
   if (horizon) definition.horizon = horizon;
+  if (discount) definition.discount = discount;
   chosen.model = load_model(definition, chosen.warnings, comm);
   return chosen;
 }

@@ -14,38 +14,20 @@
 #include "policy/baselines.hpp"
 #include "policy/exact_evaluation.hpp"
 #include "policy/simulation.hpp"
+#include "policy/timed_decider.hpp"
 
 namespace hdmr_adp::cli {
 namespace {
 
-class TimedDecider final : public Decider {
- public:
-  explicit TimedDecider(Decider& decider) : decider_(decider) {}
-
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
-    const Stopwatch clock;
-    decider_.decide(stage, states, keys, actions, losses);
-    seconds_ += clock.seconds();
-    decisions_ += keys.size();
-  }
-
-  double seconds_per_decision() const { return decisions_ == 0 ? 0.0 : seconds_ / decisions_; }
-
- private:
-  Decider& decider_;
-  double seconds_ = 0.0;
-  std::size_t decisions_ = 0;
+struct Evaluation {
+  SimulationSummary summary;
+  std::optional<double> error_bound{};  // of --exact with no horizon
 };
 
 SimulationOptions simulation_options(const Arguments& arguments) {
-  for (const std::string name : {"stationary", "trace"}) {
+  for (const std::string name : {"stationary", "trace", "steps", "warmup"}) {
     if (!arguments.has("exact") || !arguments.has(name)) continue;
     throw InputError("--exact plays no episodes, so it cannot be combined with --" + name);
-  }
-  for (const std::string name : {"steps", "warmup"}) {
-    if (arguments.has("stationary") || !arguments.has(name)) continue;
-    throw InputError("--" + name + " needs --stationary");
   }
   SimulationOptions options;
   options.episodes = arguments.integer<std::int64_t>("episodes");
@@ -56,7 +38,14 @@ SimulationOptions simulation_options(const Arguments& arguments) {
   return options;
 }
 
-SimulationSummary evaluate_exactly(ChosenPolicy& policy, const Communicator& comm) {
+void refuse_idle_step_counts(const SimulationOptions& options, const Arguments& arguments) {
+  for (const std::string name : {"steps", "warmup"}) {
+    if (options.stationary || !arguments.has(name)) continue;
+    throw InputError("--" + name + " needs --stationary, or no horizon and a discount of 1");
+  }
+}
+
+Evaluation evaluate_exactly(ChosenPolicy& policy, const Communicator& comm) {
   const Model& model = *policy.model;
   if (policy.chance == ChosenPolicy::Chance::always) {
     throw InputError("--exact cannot evaluate a policy that acts at random; use --episodes N");
@@ -66,10 +55,24 @@ SimulationSummary evaluate_exactly(ChosenPolicy& policy, const Communicator& com
     policy.decider = make_noop_decider(model);
   }
   TimedDecider timed(*policy.decider);
-  const double total = loss_sign(model.info()) * expected_total_loss(model, timed, comm) + 0.0;
-  return {.mean_total = total,
-          .mean_per_step = total / model.info().horizon,
-          .seconds_per_decision = comm.max(timed.seconds_per_decision())};
+  const ModelInfo& info = model.info();
+  Evaluation evaluation;
+  SimulationSummary& summary = evaluation.summary;
+  if (info.horizon == kNoHorizon) {
+    ProgressDisplay progress;
+    const BoundedLoss found = endless_loss(model, timed, comm, progress.callback());
+    const double value = loss_sign(info) * found.loss + 0.0;
+    const bool per_step = criterion_of(info) == Criterion::average;
+    summary.mean_total = per_step ? NAN : value;
+    summary.mean_per_step = per_step ? value : value * (1.0 - info.discount);
+    summary.warnings = found.warnings;
+    evaluation.error_bound = found.error_bound;
+  } else {
+    summary.mean_total = loss_sign(info) * expected_total_loss(model, timed, comm) + 0.0;
+    summary.mean_per_step = summary.mean_total / info.horizon;
+  }
+  summary.seconds_per_decision = comm.max(timed.seconds_per_decision());
+  return evaluation;
 }
 
 void refuse_trace_over_input(const std::string& trace, const Arguments& arguments) {
@@ -100,51 +103,78 @@ SimulationSummary evaluate_by_playing(ChosenPolicy& policy, const SimulationOpti
     });
     hooks.trace = [&](const TracedStep& step) { trace->write(step); };
   }
-  const SimulationSummary summary = simulate(*policy.model, *policy.decider, options, comm, hooks);
+  SimulationSummary summary = simulate(*policy.model, *policy.decider, options, comm, hooks);
   comm.together([&] {
     if (trace) trace->close();
   });
   return summary;
 }
 
-void run_simulate(const Arguments& arguments, const Communicator& comm) {
-  const SimulationOptions options = simulation_options(arguments);
-  ChosenPolicy policy = choose_policy(arguments, comm);
-  const bool exact = arguments.has("exact");
-  const Stopwatch clock;
-  const SimulationSummary summary = exact ? evaluate_exactly(policy, comm)
-                                          : evaluate_by_playing(policy, options, arguments, comm);
-  if (!comm.is_root()) return;
+Json evaluation_json(const ModelInfo& info, const Evaluation& evaluation, double seconds) {
+  const SimulationSummary& summary = evaluation.summary;
+  Json result = Json::object();
+  result.add("objective", name_of(info.objective))
+      .add("criterion", name_of(criterion_of(info)))
+      .add("mean_total", summary.mean_total)
+      .add("ci95", summary.ci95)
+      .add("mean_per_step", summary.mean_per_step)
+      .add("ci95_per_step", summary.ci95_per_step)
+      .add("episodes", summary.episodes)
+      .add("seconds_per_decision", summary.seconds_per_decision)
+      .add("seconds", seconds);
+  if (evaluation.error_bound) result.add("error_bound", evaluation.error_bound);
+  return result.add("warnings", summary.warnings);
+}
 
-  const std::string objective = name_of(policy.model->info().objective);
-  if (arguments.has("json")) {
-    Json result = Json::object();
-    result.add("objective", objective)
-        .add("mean_total", summary.mean_total)
-        .add("ci95", summary.ci95)
-        .add("mean_per_step", summary.mean_per_step)
-        .add("ci95_per_step", summary.ci95_per_step)
-        .add("episodes", summary.episodes)
-        .add("seconds_per_decision", summary.seconds_per_decision)
-        .add("seconds", clock.seconds());
-    print_line(result.text());
-    return;
-  }
+void print_evaluation(const ModelInfo& info, const Evaluation& evaluation,
+                      const SimulationOptions& options, bool exact) {
+  const SimulationSummary& summary = evaluation.summary;
+  const std::string objective = name_of(info.objective);
   const auto estimate = [&](double mean, double ci95) {
+    if (evaluation.error_bound) {
+      return fmt::format("{:.12g} (exact to {:.2g})", mean, *evaluation.error_bound);
+    }
     if (exact) return fmt::format("{:.12g} (exact)", mean);
     if (std::isnan(ci95)) return fmt::format("{:.7g}", mean);
     return fmt::format("{:.7g} +- {:.2g} (95%)", mean, ci95);
   };
-  if (!options.stationary)
+  const bool discounted = !options.stationary && criterion_of(info) == Criterion::discounted;
+  if (!options.stationary) {
     print_field("total " + objective, estimate(summary.mean_total, summary.ci95));
-  print_field(objective + " per step", estimate(summary.mean_per_step, summary.ci95_per_step));
-  if (options.stationary) {
+  }
+  if (!discounted) {
+    print_field(objective + " per step", estimate(summary.mean_per_step, summary.ci95_per_step));
+  }
+  if (!exact && options.stationary) {
     print_field("replications", fmt::format("{}, each of {} steps after {} of warm-up",
                                             summary.episodes, options.steps, options.warmup));
+  } else if (!exact && discounted) {
+    print_field("episodes", fmt::format("{}, each cut off after {} steps", summary.episodes,
+                                        discounted_episode_steps(info.discount)));
   } else if (!exact) {
     print_field("episodes", std::to_string(summary.episodes));
   }
   print_field("time per decision", duration_text(summary.seconds_per_decision));
+}
+
+void run_simulate(const Arguments& arguments, const Communicator& comm) {
+  SimulationOptions options = simulation_options(arguments);
+  ChosenPolicy policy = choose_policy(arguments, comm);
+  const ModelInfo& info = policy.model->info();
+  if (criterion_of(info) == Criterion::average) options.stationary = true;
+  refuse_idle_step_counts(options, arguments);
+  const bool exact = arguments.has("exact");
+  const Stopwatch clock;
+  const Evaluation evaluation =
+      exact ? evaluate_exactly(policy, comm)
+            : Evaluation{evaluate_by_playing(policy, options, arguments, comm)};
+  warn(comm, evaluation.summary.warnings);
+  if (!comm.is_root()) return;
+  if (arguments.has("json")) {
+    print_line(evaluation_json(info, evaluation, clock.seconds()).text());
+  } else {
+    print_evaluation(info, evaluation, options, exact);
+  }
 }
 
 }  // namespace
@@ -158,10 +188,12 @@ Command simulate_command() {
                  "simulate --model MODEL --policy noop|random [OPTION]..."},
       .options = with_model_options({
           policy_option(),
-          {"episodes", "N", "how many to play (default 1000; with --stationary, 8 to 64)"},
+          {"episodes", "N", "how many to play (default 1000; for a long-run mean, 8 to 64)"},
           {"seed", "N", fmt::format("the seed of the episodes (default {})", defaults.seed)},
-          {"exact", "", "compute the expected total over the reachable states"},
-          {"stationary", "", "apply the first stage's rule at every step; give the long-run mean"},
+          {"exact", "", "compute the expected result over the reachable states"},
+          {"stationary", "",
+           "apply the first stage's rule at every step; give the long-run mean (implied by no "
+           "horizon and a discount of 1)"},
           {"steps", "N",
            fmt::format("steps counted in each replication (default {})", defaults.steps)},
           {"warmup", "N",

@@ -63,12 +63,16 @@ Json solve_json(const ModelInfo& info, const SolveOptions& options, const SolveS
   result.add("model", info.name)
       .add("method", name_of(options.method))
       .add("objective", name_of(info.objective))
+      .add("criterion", name_of(summary.criterion))
       .add("predicted_total", summary.predicted_total)
+      .add("predicted_per_step", summary.predicted_per_step)
       .add("policy_hash", hash_text(summary.policy_hash))
       .add("seconds", summary.seconds);
+  if (summary.error_bound) result.add("error_bound", summary.error_bound);
   if (options.method == Method::hdmr) {
     result.add("sweeps", summary.sweeps)
         .add("simulated_total", summary.simulated_total)
+        .add("simulated_per_step", summary.simulated_per_step)
         .add("simulated_ci95", summary.simulated_ci95);
   }
   return result.add("warnings", summary.warnings);
@@ -79,18 +83,28 @@ void print_solve(const ModelInfo& info, const SolveOptions& options, const Solve
   print_line(fmt::format("Solved {} by method {} in {} on {} rank{}.", info.name,
                          name_of(options.method), duration_text(summary.seconds), ranks,
                          ranks == 1 ? "" : "s"));
-  print_field("predicted " + name_of(info.objective),
-              fmt::format("{:.12g}", summary.predicted_total));
-  if (summary.simulated_total) {
+  const bool per_step = summary.criterion == Criterion::average;
+  const char* unit = per_step ? " per step" : "";
+  if (summary.criterion != Criterion::finite) {
+    print_field("criterion",
+                per_step ? "the long-run mean per step"
+                         : fmt::format("the total at discount {}, with no horizon", info.discount));
+  }
+  print_field(
+      "predicted " + name_of(info.objective),
+      fmt::format("{:.12g}{}", summary.predicted_per_step.value_or(summary.predicted_total), unit));
+  if (summary.error_bound) print_field("error bound", fmt::format("{:.2g}", *summary.error_bound));
+  if (const auto simulated = per_step ? summary.simulated_per_step : summary.simulated_total) {
     print_field("simulated " + name_of(info.objective),
-                fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total, *summary.simulated_ci95));
+                fmt::format("{:.7g} +- {:.2g}{}", *simulated, *summary.simulated_ci95, unit));
   }
   if (summary.sweeps) print_field("sweeps", std::to_string(*summary.sweeps));
   print_field("policy hash", hash_text(summary.policy_hash));
   print_field("policy file", output);
   if (summary.sweeps && options.time_limit_seconds) {
     print_line(
-        fmt::format("To repeat this run bit for bit, give --sweeps {} instead of --time-limit.",
+        fmt::format("To repeat this run bit for bit on this processor type, give --sweeps {} "
+                    "instead of --time-limit.",
                     *summary.sweeps));
   }
 }
@@ -158,6 +172,7 @@ Command solve_command() {
           "mpirun -n 4 hdmr_adp\n"
           "hdmr_adp --model lost-sales --set lead_time=6 --time-limit 60 --output stock.h5\n"
           "hdmr_adp --model domain.rddl --instance small.rddl --method exact\n"
+          "hdmr_adp --model lost-sales --horizon inf --discount 0.95\n"
           "hdmr_adp --restart --output stock.h5\n",
       .run = run_solve};
 }

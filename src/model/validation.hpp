@@ -24,6 +24,11 @@ inline int decision_stages(const ModelInfo& info) {
   return info.horizon == kNoHorizon ? 1 : info.horizon;
 }
 
+// As the user writes it: a number, or "inf".
+inline std::string horizon_text(std::int64_t horizon) {
+  return horizon == kNoHorizon ? "inf" : std::to_string(horizon);
+}
+
 void validate_info(const ModelInfo& info);
 
 // The initial distribution, checked.

@@ -238,9 +238,14 @@ std::unique_ptr<Stepper> Bandit::make_stepper() const {
 }  // namespace
 
 std::unique_ptr<Model> make_bandit(Parameters& parameters) {
+  const int horizon = parameters.horizon(8);
+  if (horizon == kNoHorizon) {
+    throw InputError(
+        "the model 'bandit' needs a horizon: its state counts every pull, so it never repeats");
+  }
   const std::vector<int> grid = parse_arm_grid(parameters.text("arms", "3x3"));
   const bool paper_prior = parameters.choice("prior", {"paper", "uniform"}) == "paper";
-  return std::make_unique<Bandit>(bandit_info(grid, parameters.horizon(8)), paper_prior ? 1 : 0);
+  return std::make_unique<Bandit>(bandit_info(grid, horizon), paper_prior ? 1 : 0);
 }
 
 }  // namespace hdmr_adp

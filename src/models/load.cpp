@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <charconv>
 #include <filesystem>
 
 #include "core/text.hpp"
@@ -50,6 +51,18 @@ RddlSource read_rddl_source(const std::string& path, const Communicator& comm) {
   return source;
 }
 
+// RDDL has the key `discount`, and a plugin may have it.
+void refuse_two_discounts(const ModelDefinition& definition) {
+  const auto key = definition.parameters.find("discount");
+  if (!definition.discount || key == definition.parameters.end()) return;
+  const std::string& text = key->second;
+  double number = -1.0;
+  std::from_chars(text.data(), text.data() + text.size(), number);
+  if (number == *definition.discount) return;
+  throw InputError(fmt::format("--discount {} conflicts with --set discount={}; give only one",
+                               *definition.discount, text));
+}
+
 std::unique_ptr<Model> build_model(const ModelDefinition& definition,
                                    std::vector<std::string>& warnings) {
   using Kind = ModelDefinition::Kind;
@@ -58,8 +71,12 @@ std::unique_ptr<Model> build_model(const ModelDefinition& definition,
         "the policy was solved by a program with its own model, which the file cannot hold; use "
         "it from that program, or give the same model as a plugin with --model");
   }
+  refuse_two_discounts(definition);
   if (definition.kind == Kind::rddl) {
-    return make_rddl_model(definition.rddl, definition.parameters, definition.horizon, warnings);
+    std::map<std::string, std::string> overrides = definition.parameters;
+    if (definition.discount)
+      overrides.try_emplace("discount", fmt::format("{}", *definition.discount));
+    return make_rddl_model(definition.rddl, overrides, definition.horizon, warnings);
   }
   Parameters parameters(definition.parameters, definition.horizon);
   std::unique_ptr<Model> model;
@@ -71,6 +88,8 @@ std::unique_ptr<Model> build_model(const ModelDefinition& definition,
     refuse_model_name(definition.source);
   }
   parameters.refuse_unknown_keys();
+  // Parameters cannot carry the discount: compiled plugins fix its layout, and would not read it.
+  if (definition.discount) const_cast<ModelInfo&>(model->info()).discount = *definition.discount;
   return model;
 }
 
@@ -111,7 +130,8 @@ std::unique_ptr<Model> load_model(const ModelDefinition& definition,
     validate_info(info);
     if (definition.horizon.value_or(info.horizon) != info.horizon) {
       throw InputError(fmt::format("--horizon {}: the model '{}' has the fixed horizon {}",
-                                   *definition.horizon, info.name, info.horizon));
+                                   horizon_text(*definition.horizon), info.name,
+                                   horizon_text(info.horizon)));
     }
   });
   return model;

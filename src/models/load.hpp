@@ -22,7 +22,8 @@ struct ModelDefinition {
   std::string source;  // a built-in model's name, or a plugin's absolute path
   std::vector<RddlSource> rddl;
   std::map<std::string, std::string> parameters;
-  std::optional<int> horizon;
+  std::optional<int> horizon;  // may be kNoHorizon
+  std::optional<double> discount;
 };
 
 // Both are collective. Only rank 0 reads RDDL files; every rank opens a plugin.

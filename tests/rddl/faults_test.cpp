@@ -76,7 +76,7 @@ TEST(RddlFaults, BadModelsAreNamed) {
       {{.sections = "action-precondition { go; };"}, "did you mean 'action-preconditions'?"},
       {{.instance = "init-state { on = 2; };"}, "'on' takes true or false"},
       {{.instance = "init-state { go; };"}, "'go' is not a state fluent"},
-      {{.instance = "horizon = pos-inf;"}, "give --horizon"},
+      {{.instance = "horizon = neg-inf;"}, "or pos-inf"},
       {{.instance = "discount = 1.5;"}, "from 0 to 1"},
       {{.overrides = {{"WEIGT", "1"}}}, "--set WEIGT=1: 'WEIGT' cannot be set"},
       {{.overrides = {{"WEIGHT(a)", "1,5"}}}, "--set WEIGHT(a)=1,5: expected nothing more"},

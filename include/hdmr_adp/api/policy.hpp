@@ -13,7 +13,8 @@ namespace hdmr_adp {
 
 struct Decision {
   std::vector<Value> action;
-  // The predicted total from this stage on, in the model's own sense; NaN if there is none.
+  // The predicted total from this stage on, in the model's own sense; NaN if there is none. Under
+  // Criterion::average it is a relative value: only differences between states have a meaning.
   double value = 0.0;
 };
 
@@ -32,6 +33,7 @@ class Policy {
   ~Policy();
 
   const Model& model() const;
+  // With no horizon, every stage from 0 up has the same rule.
   Decision decide(int stage, Values state);
   SimulationSummary simulate(const SimulationOptions& options = {});
 

@@ -33,7 +33,7 @@ struct RunOptions {
 struct SolveSummary {
   double predicted_total = 0.0;  // NaN under Criterion::average
   double seconds = 0.0;
-  // Of every stored table; the same on any number of ranks.
+  // Of every stored table; the same on any number of ranks of one processor type.
   std::uint64_t policy_hash = 0;
   std::vector<std::string> warnings;
 
@@ -46,6 +46,8 @@ struct SolveSummary {
   // Under Criterion::average, in place of the totals.
   std::optional<double> predicted_per_step;
   std::optional<double> simulated_per_step;  // method hdmr only
+  // Method exact with no horizon: how far the prediction may be from the optimum.
+  std::optional<double> error_bound;
 };
 
 }  // namespace hdmr_adp

@@ -15,6 +15,7 @@ class Parameters {
   explicit Parameters(std::map<std::string, std::string> values = {},
                       std::optional<int> horizon = std::nullopt);
 
+  // kNoHorizon after `--horizon inf`.
   int horizon(int fallback) const { return horizon_.value_or(fallback); }
 
   std::int64_t integer(const std::string& key, std::int64_t fallback, std::int64_t lowest,

@@ -22,7 +22,8 @@ struct SolveOptions {
   std::uint64_t seed = 1;
   // Method hdmr: end with the best policy so far. Time spent before a restart counts.
   std::optional<double> time_limit_seconds{};
-  // Method hdmr: run exactly this many sweeps. Repeats a time-limited run bit for bit.
+  // Method hdmr: run exactly this many sweeps. Repeats a time-limited run bit for bit, on one
+  // processor type (docs/clusters.md#the-same-bits).
   std::optional<int> sweeps{};
   // Method hdmr: the most variables that one term of the expansion may join.
   int max_order = 8;

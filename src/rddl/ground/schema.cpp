@@ -74,14 +74,19 @@ std::optional<int> count_of(const Constant& constant, const std::string& what, i
   const double value = constant.number.value_or(-1.0);
   if (value == kUnbounded) return std::nullopt;
   if (value < lowest || value > highest || value != std::floor(value)) {
-    fail_at(constant.token.location,
-            fmt::format("{} must be a whole number from {} to {}", what, lowest, highest));
+    fail_at(
+        constant.token.location,
+        fmt::format("{} must be a whole number from {} to {}, or pos-inf", what, lowest, highest));
   }
   return static_cast<int>(value);
 }
 
 std::optional<int> action_limit_of(const Constant& constant) {
   return count_of(constant, "max-nondef-actions", 0, std::numeric_limits<int>::max());
+}
+
+int horizon_of(const Constant& constant) {
+  return count_of(constant, "the horizon", 1, kMaxHorizon).value_or(kNoHorizon);
 }
 
 double discount_of(const Constant& constant) {
@@ -142,7 +147,7 @@ Schema::Schema(const Document& document, std::vector<std::string>& warnings) {
   if (instance.max_nondefault_actions) {
     max_nondefault_actions = action_limit_of(*instance.max_nondefault_actions);
   }
-  if (instance.horizon) horizon = count_of(*instance.horizon, "the horizon", 1, kMaxHorizon);
+  if (instance.horizon) horizon = horizon_of(*instance.horizon);
   if (instance.discount) discount = discount_of(*instance.discount);
 }
 
@@ -253,7 +258,7 @@ void Schema::set(const std::string& key, const std::string& value) {
   } else if (key == "discount") {
     discount = discount_of(only_constant(value_source));
   } else if (key == "horizon") {
-    horizon = count_of(only_constant(value_source), "the horizon", 1, kMaxHorizon);
+    horizon = horizon_of(only_constant(value_source));
   } else {
     set_fluent({origin, key}, value_source);
   }
