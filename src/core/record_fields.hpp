@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "core/record.hpp"
+#include "core/text.hpp"
 
 namespace hdmr_adp {
 
@@ -36,6 +37,11 @@ class FieldWriter {
   }
   void operator()(const std::string& name, const std::string& text) {
     record_.put_text(prefix_ + name, text);
+  }
+  void operator()(const std::string& name, const std::vector<std::string>& lines) {
+    std::string text;
+    for (const std::string& line : lines) text += (text.empty() ? "" : "\n") + line;
+    (*this)(name, text);
   }
   // With `columns`, the values are rows of that length.
   template <class T>
@@ -75,6 +81,9 @@ class FieldReader {
   void operator()(const std::string& name, double& value) { value = record_.real(prefix_ + name); }
   void operator()(const std::string& name, std::string& text) {
     text = record_.text(prefix_ + name);
+  }
+  void operator()(const std::string& name, std::vector<std::string>& lines) {
+    lines = split_lines(record_.text(prefix_ + name));
   }
   template <class T>
   void operator()(const std::string& name, std::vector<T>& values, std::size_t columns = 0) {

@@ -14,6 +14,9 @@ using Space = std::span<const Variable>;
 
 inline constexpr Value kMaxVariableSize = 65536;
 
+// Ordered, with more than two values.
+inline bool is_graded(const Variable& variable) { return variable.ordered && variable.size > 2; }
+
 std::vector<Value> sizes_of(Space space);
 std::vector<Value> defaults_of(Space space);
 

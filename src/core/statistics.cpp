@@ -16,10 +16,13 @@ void SampleMean::add(double value) {
   squares_ += change * (value - mean_);
 }
 
-double SampleMean::standard_error() const {
+double SampleMean::standard_deviation() const {
   if (count_ < 2) return std::numeric_limits<double>::quiet_NaN();
-  const auto n = static_cast<double>(count_);
-  return std::sqrt(squares_ / (n - 1) / n);
+  return std::sqrt(squares_ / static_cast<double>(count_ - 1));
+}
+
+double SampleMean::standard_error() const {
+  return standard_deviation() / std::sqrt(static_cast<double>(count_));
 }
 
 double SampleMean::ci95() const {

@@ -17,6 +17,7 @@ class SampleMean {
   std::int64_t count() const { return count_; }
   double mean() const { return mean_; }
   // These are NaN until there are two values.
+  double standard_deviation() const;
   double standard_error() const;
   double ci95() const;  // the half-width
 

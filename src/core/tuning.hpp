@@ -97,6 +97,10 @@ struct Tuning {
   double wide_share = 0.5;
   // The share of N for a model that needs a sample for each stage.
   double staged_share = 0.5;
+  // It is less by as much as the horizon exceeds this, but by no more than the following factor.
+  double staged_horizon = 50;
+  // See staged_horizon.
+  double most_staged_saving = 4;
   // The most that N may be.
   double most_states = 4e6;
   // The most visits times variables that a sweep records.
@@ -130,6 +134,8 @@ struct Tuning {
   int value_rounds = 4;
   // After a review stage with n stages left, the next has n + 1 + review_growth * n left.
   double review_growth = 0.75;
+  // The same where each stage has its own sample, which the knots must follow.
+  double staged_review_growth = 0.05;
   // The actions of each state that the stages between reviews try; 0 tries all.
   int leaders = 4;
   // The ridge pulls a stage's weights toward this share of the next stage's, where each stage has
@@ -199,6 +205,70 @@ struct Tuning {
   int best_policy_spacing = 3;
   // States on which merged coordinates are sought.
   int merge_states = 8192;
+
+  // With no horizon, a round of sweep k fits on this many states times state_growth^k.
+  double round_states = 12000;
+  // The most states in a round.
+  double most_round_states = 1e6;
+  // The value may then have this many terms times their number^term_exponent.
+  double round_term_scale = 1;
+  // The rounds of a sweep.
+  int rounds = 16;
+  // Those of the first, which has to find the reach and a stable policy.
+  int first_rounds = 28;
+  // The last rounds of a sweep, whose values are averaged into its policy.
+  int averaged_rounds = 6;
+  // Before those, one round in this many revises the terms.
+  int revision_spacing = 3;
+  // Such a round tries this share of the allowed number of terms, besides all single factors.
+  double round_short_list_share = 0.5;
+  // The share of a Newton step that a round takes.
+  double step_share = 0.5;
+  // The ridge on a step, as a share of each column's variance.
+  double step_ridge = 1e-5;
+  // The reach, in steps, at the start and at its least.
+  double least_reach = 2;
+  // It grows by at most this factor in a round,
+  double reach_growth = 1.5;
+  // up to this multiple of sd(V) / sd(loss),
+  double reach_scale = 2;
+  // and up to this.
+  double most_reach = 1e5;
+  // A chain records a state every reach / strides_in_reach steps,
+  double strides_in_reach = 20;
+  // but at least once in this many.
+  int most_stride = 16;
+  // The most states that it records in a round before chains are added.
+  int most_slots = 128;
+  // A chain starts afresh after about this many times the longest reach that it could have by now,
+  double reaches_in_life = 10;
+  // or after this many steps, if that is sooner but exceeds a few reaches,
+  double usual_life = 1e4;
+  // or after this many times 1 / (1 - discount).
+  double discounted_lives = 3;
+  // Chains change their shares of actions at random within this many steps of reach, and less
+  // beyond.
+  double explored_reach = 0;
+  // The share of sampled states that first take a random step aside.
+  double side_step_share = 0.25;
+  // Ordered variables are then displaced by a multiple of 1 + their standard deviation: from this,
+  double least_displacement = 0.2;
+  // to this, evenly in the logarithm.
+  double most_displacement = 1;
+  // A state weighs (1 + weight_slope * |V - low V| / its mean)^-2.
+  double weight_slope = 4;
+  // The quantile of V that is that low V.
+  double low_quantile = 0.05;
+  // The first terms include all products of two ordered variables, if there are at most this many.
+  int most_paired_variables = 24;
+  // No term grows faster than this power of the variables.
+  int most_degree = 2;
+  // A trial plays each policy for this share of the steps that a sweep's chains take,
+  double trial_step_share = 0.2;
+  // and for at least this many reaches in each replication, which first warms up for half as many.
+  double least_trial_reaches = 4;
+  // Under a discount, it stops at this weight, and takes the rest to go on as the last half did.
+  double trial_cut_off = 1e-4;
 
   // The fewest episodes of a trial.
   double least_trial_episodes = 128;

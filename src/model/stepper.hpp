@@ -81,6 +81,9 @@ class Stepper {
   // Bit `lane` is set if that action is feasible and within max_nondefault_actions.
   virtual std::uint64_t feasible(int stage, const TupleBlock& block);
 
+  // Bit `lane` is set unless the model is known to rule out that state.
+  virtual std::uint64_t lawful_states(const TupleBlock& /*block*/) { return ~std::uint64_t{0}; }
+
   // Draws a successor for each lane from its key, into next[variable * kLanes + lane].
   virtual void sample(int stage, const TupleBlock& block, std::span<Value> next,
                       std::span<double, kLanes> loss);

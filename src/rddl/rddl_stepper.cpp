@@ -15,6 +15,7 @@ RddlStepper::RddlStepper(const Model& model, const CompiledModel& compiled)
       action_count_(point_count(info().actions, info().max_nondefault_actions)),
       dynamics_(compiled),
       feasibility_(compiled.feasibility),
+      lawfulness_(compiled.lawfulness),
       state_reader_(compiled.state_reader),
       search_(info(), compiled.problem.step, compiled.state_inputs),
       block_(info()),
@@ -25,6 +26,11 @@ RddlStepper::RddlStepper(const Model& model, const CompiledModel& compiled)
 std::uint64_t RddlStepper::feasible(int /*stage*/, const TupleBlock& block) {
   feasibility_.run(block);
   return feasibility_.mask(compiled_.feasible) & first_lanes(block.count);
+}
+
+std::uint64_t RddlStepper::lawful_states(const TupleBlock& block) {
+  lawfulness_.run(block);
+  return lawfulness_.mask(compiled_.lawful);
 }
 
 void RddlStepper::sample(int stage, const TupleBlock& block, std::span<Value> next,

@@ -14,6 +14,7 @@ class RddlStepper final : public Stepper {
   RddlStepper(const Model& model, const CompiledModel& compiled);
 
   std::uint64_t feasible(int stage, const TupleBlock& block) override;
+  std::uint64_t lawful_states(const TupleBlock& block) override;
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
               std::span<double, kLanes> loss) override;
   void forecast(int stage, const TupleBlock& block, Forecast& forecast) override;
@@ -34,6 +35,7 @@ class RddlStepper final : public Stepper {
   double action_count_;
   Dynamics dynamics_;
   Machine feasibility_;
+  Machine lawfulness_;
   Machine state_reader_;
   FeasibleActions search_;
   TupleBlock block_;

@@ -1,12 +1,9 @@
 #include "solve/summary.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "core/record_fields.hpp"
-#include "core/text.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -50,9 +47,7 @@ void transfer_summary(Fields& fields, Held<Fields, Summary>& summary) {
   fields("stages_done", summary.stages_done);
   fields("predicted_total", summary.predicted_total);
   fields("predicted_per_step", summary.predicted_per_step);
-  std::string warnings = fmt::format("{}", fmt::join(summary.warnings, "\n"));
-  transfer_if_any(fields, "warnings", warnings);
-  if constexpr (Fields::kReads) summary.warnings = split_lines(warnings);
+  transfer_if_any(fields, "warnings", summary.warnings);
   transfer_fit(fields, summary.fit);
 
   fields("error_bound", summary.error_bound);

@@ -164,7 +164,7 @@ class CoordinateSearch {
 std::vector<int> mergeable_variables(Space space, const FitTuning& tuning) {
   std::vector<int> variables;
   for (int v = 0; v < std::ssize(space) && std::ssize(variables) < tuning.most_mergeable; ++v) {
-    if (space[v].ordered && space[v].size > 2) variables.push_back(v);
+    if (is_graded(space[v])) variables.push_back(v);
   }
   return variables;
 }

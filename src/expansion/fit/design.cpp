@@ -12,10 +12,6 @@ namespace {
 constexpr int kRowsOfLanes = kChunkRows / kLanes;
 using ChunkColumn = std::array<LaneRow, kRowsOfLanes>;
 
-double scale_for_peak(double peak) {
-  return peak > 0.0 ? std::ldexp(1.0, -std::ilogb(peak) - 1) : 0.0;
-}
-
 // Each node's column is its parent's times its factor. Writes each column's sum or its maximum.
 HDMR_ADP_VECTORISED
 void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* factors, bool maximum,
@@ -51,8 +47,6 @@ void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* fa
     }
   }
 }
-
-using FixedPointMatrix = Eigen::Matrix<std::int64_t, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 Matrix from_fixed_point(const Communicator& comm, FixedPointMatrix& sums, double unit) {
   comm.sum(entries_of(sums));
@@ -151,7 +145,7 @@ std::vector<double> Design::column_scales(const TermTree& tree) const {
 }
 
 Matrix Design::gram_rows(const TermTree& tree, std::span<const double> node_scales,
-                                      int first_row) const {
+                         int first_row) const {
   const std::size_t terms = tree.terms().size();
   std::vector<int> nodes(terms);
   std::vector<double> scales(terms);
@@ -172,7 +166,7 @@ Matrix Design::gram_rows(const TermTree& tree, std::span<const double> node_scal
 }
 
 Vector Design::project(const TermTree& tree, std::span<const double> node_scales,
-                                    std::span<const float> targets) const {
+                       std::span<const float> targets) const {
   FixedPointMatrix sums = FixedPointMatrix::Zero(std::ssize(tree.terms()), 1);
   std::vector<float> chunk_sums(tree.nodes().size());
   const double one = kFixedPointOne * target_scale_;

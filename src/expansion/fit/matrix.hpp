@@ -3,11 +3,14 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cstdint>
 #include <span>
 
 namespace hdmr_adp {
 
 using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using FixedPointMatrix =
+    Eigen::Matrix<std::int64_t, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using Vector = Eigen::VectorXd;
 using MatrixView = Eigen::Ref<Matrix>;
 using ConstMatrixView = Eigen::Ref<const Matrix>;
@@ -17,6 +20,12 @@ using ConstVectorView = Eigen::Ref<const Vector, 0, Eigen::InnerStride<>>;
 template <class Dense>
 auto entries_of(Dense&& dense) {
   return std::span(dense.data(), static_cast<std::size_t>(dense.size()));
+}
+
+inline Vector picked(const Vector& vector, std::span<const int> indices) {
+  Vector result(indices.size());
+  for (int i = 0; i < result.size(); ++i) result[i] = vector[indices[i]];
+  return result;
 }
 
 // C += scale A B'

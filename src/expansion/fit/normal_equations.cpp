@@ -67,12 +67,6 @@ auto decide_on_root(const Communicator& comm, const Work& work) {
   return result;
 }
 
-Vector picked(const Vector& vector, std::span<const int> indices) {
-  Vector result(indices.size());
-  for (int i = 0; i < result.size(); ++i) result[i] = vector[indices[i]];
-  return result;
-}
-
 Vector solve_with_factor(const Matrix& factor, Vector vector) {
   solve_triangle(factor, Transposed::no, vector);
   solve_triangle(factor, Transposed::yes, vector);
@@ -190,11 +184,12 @@ std::vector<bool> NormalEquations::columns_to_drop(Vector projections, const Vec
   const std::vector<int> doubtful = decide_on_root(comm_, [&] {
     weights = prior + solve_with_factor(factor_, std::move(projections));
     const Vector losses = weights.cwiseAbs2().cwiseQuotient(upper.squared_norms());
-    const int below = (losses.tail(size - 1).array() < rule.least_loss).count();
-    std::vector<int> columns(size - 1);
-    std::iota(columns.begin(), columns.end(), 1);
+    const int loose = size - rule.fixed_columns;
+    const int below = (losses.tail(loose).array() < rule.least_loss).count();
+    std::vector<int> columns(loose);
+    std::iota(columns.begin(), columns.end(), rule.fixed_columns);
     std::ranges::stable_sort(columns, [&](int a, int b) { return losses[a] < losses[b]; });
-    columns.resize(std::min(size - 1, std::max(below, 2 * excess)));
+    columns.resize(std::min(loose, std::max(below, 2 * excess)));
     std::ranges::sort(columns);
     return columns;
   });

@@ -17,6 +17,7 @@ struct SelectionRule {
   double least_gain = 0.0;
   double least_loss = 0.0;
   std::size_t most_columns = 0;
+  int fixed_columns = 1;  // the first ones, which are never dropped
 };
 
 class NormalEquations {

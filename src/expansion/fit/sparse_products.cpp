@@ -23,15 +23,11 @@ void multiply_panel(const LaneRow* panel, const SparseSlab& slab, std::span<cons
   }
 }
 
-// Adding 1.5 * 2^52 leaves the rounded integer in the low bits, and unlike llrint it vectorises.
 HDMR_ADP_VECTORISED
 void add_fixed_point(const LaneRow& totals, double scale, std::span<const double> scales,
                      std::int64_t* sums) {
-  constexpr double kShift = 0x1.8p52;
-  for (std::size_t l = 0; l < scales.size(); ++l) {
-    sums[l] += std::bit_cast<std::int64_t>(totals[l] * scale * scales[l] + kShift) -
-               std::bit_cast<std::int64_t>(kShift);
-  }
+  for (std::size_t l = 0; l < scales.size(); ++l)
+    sums[l] += round_to_integer(totals[l] * scale * scales[l]);
 }
 
 }  // namespace

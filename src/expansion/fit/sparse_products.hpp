@@ -4,6 +4,8 @@
 // on its two columns alone, and chunks can be added in any order and on any rank.
 #pragma once
 
+#include <bit>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -20,6 +22,17 @@ inline constexpr int kSlabs = kChunkRows / kSlabRows;
 
 // The integer that stands for 1. It leaves room for 2^24 rows of products within [-1, 1].
 inline constexpr double kFixedPointOne = 0x1p38;
+
+// A power of two that brings the peak within [1/2, 1); 0 for a peak of 0.
+inline double scale_for_peak(double peak) {
+  return peak > 0.0 ? std::ldexp(1.0, -std::ilogb(peak) - 1) : 0.0;
+}
+
+// Adding 1.5 * 2^52 leaves the rounded integer in the low bits, and unlike llrint it vectorises.
+[[gnu::always_inline]] inline std::int64_t round_to_integer(double value) {
+  constexpr double kShift = 0x1.8p52;
+  return std::bit_cast<std::int64_t>(value + kShift) - std::bit_cast<std::int64_t>(kShift);
+}
 
 // The non-zero entries of some columns in one slab.
 struct SparseSlab {

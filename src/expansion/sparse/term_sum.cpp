@@ -152,26 +152,26 @@ void TermSumEvaluator::compile(const TermSum& sum, int node) {
   }
 }
 
-void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow& out) const {
-  // Shared by all stages, so that they stay in cache. A factor that is not live is zero in every
-  // lane.
+FactorRows factor_rows(std::span<const Factor> factors, std::span<const MergedCoordinate> merges,
+                       std::span<const LaneVariable> variables) {
+  // Shared by all stages, so that they stay in cache.
   thread_local std::vector<LaneRow> row_store;
   thread_local std::vector<std::uint8_t> live_store;
-  if (row_store.size() < factors_.size()) {
-    row_store.resize(factors_.size());
-    live_store.resize(factors_.size());
+  if (row_store.size() < factors.size()) {
+    row_store.resize(factors.size());
+    live_store.resize(factors.size());
   }
   LaneRow* const rows = row_store.data();
   std::uint8_t* const live = live_store.data();
   std::size_t i = 0;
-  for (; i < factors_.size() && factors_[i].variable < std::ssize(variables); ++i) {
-    const Factor& factor = factors_[i];
+  for (; i < factors.size() && factors[i].variable < std::ssize(variables); ++i) {
+    const Factor& factor = factors[i];
     const LaneVariable& variable = variables[factor.variable];
     if (variable.values != nullptr) {
       const std::size_t first = i;
-      while (i + 1 < factors_.size() && factors_[i + 1].variable == factor.variable) ++i;
-      certain_factors(std::span(factors_).subspan(first, i + 1 - first), variable.values,
-                      &rows[first], &live[first]);
+      while (i + 1 < factors.size() && factors[i + 1].variable == factor.variable) ++i;
+      certain_factors(factors.subspan(first, i + 1 - first), variable.values, &rows[first],
+                      &live[first]);
     } else if (variable.size == 2) {
       live[i] = expected_linear(variable.probabilities[0], factor.at(0), factor.at(1), rows[i]);
     } else if (!factor.is_hinge()) {
@@ -179,22 +179,27 @@ void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow
       live[i] = expected_linear(variable.probabilities[factor.knot], 1 - if_so, if_so, rows[i]);
     } else {
       const std::size_t first = i;
-      while (i + 1 < factors_.size() && factors_[i + 1].variable == factor.variable &&
-             factors_[i + 1].kind == factor.kind) {
+      while (i + 1 < factors.size() && factors[i + 1].variable == factor.variable &&
+             factors[i + 1].kind == factor.kind) {
         ++i;
       }
-      expected_hinges(std::span(factors_).subspan(first, i + 1 - first), variable, &rows[first]);
+      expected_hinges(factors.subspan(first, i + 1 - first), variable, &rows[first]);
       std::fill(&live[first], &live[i] + 1, 1);
     }
   }
   thread_local MergedLanes merged;
   merged.forget();
-  for (int selected = -1; i < factors_.size(); ++i) {
-    if (std::exchange(selected, factors_[i].variable) != factors_[i].variable) {
-      merged.select(merges_[selected - variables.size()], variables);
+  for (int selected = -1; i < factors.size(); ++i) {
+    if (std::exchange(selected, factors[i].variable) != factors[i].variable) {
+      merged.select(merges[selected - variables.size()], variables);
     }
-    live[i] = merged.expected_hinge(factors_[i], rows[i]);
+    live[i] = merged.expected_hinge(factors[i], rows[i]);
   }
+  return {rows, live};
+}
+
+void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow& out) const {
+  const auto [rows, live] = factor_rows(factors_, merges_, variables);
   run_horner(program_, root_weight_, rows, live, out);
 }
 

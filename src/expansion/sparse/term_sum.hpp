@@ -25,6 +25,14 @@ struct TermSum {
 // The constant term alone, with weight 0.
 TermSum zero_sum();
 
+// The means of some sorted factors in every lane. They hold until the thread's next call.
+struct FactorRows {
+  const LaneRow* rows;
+  const std::uint8_t* live;  // a factor that is not live is zero in every lane
+};
+FactorRows factor_rows(std::span<const Factor> factors, std::span<const MergedCoordinate> merges,
+                       std::span<const LaneVariable> variables);
+
 class TermSumEvaluator {
  public:
   // The sum must outlive the evaluator.

@@ -59,16 +59,14 @@ std::size_t ForecastStore::bytes() const {
          std::span(rows_).size_bytes();
 }
 
-void ForecastStore::expect(const ModelInfo& info, const TermSumEvaluator& function,
-                           std::vector<double>& means) const {
+void ForecastStore::for_each_scenario(const ModelInfo& info, const Visitor& visit) const {
   thread_local std::vector<LaneVariable> variables;
   variables.resize(info.states.size());
   const std::uint8_t* certain = certain_.data();
   const std::uint16_t* next_values = values_.data();
   const LaneRow* rows = rows_.data();
-  for (const Block& block : blocks_) {
-    std::array<double, kLanes> expected{};
-    for (int s = 0; s < block.scenarios; ++s) {
+  for (std::size_t block = 0; block < blocks_.size(); ++block) {
+    for (int s = 0; s < blocks_[block].scenarios; ++s) {
       const LaneRow& weights = *rows++;
       for (std::size_t v = 0; v < variables.size(); ++v) {
         if (*certain++ != 0) {
@@ -79,14 +77,24 @@ void ForecastStore::expect(const ModelInfo& info, const TermSumEvaluator& functi
           rows += stored_rows(info.states[v]);
         }
       }
-      LaneRow result;
-      function.evaluate(variables, result);
-      for (int lane = 0; lane < kLanes; ++lane) {
-        expected[lane] += static_cast<double>(weights[lane]) * result[lane];
-      }
+      visit(block, weights, variables);
     }
-    means.insert(means.end(), expected.begin(), expected.begin() + block.lanes);
   }
+}
+
+void ForecastStore::expect(const ModelInfo& info, const TermSumEvaluator& function,
+                           std::vector<double>& means) const {
+  std::size_t first = means.size();
+  std::size_t current = 0;
+  means.resize(first + losses_.size(), 0.0);
+  for_each_scenario(info, [&](std::size_t block, const LaneRow& weights, auto variables) {
+    for (; current < block; ++current) first += blocks_[current].lanes;
+    LaneRow result;
+    function.evaluate(variables, result);
+    for (int lane = 0; lane < blocks_[block].lanes; ++lane) {
+      means[first + lane] += static_cast<double>(weights[lane]) * result[lane];
+    }
+  });
 }
 
 }  // namespace hdmr_adp

@@ -1,6 +1,7 @@
 // Forecasts in compact form. A stationary model's hold at every stage, so the solver keeps them.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -16,6 +17,10 @@ class ForecastStore {
   std::size_t bytes() const;
 
   std::span<const double> losses() const { return losses_; }  // expected, by tuple
+  // Visits each scenario of each block in turn, with its weights and its next state.
+  using Visitor =
+      std::function<void(std::size_t block, const LaneRow&, std::span<const LaneVariable>)>;
+  void for_each_scenario(const ModelInfo& info, const Visitor& visit) const;
   // Appends, for each tuple, the mean of the function at its next state.
   void expect(const ModelInfo& info, const TermSumEvaluator& function,
               std::vector<double>& means) const;

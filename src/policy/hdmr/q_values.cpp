@@ -17,6 +17,25 @@ void fill_lanes_from(int first, Values point, Value* columns) {
 
 }  // namespace
 
+void NextValue::evaluate(Values states, std::span<double> values) const {
+  const std::size_t width = states.size() / values.size();
+  thread_local std::vector<std::uint16_t> columns;
+  thread_local std::vector<LaneVariable> variables;
+  columns.assign(width * kLanes, 0);
+  variables.resize(width);
+  for (std::size_t v = 0; v < width; ++v) variables[v].values = &columns[v * kLanes];
+  for (std::size_t first = 0; first < values.size(); first += kLanes) {
+    const std::size_t count = std::min<std::size_t>(kLanes, values.size() - first);
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t v = 0; v < width; ++v)
+        columns[v * kLanes + i] = static_cast<std::uint16_t>(states[(first + i) * width + v]);
+    }
+    LaneRow row;
+    evaluator.evaluate(variables, row);
+    for (std::size_t i = 0; i < count; ++i) values[first + i] = trusted(row[i]);
+  }
+}
+
 void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, const NextValue& next,
                      std::vector<double>& values) {
   std::size_t tuple = values.size();

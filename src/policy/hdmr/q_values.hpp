@@ -22,6 +22,9 @@ struct NextValue {
     return value < floor ? floor + trust * (value - floor) : value;
   }
 
+  // At some states, which are stored one after another.
+  void evaluate(Values states, std::span<double> values) const;
+
   TermSumEvaluator evaluator;
   double offset;
   double floor;

@@ -99,6 +99,9 @@ CompiledModel::CompiledModel(Problem source)
   feasible = nodes.all(std::move(conditions));
   feasibility = compile(nodes, {&feasible, 1}, {});
 
+  lawful = nodes.all(nodes_of(step.invariants));
+  lawfulness = compile(nodes, {&lawful, 1}, {});
+
   state_reader = compile(nodes, {}, state_inputs);
 }
 

@@ -33,6 +33,9 @@ struct CompiledModel {
   Program feasibility;
   NodeId feasible = kTrue;  // the preconditions hold, and the action is within the budget
 
+  Program lawfulness;
+  NodeId lawful = kTrue;  // the state invariants hold
+
   Program state_reader;
   std::vector<NodeId> state_inputs;  // see state_inputs_of
 };

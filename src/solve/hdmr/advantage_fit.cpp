@@ -113,7 +113,7 @@ TermSum AdvantageFit::fit(int stage, const NextValue& next, bool adapt) {
                         .short_list = plan_.advantage_terms / 2,
                         .most_rounds = plan_.wide_actions ? plan_.tuning.advantage_rounds : 1,
                         .observations = static_cast<double>(design_.rows()),
-                        .drop_idle_terms = stage < info.horizon / 2,
+                        .drop_idle_terms = plan_.is_endless() || stage < info.horizon / 2,
                         .allowed = allowed})
       .sum;
 }

@@ -3,16 +3,12 @@
 #include <limits>
 #include <optional>
 
-#include "expansion/sparse/term_effects.hpp"
-#include "model/validation.hpp"
 #include "solve/hdmr/advantage_fit.hpp"
 #include "solve/hdmr/backups.hpp"
+#include "solve/hdmr/run_summary.hpp"
 
 namespace hdmr_adp {
 namespace {
-
-constexpr std::size_t kStatesForEffects = 4 * std::size_t{kLanes};
-constexpr std::size_t kMostEffectsKept = 400;
 
 // The states of one stage, or of all stages if the model is stationary, and the fits on them.
 struct StageSample {
@@ -132,31 +128,13 @@ class SweepPass {
     Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth, prior)
                                      : sample_->value_fit.fit(sweep_.results, prior);
     fit.sum.merges = sweep_.policy.merges;
-    if (stage == plan_.typical_stage()) note_effects(stage, fit.sum);
+    if (stage == plan_.typical_stage()) note_effects(info_, sample_->pool, stage, fit.sum, sweep_);
     if (stage < info_.horizon) {
       sweep_.fit.errors[stage] = fit.held_out_error;
       sweep_.fit.spreads[stage] = fit.spread;
     }
     sweep_.policy.stages[stage].value = fit.sum;
     sweep_.policy.stages[stage].floor = fit.lowest_target;
-  }
-
-  void note_effects(int stage, const TermSum& value) {
-    const std::vector<Value> states =
-        sample_->pool.spaced_states(info_, sweep_.visits, kStatesForEffects);
-    TermEffects effects = effects_of(value, info_.states, states);
-    effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
-    std::vector<std::int32_t> variables;
-    std::vector<double> shares;
-    for (const TermEffects::Component& component : effects.components) {
-      variables.insert(variables.end(), {component.first, component.second});
-      shares.push_back(component.share);
-    }
-    for (double& effect : effects.curves) effect *= loss_sign(info_);
-    effects.curves.resize(effects.curves.size() + cell_offsets(info_.actions).back(), 0.0);
-    sweep_.fit.effects = {stage, std::move(variables), std::move(shares),
-                          std::move(effects.curves)};
-    sweep_.fit.sampled_states = std::ssize(sample_->pool.entries);
   }
 
   HdmrRun& run_;

@@ -13,9 +13,6 @@
 namespace hdmr_adp {
 namespace {
 
-// By episode: the share of actions that are changed.
-constexpr std::array kExplorationRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
-
 // The last sweep found all states equally good, so whatever pays lies beyond them. Episodes then
 // make short random walks from the very rarest states.
 bool must_scout(const HdmrPolicy& latest) {
@@ -108,14 +105,9 @@ class Explorer {
       batch.decide(stage, stage);
       record(batch, first, stage, out);
       for (int i = 0; i < batch.count(); ++i) {
-        const double rate =
-            tuning_.exploration_scale * kExplorationRates[i % kExplorationRates.size()];
+        const double rate = exploration_rate(tuning_, i);
         if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
-        if (random.uniform() < tuning_.random_action_share) {
-          batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
-        } else {
-          perturb_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
-        }
+        change_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
       }
       batch.advance(stage, stage);
     }
@@ -148,7 +140,7 @@ void change_one_variable(const ModelInfo& info, Random& random, std::span<Value>
   const std::size_t v = random.below(action.size());
   const Variable& variable = info.actions[v];
   if (variable.size == 1) return;
-  if (variable.ordered && variable.size > 2) {
+  if (is_graded(variable)) {
     const auto step = static_cast<Value>(1 + random.below(std::max(2, variable.size / 8)));
     action[v] = std::clamp(action[v] + (random.below(2) == 0 ? step : -step), 0, variable.size - 1);
   } else {
@@ -185,6 +177,20 @@ void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values st
       return;
     }
     std::ranges::copy(original, action.begin());
+  }
+}
+
+double exploration_rate(const Tuning& tuning, int episode) {
+  constexpr std::array kRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
+  return tuning.exploration_scale * kRates[episode % kRates.size()];
+}
+
+void change_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
+                   std::span<Value> action) {
+  if (random.uniform() < tuning.random_action_share) {
+    stepper.random_action(stage, state, random, action);
+  } else {
+    perturb_action(stepper, tuning, stage, state, random, action);
   }
 }
 

@@ -17,6 +17,13 @@ std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
                                           std::span<const std::int64_t> visits,
                                           const SweepPlan& plan, const SweepPlan& next);
 
+// The share of an episode's actions that exploration changes, by its place in a chunk.
+double exploration_rate(const Tuning& tuning, int episode);
+
+// Replaces a feasible action by a random one, or perturbs it.
+void change_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
+                   std::span<Value> action);
+
 // Changes a variable or two of a feasible action, if a few tries find a change that is feasible.
 void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
                     std::span<Value> action);

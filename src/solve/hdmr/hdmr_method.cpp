@@ -10,6 +10,7 @@
 #include "solve/hdmr/backward_pass.hpp"
 #include "solve/hdmr/coordinate_choice.hpp"
 #include "solve/hdmr/exploration.hpp"
+#include "solve/hdmr/long_run.hpp"
 #include "solve/hdmr/run_summary.hpp"
 
 namespace hdmr_adp {
@@ -75,7 +76,9 @@ void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   state.latest = challenger;
   if (kept) state.best = challenger;
   state.sweeps_without_gain = gained ? 0 : state.sweeps_without_gain + 1;
-  const double predicted = predicted_loss_of(run, challenger);
+  const double predicted = criterion_of(run.model.info()) == Criterion::average
+                               ? state.sweep.gain
+                               : predicted_loss_of(run, challenger);
   note_sweep(run.model.info(), trial, predicted, kept, state);
 }
 
@@ -90,18 +93,25 @@ void run_sweep(HdmrRun& run) {
   SweepProgress& sweep = run.state.sweep;
   if (sweep.step == SweepStep::exploration) {
     run.report(0.0);
-    explore(run, plan);
-    begin_backward_pass(run, plan, choose_merged_coordinates(run, plan));
+    if (plan.is_endless()) {
+      begin_rounds(run, plan);
+    } else {
+      explore(run, plan);
+      begin_backward_pass(run, plan, choose_merged_coordinates(run, plan));
+    }
   }
   if (sweep.step == SweepStep::backward_pass) {
-    run_backward_pass(run, plan);
+    plan.is_endless() ? run_rounds(run, plan) : run_backward_pass(run, plan);
     run.begin_step(SweepStep::trial);
     run.finish_stage();
   }
   keep_the_better_policy(run, plan);
   run.state.summary.sweeps_done = run.state.sweeps_done() + 1;
   run.state.sweep_tuning = run.tuning;
-  run.state.carried_visits = visits_to_carry(run.model.info(), sweep.visits, plan, plan_sweep(run));
+  if (!plan.is_endless()) {
+    run.state.carried_visits =
+        visits_to_carry(run.model.info(), sweep.visits, plan, plan_sweep(run));
+  }
   run.state.last_sweep_seconds = clock.seconds();
   discard_sweep(run);
 }
@@ -149,8 +159,9 @@ std::string describe_hdmr_cost(const Model& model) {
   const auto states = [&](const SweepPlan& plan) {
     return plan.episodes * (plan.stationary ? plan.slots : 1);
   };
-  return fmt::format("up to {} sweeps by default, on {} to {} sampled states a stage, {}",
+  return fmt::format("up to {} sweeps by default, on {} to {} sampled states a {}, {}",
                      tuning.default_sweeps, states(first), states(last),
+                     first.is_endless() ? "round" : "stage",
                      first.wide_actions ? "searching among the actions" : "trying every action");
 }
 

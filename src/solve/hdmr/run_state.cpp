@@ -2,6 +2,7 @@
 
 #include "core/record_fields.hpp"
 #include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
 #include "policy/hdmr/policy_record.hpp"
 
 namespace hdmr_adp {
@@ -36,6 +37,11 @@ template <class Fields>
 void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
   fields("discarded_foreign_sweep", state.discarded_foreign_sweep);
   fields("carried_visits", state.carried_visits);
+  fields("chains", state.chains);
+  fields("reach", state.reach);
+  fields("drift_warnings", state.drift_warnings);
+  fields("sweep/weight_sums", state.sweep.weight_sums);
+  fields("sweep/gain", state.sweep.gain);
   fields("sweep/stage", state.sweep.stage);
   fields("sweep/visits", state.sweep.visits);
   fields("sweep/results", state.sweep.results);
@@ -55,11 +61,12 @@ std::optional<Tuning> tuning_to_follow(const StoredPlan& plan) {
 
 void read_sweep_policy(const Record& record, const ModelInfo& info, SweepProgress& sweep) {
   if (sweep.step < SweepStep::backward_pass) return;
-  const int first_fitted = sweep.step == SweepStep::trial ? 0 : sweep.stage + 1;
+  const int first_fitted =
+      sweep.step == SweepStep::trial || info.horizon == kNoHorizon ? 0 : sweep.stage + 1;
   sweep.policy = read_unfinished_policy(record, info, kSweepPolicyGroup, first_fitted);
   sweep.fit = read_fit_report(record, kSweepFitGroup);
-  if (sweep.step > SweepStep::trial || sweep.stage > info.horizon || sweep.policy.stages.empty() ||
-      std::ssize(sweep.fit.errors) != info.horizon ||
+  if (sweep.step > SweepStep::trial || (info.horizon != kNoHorizon && sweep.stage > info.horizon) ||
+      sweep.policy.stages.empty() || std::ssize(sweep.fit.errors) != decision_stages(info) ||
       sweep.fit.spreads.size() != sweep.fit.errors.size()) {
     refuse_progress();
   }
@@ -73,7 +80,7 @@ Record RunState::write(const ModelInfo& info, bool complete) const {
   Summary current = summary;
   current.complete = complete;
   current.sweeps_done = sweeps_done();
-  current.stages_done = complete || sweep.step == SweepStep::trial ? info.horizon
+  current.stages_done = complete || sweep.step == SweepStep::trial ? decision_stages(info)
                         : sweep.step == SweepStep::backward_pass
                             ? std::max(0, info.horizon - 1 - sweep.stage)
                             : 0;

@@ -23,12 +23,15 @@ struct SweepProgress {
   bool has_begun() const { return step > SweepStep::exploration || cursor > 0; }
 
   SweepStep step = SweepStep::baselines;
-  int stage = 0;             // of the backward pass
+  int stage = 0;             // of the backward pass; with no horizon, the rounds that are done
   std::uint64_t cursor = 0;  // chunks done in this step or stage
   std::vector<std::int64_t> visits;
   std::vector<double> results;  // of those chunks: loss-to-go by state, or totals by episode
   HdmrPolicy policy;
   FitReport fit;  // of `policy`
+  // With no horizon: the weights and then the offset, summed over the rounds to be averaged.
+  std::vector<double> weight_sums;
+  double gain = 0.0;  // the mean of min Q - V in the last round
 };
 
 struct RunState {
@@ -46,11 +49,15 @@ struct RunState {
 
   SharedPolicy best = std::make_shared<HdmrPolicy>();
   SharedPolicy latest = best;
-  Summary summary;  // the run's history, and what describes `best`
+  std::vector<std::string> drift_warnings;  // of `best`
+  Summary summary;                          // the run's history, and what describes `best`
 
   // Of the sweep under way, or else of the next one.
   Tuning sweep_tuning;
   std::vector<std::int64_t> carried_visits;  // from the last whole sweep; may be empty
+  // With no horizon: where each chain stands, as a visit, and the steps that one round looks ahead.
+  std::vector<std::int64_t> chains;
+  double reach = 0.0;
   SweepProgress sweep;
 };
 

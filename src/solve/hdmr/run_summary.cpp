@@ -5,18 +5,28 @@
 #include <cmath>
 #include <limits>
 
+#include "expansion/sparse/term_effects.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp {
 namespace {
 
+constexpr std::size_t kStatesForEffects = 4 * std::size_t{kLanes};
+constexpr std::size_t kMostEffectsKept = 400;
 constexpr std::size_t kMostTotalsKept = 2000;
 
 Estimate estimate_of(const ModelInfo& info, const SampleMean& loss) {
   return {loss_sign(info) * loss.mean(), loss.ci95()};
 }
 
-void note_simulation(const ModelInfo& info, const TrialResult& trial, int side, Summary& summary) {
+void note_prediction(const ModelInfo& info, std::optional<double> prediction, Summary& summary) {
+  (criterion_of(info) == Criterion::average ? summary.predicted_per_step
+                                            : summary.predicted_total) = prediction;
+}
+
+void note_simulation(const ModelInfo& info, const TrialResult& trial, int side, RunState& state) {
+  Summary& summary = state.summary;
+  state.drift_warnings = trial.drift_warnings[side];
   const Estimate total = estimate_of(info, trial.loss[side]);
   summary.simulated_total = total.mean;
   summary.simulated_ci95 = total.ci95;
@@ -33,7 +43,8 @@ void warn_of_misfit(const Tuning& tuning, Summary& summary) {
         100 * error));
   }
   const double simulated = summary.simulated_total.value_or(NAN);
-  const double predicted = summary.predicted_total.value_or(NAN);
+  const double predicted =
+      summary.predicted_total.value_or(summary.predicted_per_step.value_or(NAN));
   double gain = 0.0;
   for (const std::optional<Estimate>& baseline : {summary.noop, summary.random}) {
     if (baseline) gain = std::max(gain, std::abs(simulated - baseline->mean));
@@ -43,13 +54,30 @@ void warn_of_misfit(const Tuning& tuning, Summary& summary) {
   if (std::abs(predicted - simulated) >
       tuning.poor_prediction * scale + 2 * summary.simulated_ci95.value_or(NAN) + rounding) {
     summary.warnings.push_back(fmt::format(
-        "The expansion predicts a total of {:.6g}, but its policy gets {:.6g} in simulation. Trust "
+        "The expansion predicts {} of {:.6g}, but its policy gets {:.6g} in simulation. Trust "
         "the simulated figure, and not the values that `act` reports.",
-        predicted, simulated));
+        summary.predicted_per_step ? "a mean per step" : "a total", predicted, simulated));
   }
 }
 
 }  // namespace
+
+void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const TermSum& value,
+                  SweepProgress& sweep) {
+  const std::vector<Value> states = pool.spaced_states(info, sweep.visits, kStatesForEffects);
+  TermEffects effects = effects_of(value, info.states, states);
+  effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
+  std::vector<std::int32_t> variables;
+  std::vector<double> shares;
+  for (const TermEffects::Component& component : effects.components) {
+    variables.insert(variables.end(), {component.first, component.second});
+    shares.push_back(component.share);
+  }
+  for (double& effect : effects.curves) effect *= loss_sign(info);
+  effects.curves.resize(effects.curves.size() + cell_offsets(info.actions).back(), 0.0);
+  sweep.fit.effects = {stage, std::move(variables), std::move(shares), std::move(effects.curves)};
+  sweep.fit.sampled_states = std::ssize(pool.entries);
+}
 
 void note_baselines(const ModelInfo& info, const TrialResult& idle_against_random,
                     RunState& state) {
@@ -57,9 +85,9 @@ void note_baselines(const ModelInfo& info, const TrialResult& idle_against_rando
   summary.noop = estimate_of(info, idle_against_random.loss[0]);
   summary.random = estimate_of(info, idle_against_random.loss[1]);
   note_simulation(info, idle_against_random, state.best->kind == HdmrPolicy::Kind::idle ? 0 : 1,
-                  summary);
-  summary.predicted_total = summary.simulated_total;
-  summary.fit.errors.assign(info.horizon, std::numeric_limits<double>::quiet_NaN());
+                  state);
+  note_prediction(info, summary.simulated_total, summary);
+  summary.fit.errors.assign(decision_stages(info), std::numeric_limits<double>::quiet_NaN());
 }
 
 void note_sweep(const ModelInfo& info, const TrialResult& trial, double predicted_loss, bool kept,
@@ -77,15 +105,15 @@ void note_sweep(const ModelInfo& info, const TrialResult& trial, double predicte
   history.states.push_back(static_cast<double>(state.sweep.fit.sampled_states.value_or(0)));
   history.terms.push_back(static_cast<double>(terms));
   history.kept.push_back(kept ? 1.0 : 0.0);
-  note_simulation(info, trial, kept ? 0 : 1, summary);
+  note_simulation(info, trial, kept ? 0 : 1, state);
   if (!kept) return;
   summary.fit = state.sweep.fit;
-  summary.predicted_total = history.predicted_totals.back();
+  note_prediction(info, history.predicted_totals.back(), summary);
 }
 
 void note_warnings(const Tuning& tuning, RunState& state) {
   std::vector<std::string>& warnings = state.summary.warnings;
-  warnings.clear();
+  warnings = state.drift_warnings;
   const char* baseline =
       state.best->kind == HdmrPolicy::Kind::idle ? "doing nothing" : "acting at random";
   if (state.best->kind == HdmrPolicy::Kind::expansion) {

@@ -3,8 +3,13 @@
 
 #include "solve/hdmr/run_state.hpp"
 #include "solve/hdmr/trial.hpp"
+#include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
+
+// What matters most in a stage's value, at the states that it was fitted on.
+void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const TermSum& value,
+                  SweepProgress& sweep);
 
 void note_baselines(const ModelInfo& info, const TrialResult& idle_against_random, RunState& state);
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/keys.hpp"
+#include "expansion/fit/sparse_products.hpp"
 #include "model/stepper.hpp"
 #include "policy/hdmr/branch_search.hpp"
 
@@ -25,8 +26,9 @@ bool has_wide_actions(const Model& model, const SearchTuning& search) {
 
 }  // namespace
 
-SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int sweep)
+SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number)
     : tuning(given),
+      sweep(number),
       horizon(model.info().horizon),
       stationary(model.info().stationary &&
                  (tuning.search.follows_clocks == 0 || structure_of(model).clocks.empty())),
@@ -36,7 +38,30 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
       wide_actions(!by_branches && has_wide_actions(model, tuning.search)) {
   const ModelInfo& info = model.info();
   if (!stationary) clocks = structure_of(model).clocks.variables;
-  if (tuning.averages_fresh != 0) averaged = structure_of(model).fresh;
+  if (tuning.averages_fresh != 0 && !is_endless()) averaged = structure_of(model).fresh;
+  size_terms(info, is_endless() ? size_chains(info) : size_episodes(info));
+}
+
+double SweepPlan::size_chains(const ModelInfo& info) {
+  double states = tuning.round_states * std::pow(tuning.state_growth, sweep);
+  if (sweep == 0) states *= tuning.first_sweep_share;
+  if (wide_actions) states *= tuning.wide_share * tuning.wide_share;
+  states = std::min({states, tuning.most_round_states,
+                     tuning.most_recorded_values / (info.states.size() + info.actions.size())});
+
+  // Chunks come in pairs, and a chunk of chains fills whole chunks of the fit.
+  constexpr int kSlotsInFitChunk = kChunkRows / kLanes;
+  chunk_episodes = kLanes;
+  episodes =
+      2 * kLanes * static_cast<std::size_t>(std::ceil(states / (2 * kLanes * tuning.most_slots)));
+  slots = kSlotsInFitChunk *
+          std::max(1, static_cast<int>(std::lround(states / episodes / kSlotsInFitChunk)));
+  rounds = std::max(1, sweep == 0 ? tuning.first_rounds : tuning.rounds);
+  trial_episodes = baseline_episodes = episodes;
+  return static_cast<double>(episodes) * slots;
+}
+
+double SweepPlan::size_episodes(const ModelInfo& info) {
   const double visits_per_episode = horizon + 1.0;
   const double most_recorded =
       tuning.most_recorded_values / (info.states.size() + info.actions.size());
@@ -45,7 +70,9 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
   double states = tuning.first_states * std::pow(tuning.state_growth, sweep);
   if (sweep == 0) states *= tuning.first_sweep_share;
   if (wide_actions) states *= tuning.wide_share;
-  if (!stationary) states *= tuning.staged_share;
+  if (!stationary)
+    states *= tuning.staged_share /
+              std::clamp(horizon / tuning.staged_horizon, 1.0, tuning.most_staged_saving);
   states =
       std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
 
@@ -64,7 +91,17 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
                       : 1;
   slots = (horizon + 1) / stride;
 
-  const double terms = tuning.term_scale * std::pow(states, tuning.term_exponent);
+  trial_episodes = whole_chunks(
+      std::max(tuning.least_trial_episodes,
+               stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
+  baseline_episodes =
+      std::max(trial_episodes, tuning.baseline_steps / horizon / chunk_episodes * chunk_episodes);
+  return states;
+}
+
+void SweepPlan::size_terms(const ModelInfo& info, double states) {
+  const double terms = (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
+                       std::pow(states, tuning.term_exponent);
   const double least_terms = std::min(tuning.least_terms_per_variable * info.states.size(),
                                       states / tuning.least_states_per_term);
   value_terms =
@@ -75,12 +112,6 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
   advantage_states = static_cast<std::size_t>(
       wide_actions ? std::min(states * tuning.advantage_state_share, tuning.most_advantage_states)
                    : std::min(states * tuning.listed_state_share, tuning.most_listed_states));
-
-  trial_episodes = whole_chunks(
-      std::max(tuning.least_trial_episodes,
-               stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
-  baseline_episodes =
-      std::max(trial_episodes, tuning.baseline_steps / horizon / chunk_episodes * chunk_episodes);
 }
 
 bool SweepPlan::fits(int variable) const {
@@ -91,8 +122,9 @@ bool SweepPlan::fits(int variable) const {
 // The loss-to-go changes shape quickly near the end, and ever more slowly before it.
 bool SweepPlan::adapts_at(int stage) const {
   const int stages_left = horizon - stage;
+  const double growth = stationary ? tuning.review_growth : tuning.staged_review_growth;
   int next = 0;
-  while (next < stages_left) next += 1 + static_cast<int>(next * tuning.review_growth);
+  while (next < stages_left) next += 1 + static_cast<int>(next * growth);
   return next == stages_left || stage == 1;
 }
 

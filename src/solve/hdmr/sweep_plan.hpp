@@ -12,7 +12,7 @@
 namespace hdmr_adp {
 
 struct SweepPlan {
-  SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int sweep);
+  SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number);
 
   // The stage whose loss-to-go best shows the model's structure.
   int typical_stage() const { return stationary ? 0 : horizon / 2; }
@@ -23,7 +23,10 @@ struct SweepPlan {
   // The stage, this one or a later one, whose best actions this stage chooses among.
   int review_stage(int stage) const;
 
+  bool is_endless() const { return horizon == kNoHorizon; }
+
   Tuning tuning;
+  int sweep;
   int horizon;
   bool stationary;  // whether all stages share one sample
   std::uint64_t exploration_seed;
@@ -33,18 +36,26 @@ struct SweepPlan {
   std::vector<int> clocks;    // the state variables that stand for the stage
   std::vector<int> averaged;  // the fresh ones, over which the value is a mean
 
-  std::size_t chunk_episodes;    // played side by side
-  std::size_t episodes;          // a whole number of chunks
-  std::size_t carried_episodes;  // how many of those the sweep before should hand on; likewise
-  int stride;                    // an episode records every stride-th state
-  int slots;                     // states recorded in an episode
+  std::size_t chunk_episodes = 0;    // played side by side
+  std::size_t episodes = 0;          // a whole number of chunks
+  std::size_t carried_episodes = 0;  // how many of those the sweep before should hand on; likewise
+  int stride = 1;                    // an episode records every stride-th state
+  int slots = 0;                     // states recorded in an episode
 
-  std::size_t value_terms;
-  std::size_t advantage_terms;
-  std::size_t advantage_states;
+  std::size_t value_terms = 0;
+  std::size_t advantage_terms = 0;
+  std::size_t advantage_states = 0;
 
-  std::size_t trial_episodes;     // a whole number of chunks
-  std::size_t baseline_episodes;  // likewise
+  std::size_t trial_episodes = 0;     // a whole number of chunks
+  std::size_t baseline_episodes = 0;  // likewise
+
+  int rounds = 0;  // with no horizon; its episodes are the chains, and it sets the stride itself
+
+ private:
+  // These return the states that one fit sees.
+  double size_episodes(const ModelInfo& info);
+  double size_chains(const ModelInfo& info);
+  void size_terms(const ModelInfo& info, double states);
 };
 
 }  // namespace hdmr_adp

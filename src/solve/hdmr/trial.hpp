@@ -4,7 +4,9 @@
 //
 //   M = sum_t discount^t (loss_t + discount V_{t+1}(s_{t+1}) - Q_t(s_t, a_t)).
 //
-// Its mean is zero whatever the fit, and the better the fit, the less total - M varies.
+// Its mean is zero whatever the fit, and the better the fit, the less total - M varies. For the
+// long-run average, the total is the mean loss of a replication after its warm-up, and M is the
+// mean of loss_t + V(s_t) - Q(s_t, a_t), which is zero once the state's distribution has settled.
 #pragma once
 
 #include <array>
@@ -20,6 +22,7 @@ struct TrialResult {
   std::array<SampleMean, 2> loss;
   SampleMean difference;                      // the first policy's loss less the second's
   std::array<std::vector<double>, 2> totals;  // by episode, as they fell
+  std::array<std::vector<std::string>, 2> drift_warnings;
 };
 
 // Collective.

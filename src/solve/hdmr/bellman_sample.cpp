@@ -1,0 +1,191 @@
+#include "solve/hdmr/bellman_sample.hpp"
+
+#include <cmath>
+
+#include "core/keys.hpp"
+#include "core/statistics.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "policy/hdmr/lookahead.hpp"
+#include "solve/hdmr/exploration.hpp"
+#include "solve/hdmr/visits.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// By variable: 1 + its standard deviation, or 0 if it is not to be displaced.
+std::vector<double> displacement_scales(const ModelInfo& info,
+                                        std::span<const std::int64_t> visits) {
+  constexpr std::size_t kStatesMeasured = 2048;
+  const VisitLayout layout(info);
+  const std::size_t count = visits.size() / layout.words();
+  std::vector<SampleMean> means(info.states.size());
+  std::vector<Value> state(means.size());
+  for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1) {
+    layout.unpack_state(visits, visit, state);
+    for (std::size_t v = 0; v < state.size(); ++v) means[v].add(state[v]);
+  }
+  std::vector<double> scales(means.size(), 0.0);
+  for (std::size_t v = 0; v < scales.size(); ++v) {
+    if (is_graded(info.states[v])) scales[v] = 1 + means[v].standard_deviation();
+  }
+  return scales;
+}
+
+// Nearly a standard normal number: the sum of three uniform ones.
+double bell_shaped(Random& random) {
+  constexpr int kBits = 21;
+  constexpr std::uint64_t kMask = (std::uint64_t{1} << kBits) - 1;
+  const std::uint64_t bits = random();
+  const std::uint64_t sum = (bits & kMask) + (bits >> kBits & kMask) + (bits >> 2 * kBits & kMask);
+  return 2.0 * static_cast<double>(sum) / kMask - 3.0;
+}
+
+class ChunkSampler {
+ public:
+  ChunkSampler(const HdmrRun& run, const SweepPlan& plan)
+      : info_(run.model.info()),
+        tuning_(plan.tuning),
+        tables_(run.state.sweep.policy.stages[0]),
+        visits_(run.state.sweep.visits),
+        layout_(info_),
+        seed_(derive_key(plan.exploration_seed, run.state.sweep.stage, 1)),
+        scales_(displacement_scales(info_, visits_)),
+        value_(tables_.value, tables_.floor, 1.0),
+        lookahead_(run.model, tuning_.search),
+        block_(info_),
+        next_(block_.states.size()),
+        actions_(kChunkRows * info_.actions.size()) {
+    block_.count = kLanes;
+  }
+
+  void share_proposal(const Communicator& comm) {
+    proposal_.emplace(info_, tables_.advantage, comm);
+  }
+
+  void fill(std::size_t index, BellmanSample::Chunk& chunk, std::span<BellmanSample::Row> rows) {
+    Random random(derive_key(seed_, index));
+    std::vector<Value> reached(kChunkRows * width());
+    chunk.states.resize(reached.size());
+    for (int first = 0; first < kChunkRows; first += kLanes) {
+      const auto part = [&](std::vector<Value>& states) {
+        return std::span(states).subspan(first * width(), kLanes * width());
+      };
+      step_aside(index * kChunkRows + first, random, part(reached));
+      displace(part(reached), random, part(chunk.states));
+    }
+    try {
+      back_up(chunk, rows);
+    } catch (const InputError&) {
+      // A displaced state may be one that cannot occur, where the model is free to fail.
+      chunk.states = reached;
+      back_up(chunk, rows);
+    }
+  }
+
+ private:
+  std::size_t width() const { return info_.states.size(); }
+
+  void step_aside(std::size_t first_visit, Random& random, std::span<Value> states) {
+    const PhaseScope scope(Phase::model);
+    const std::span<Value> action = std::span(actions_).first(info_.actions.size());
+    std::array<bool, kLanes> steps{};
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const std::span<Value> state = states.subspan(lane * width(), width());
+      layout_.unpack_state(visits_, first_visit + lane, state);
+      layout_.unpack_action(visits_, first_visit + lane, action);
+      steps[lane] = random.uniform() < tuning_.side_step_share;
+      if (steps[lane]) change_action(lookahead_.stepper(), tuning_, 0, state, random, action);
+      put_lane(block_.states, lane, state);
+      put_lane(block_.actions, lane, action);
+      block_.keys[lane] = random();
+    }
+    std::array<double, kLanes> losses;
+    lookahead_.stepper().sample(0, block_, next_, losses);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      if (steps[lane]) get_lane(next_, lane, states.subspan(lane * width(), width()));
+    }
+  }
+
+  void displace(Values from, Random& random, std::span<Value> to) {
+    const PhaseScope scope(Phase::model);
+    std::ranges::copy(from, to.begin());
+    if (tuning_.least_displacement == 0.0) return;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const double size =
+          tuning_.least_displacement *
+          std::pow(tuning_.most_displacement / tuning_.least_displacement, random.uniform());
+      for (std::size_t v = 0; v < width(); ++v) {
+        const auto change =
+            scales_[v] > 0.0
+                ? static_cast<Value>(std::lround(size * scales_[v] * bell_shaped(random)))
+                : 0;
+        block_.states[v * kLanes + lane] =
+            std::clamp(from[lane * width() + v] + change, 0, info_.states[v].size - 1);
+      }
+    }
+    const std::uint64_t lawful = lookahead_.stepper().lawful_states(block_);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      if ((lawful >> lane & 1) != 0)
+        get_lane(block_.states, lane, to.subspan(lane * width(), width()));
+    }
+  }
+
+  void back_up(BellmanSample::Chunk& chunk, std::span<BellmanSample::Row> rows) {
+    const PhaseScope scope(Phase::minimiser);
+    const auto proposal = [this]() -> Proposal& {
+      return proposal_ ? *proposal_ : proposal_.emplace(info_, tables_.advantage);
+    };
+    std::vector<double> least(kChunkRows);
+    lookahead_.minimise({0, value_, proposal, tuning_.backup_search_rounds}, chunk.states,
+                        {least, actions_});
+
+    TupleValuer& valuer = lookahead_.valuer();
+    chunk.forecasts.clear();
+    valuer.begin(0, value_, &chunk.forecasts, std::numeric_limits<std::size_t>::max());
+    for (int row = 0; row < kChunkRows; ++row) {
+      const Values state = Values(chunk.states).subspan(row * width(), width());
+      valuer.add(state, forecast_key(state),
+                 Values(actions_).subspan(row * info_.actions.size(), info_.actions.size()));
+    }
+    valuer.finish();
+
+    std::vector<double> values(kChunkRows);
+    value_.evaluate(chunk.states, values);
+    for (int row = 0; row < kChunkRows; ++row) {
+      rows[row] = {values[row], chunk.forecasts.losses()[row], least[row] - values[row]};
+    }
+  }
+
+  const ModelInfo& info_;
+  const Tuning& tuning_;
+  const StageTables& tables_;
+  std::span<const std::int64_t> visits_;
+  VisitLayout layout_;
+  std::uint64_t seed_;
+  std::vector<double> scales_;
+  NextValue value_;
+  Lookahead lookahead_;
+  std::optional<Proposal> proposal_;
+  TupleBlock block_;
+  std::vector<Value> next_, actions_;
+};
+
+}  // namespace
+
+BellmanSample::BellmanSample(HdmrRun& run, const SweepPlan& plan)
+    : rows(plan.episodes * plan.slots), chunks(rows.size() / kChunkRows) {
+  std::optional<ChunkSampler> sampler;
+  run.comm().together([&] { sampler.emplace(run, plan); });
+  if (plan.wide_actions) sampler->share_proposal(run.comm());
+  std::uint64_t done = 0;
+  share_chunks(
+      run.comm(), Chunks(rows.size(), kChunkRows, kChunkRows), done,
+      [&](const hdmr_adp::Chunk& chunk) {
+        sampler->fill(chunk.index, chunks[chunk.index],
+                      std::span(rows).subspan(chunk.first, chunk.size));
+      },
+      [&] { run.heartbeat(); });
+  run.comm().merge(std::span(rows));
+}
+
+}  // namespace hdmr_adp
