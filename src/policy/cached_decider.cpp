@@ -35,6 +35,7 @@ Value* CachedDecider::slot_of(const Value* state) {
   for (std::size_t i = 0; i < state_width_; ++i) {
     hash = (std::rotl(hash, 26) + static_cast<std::uint64_t>(state[i])) * kGoldenRatio;
   }
+  hash = (hash ^ hash >> 32) * kGoldenRatio;  // or states on a grid crowd into a few slots
   return &table_[(hash >> 32 & (slots_ - 1)) * slot_width()];
 }
 
@@ -95,7 +96,8 @@ void CachedDecider::review(std::size_t lookups, std::size_t misses) {
   constexpr std::size_t kMostLookupsPerHit = 16;
   constexpr std::int64_t kRest = 32 * kLookupsPerReview;
   stored_since_growth_ += misses;
-  if (stored_since_growth_ > slots_ / 2 && slots_ < most_slots_) resize(2 * slots_);
+  // The table is kept sparse, since two states with one slot keep evicting each other.
+  if (stored_since_growth_ > slots_ / 8 && slots_ < most_slots_) resize(2 * slots_);
   recent_lookups_ += lookups;
   recent_hits_ += lookups - misses;
   if (recent_lookups_ < kLookupsPerReview) return;
