@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <cmath>
+
 #include "hdmr_adp/hdmr_adp.hpp"
 #include "support/coin_model.hpp"
 #include "support/errors.hpp"
@@ -33,6 +35,20 @@ TEST_F(Library, SolvesDecidesAndSimulatesWithoutMpi) {
   EXPECT_DOUBLE_EQ(decision.value, 2.0 + 0.5 * 8.0 * 0.25);
   const SimulationSummary simulation = policy.simulate();
   EXPECT_NEAR(simulation.mean_total, 2.5 * 0.25, 2.0 * simulation.ci95);
+}
+
+TEST_F(Library, SolvesWithNoHorizon) {
+  const CoinModel endless(0.25, kNoHorizon, 1.0);
+  const SolveSummary summary = solve(endless, options, run);
+  EXPECT_EQ(summary.criterion, Criterion::average);
+  EXPECT_TRUE(std::isnan(summary.predicted_total));
+  EXPECT_NEAR(*summary.predicted_per_step, 0.5, *summary.error_bound + 1e-12);
+  Policy policy(endless, run.output);
+  EXPECT_NEAR(policy.decide(1000000, std::array<Value, 1>{1}).value, 2.0, 1e-8);
+  const SimulationSummary simulation = policy.simulate({.steps = 500, .warmup = 1});
+  EXPECT_NEAR(simulation.mean_per_step, 0.5, 2.0 * simulation.ci95_per_step);
+  EXPECT_THAT(input_error_of([&] { Policy(CoinModel(0.3, kNoHorizon, 1.0), run.output); }),
+              HasSubstr("distribution differs"));
 }
 
 TEST_F(Library, RefusesABadStageOrState) {

@@ -62,6 +62,20 @@ def test_each_method_gets_the_sections_it_has_data_for(hdmr, report, method):
     assert not {"script", "link", "a"} & set(page.tags)
 
 
+@pytest.mark.parametrize(
+    ("discount", "key", "row"),
+    [
+        (1, "predicted_per_step", "predicted loss per step"),
+        (0.9, "predicted_total", "predicted discounted total loss"),
+    ],
+)
+def test_with_no_horizon_the_page_names_the_criterion(hdmr, report, discount, key, row):
+    model = ("--model", "lost-sales", "--set", "lead_time=1", "--horizon", "inf")
+    solved = hdmr.json(*model, "--discount", discount, "--method", "exact")
+    text = page_of(report, hdmr.folder).text
+    assert f"{row}{solved[key]:.6g}error bound" in text and "horizonnone" in text
+
+
 def test_a_stopped_solve_is_marked_as_unfinished(hdmr, report):
     solve = hdmr.start(*SMALL_MODEL, "--sweeps", 10000)
     hdmr.wait_for("hdmr_adp.h5", solve)

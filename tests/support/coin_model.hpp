@@ -11,7 +11,8 @@ namespace hdmr_adp::testing {
 // never betting is worth (1/2 + 1/4 + 8/8) heads, and the best policy (2/2 + 2/4 + 8/8) heads.
 class CoinModel : public Model {
  public:
-  explicit CoinModel(double heads) : Model(coin_info()), heads_(heads) {}
+  explicit CoinModel(double heads, int horizon = 3, double discount = 0.5)
+      : Model(coin_info(horizon, discount)), heads_(heads) {}
 
   bool successors(int /*stage*/, Values state, Values action, Outcomes& outcomes) const override {
     const double reward = state[0] + action[0] * (2 * state[0] - 1);
@@ -22,14 +23,14 @@ class CoinModel : public Model {
   double terminal_value(Values state) const override { return 8.0 * state[0]; }
 
  private:
-  static ModelInfo coin_info() {
+  static ModelInfo coin_info(int horizon, double discount) {
     ModelInfo info;
     info.name = "coin";
     info.objective = Objective::reward;
     info.states = {Variable::boolean("heads")};
     info.actions = {Variable::boolean("bet")};
-    info.horizon = 3;
-    info.discount = 0.5;
+    info.horizon = horizon;
+    info.discount = discount;
     info.stationary = true;
     return info;
   }

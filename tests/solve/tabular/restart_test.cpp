@@ -4,6 +4,7 @@
 #include "hdmr_adp/core/error.hpp"
 #include "models/bandit.hpp"
 #include "policy/paper_tables.hpp"
+#include "solve/tabular/chain_models.hpp"
 #include "solve/tabular/table_models.hpp"
 #include "support/world.hpp"
 
@@ -40,7 +41,7 @@ Record broadcast_snapshot(const Record& own) {
 // Stops at every chance, and goes on from the snapshot on all ranks and on one rank in turn.
 Record solve_in_fits_and_starts(const Model& model, const SolveOptions& options, int& stops) {
   std::optional<Record> saved;
-  for (stops = 0; stops < 500; ++stops) {
+  for (stops = 0; stops < 2000; ++stops) {
     const Communicator comm = stops % 2 == 0 ? world() : Communicator();
     Record latest;
     const SolveContext::Hooks hooks{
@@ -79,6 +80,20 @@ TEST(TabularRestartOnRanks, RandomModelsGiveTheSameBitsHoweverRun) {
 TEST(TabularRestartOnRanks, TheBanditGivesTheSameBitsHoweverRun) {
   Parameters parameters({{"arms", "2x3"}}, 8);
   expect_same_bits_however_run(*make_bandit(parameters));
+}
+
+TEST(TabularRestartOnRanks, NoHorizonGivesTheSameBitsHoweverRun) {
+  const SolveOptions options = options_for(Method::exact);
+  const ChainTable with_a_leap = {{{2.0, {{1.0, 0}}}, {500.0, {{1.0, 1}}}}, {{1.0, {{1.0, 1}}}}};
+  for (const ChainModel& model :
+       {ChainModel(random_chain(6, 1), 0.7), ChainModel(random_chain(6, 2), 1.0),
+        ChainModel(with_a_leap, 1.0)}) {
+    const Record alone = solve_table(model, options);
+    EXPECT_EQ(solve_table(model, options, world()).hash(""), alone.hash(""));
+    int stops = 0;
+    EXPECT_EQ(solve_in_fits_and_starts(model, options, stops).hash(""), alone.hash(""));
+    EXPECT_GE(stops, alone.integer("summary/iterations"));
+  }
 }
 
 TEST(TabularMemory, PaperGivesTheSameBitsWithoutATableOfMinima) {
