@@ -30,7 +30,8 @@ struct RunOptions {
 };
 
 // Totals are in the model's own sense: rewards or losses.
-struct SolveSummary {
+// The tag makes a program that was compiled for a smaller struct fail to load, rather than crash.
+struct [[gnu::abi_tag("v2")]] SolveSummary {
   double predicted_total = 0.0;  // NaN under Criterion::average
   double seconds = 0.0;
   // Of every stored table; the same on any number of ranks of one processor type.

@@ -28,7 +28,7 @@ struct SimulationOptions {
 };
 
 // In the model's own sense. The half-widths of 95% intervals are NaN after a single episode.
-struct SimulationSummary {
+struct [[gnu::abi_tag("v2")]] SimulationSummary {
   double mean_total = 0.0;
   double ci95 = 0.0;
   double mean_per_step = 0.0;  // of a discounted total with no horizon: (1 - discount) times it

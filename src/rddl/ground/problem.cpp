@@ -342,7 +342,7 @@ Problem read_problem(std::span<const RddlSource> sources,
   if (!horizon) horizon = schema.horizon;
   if (!horizon) {
     fail_at(document.instances[0].name.location,
-            "the instance has no finite horizon; state one, or give --horizon");
+            "the instance has no horizon; state one, or give --horizon");
   }
   ProblemBuilder(document.domains[0], schema, *horizon, limits).build(problem, warnings);
   report_constant_faults(problem.step, warnings);

@@ -6,6 +6,7 @@
 #include "expansion/fit/candidates.hpp"
 #include "expansion/fit/dense_products.hpp"
 #include "expansion/fit/normal_equations.hpp"
+#include "core/statistics.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -149,7 +150,10 @@ class BellmanFit {
             run.comm(), tuning_.fit, [&run] { run.heartbeat(); }) {}
 
   BellmanStep step(bool revise) {
-    BellmanStep result{old_, reach_, residual_.mean, residual_.deviation, loss_spread_};
+    BellmanStep result{old_, reach_, residual_.deviation, 0.0};
+    SampleMean losses;
+    for (const BellmanRow& row : sample_.rows) losses.add(row.loss);
+    result.spread = losses.standard_deviation();
     if (residual_.deviation > 0.0) result.value = newton_step(revise);
     // No decision depends on the offset, so it takes its whole step.
     if (info_.discount < 1.0) result.value.offset += residual_.mean / (1.0 - info_.discount);

@@ -18,9 +18,8 @@ namespace hdmr_adp {
 struct BellmanStep {
   TermSum value;
   double reach;   // for this step and the next round's chains
-  double gain;    // the mean residual before the step
-  double error;   // its standard deviation
-  double spread;  // that of the loss
+  double error;   // the weighted standard deviation of the residual before the step
+  double spread;  // the plain one of the loss
 };
 
 // The terms that every value has, first among its terms: those of a quadratic function, which tell

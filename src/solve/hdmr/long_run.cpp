@@ -6,6 +6,7 @@
 #include "solve/hdmr/bellman_fit.hpp"
 #include "solve/hdmr/chains.hpp"
 #include "solve/hdmr/run_summary.hpp"
+#include "policy/hdmr/deciders.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -40,6 +41,35 @@ TermSum fit_advantage(HdmrRun& run, const SweepPlan& plan, const StatePool& pool
       .fit(0, NextValue(tables.value, tables.floor, 1.0), true);
 }
 
+// The mean of min Q - V over the chains' states, which is the long-run mean loss if they have settled.
+double predicted_gain(const HdmrRun& run, const HdmrPolicy& policy) {
+  constexpr std::size_t kStates = 8192;
+  const ModelInfo& info = run.model.info();
+  const VisitLayout layout(info);
+  const std::span<const std::int64_t> visits = run.state.sweep.visits;
+  const std::size_t visit_count = visits.size() / layout.words();
+  std::vector<double> residuals(std::min(kStates, visit_count), 0.0);
+  const auto decider = make_hdmr_decider(run.model, std::make_shared<HdmrPolicy>(policy));
+  const NextValue value(policy.stages[0].value, policy.stages[0].floor, 1.0);
+  std::vector<Value> states(kLanes * info.states.size());
+  std::vector<Value> actions(kLanes * info.actions.size());
+  const auto measure = [&](const Chunk& chunk) {
+    for (std::size_t i = 0; i < kLanes; ++i) {
+      layout.unpack_state(visits, (chunk.first + i) * visit_count / residuals.size(),
+                          std::span(states).subspan(i * info.states.size(), info.states.size()));
+    }
+    std::array<double, kLanes> least;
+    std::array<double, kLanes> values;
+    decider->decide(0, states, std::array<std::uint64_t, kLanes>(), actions, least);
+    value.evaluate(states, values);
+    std::ranges::transform(least, values, &residuals[chunk.first], std::minus());
+  };
+  std::uint64_t done = 0;
+  share_chunks(run.comm(), Chunks(residuals.size(), kLanes, kLanes), done, measure, [] {});
+  run.comm().merge(std::span(residuals));
+  return SampleMean(residuals).mean();
+}
+
 // The run's state changes only at the end, so a checkpoint from within a round holds its start.
 void run_round(HdmrRun& run, const SweepPlan& plan) {
   SweepProgress& sweep = run.state.sweep;
@@ -63,12 +93,9 @@ void run_round(HdmrRun& run, const SweepPlan& plan) {
   run.state.reach = step.reach;
   sweep.policy.stages[0] = std::move(tables);
   sweep.weight_sums = std::move(sums);
-  sweep.gain = step.gain;
+  if (is_last) sweep.gain = predicted_gain(run, sweep.policy);
   sweep.fit.errors = {step.error};
   sweep.fit.spreads = {step.spread};
-  if (plan.tuning.x5 > 0 && run.comm().is_root())
-    fprintf(stderr, "r%d tau %.0f gain %.4f err %.3f terms %zu\n", sweep.stage, step.reach,
-            step.gain, step.error, step.value.weights.size());
   sweep.visits.clear();
   sweep.cursor = 0;
   ++sweep.stage;

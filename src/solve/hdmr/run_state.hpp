@@ -31,7 +31,7 @@ struct SweepProgress {
   FitReport fit;  // of `policy`
   // With no horizon: the weights and then the offset, summed over the rounds to be averaged.
   std::vector<double> weight_sums;
-  double gain = 0.0;  // the mean of min Q - V in the last round
+  double gain = 0.0;  // the long-run mean loss that the policy predicts
 };
 
 struct RunState {
