@@ -243,7 +243,7 @@ struct Tuning {
   // A chain starts afresh after about this many times the longest reach that it could have by now,
   double reaches_in_life = 10;
   // or after this many steps, if that is sooner but exceeds a few reaches,
-  double usual_life = 1e4;
+  double usual_life = 5e4;
   // or after this many times 1 / (1 - discount).
   double discounted_lives = 3;
   // Chains change their shares of actions at random within this many steps of reach, and less
@@ -255,8 +255,10 @@ struct Tuning {
   double least_displacement = 0.2;
   // to this, evenly in the logarithm.
   double most_displacement = 1;
-  // A state weighs (1 + weight_slope * |V - low V| / its mean)^-2.
+  // A state weighs (1 + weight_slope * |V - low V| / its mean)^-weight_power.
   double weight_slope = 4;
+  // See weight_slope.
+  double weight_power = 1.5;
   // The quantile of V that is that low V.
   double low_quantile = 0.05;
   // The first terms include all products of two ordered variables, if there are at most this many.

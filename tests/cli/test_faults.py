@@ -134,7 +134,7 @@ def make_newer(path):
         (damage_structure, "is damaged"),
         (damage_value, "checksum"),
         (make_foreign, "not a policy file"),
-        (make_newer, "format version 2"),
+        (make_newer, "use a newer hdmr_adp"),
         (lambda path: path.write_text("a,b\n"), "not in HDF5 format"),
         (lambda path: path.write_text(""), "is empty"),
     ],

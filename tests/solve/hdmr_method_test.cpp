@@ -61,7 +61,7 @@ class ScrambledModel : public Model {
 // 12 switches, of which at most 4 may be on: 794 actions, too many to list. The switches interact.
 class SwitchboardModel : public Model {
  public:
-  SwitchboardModel() : Model(shape()) {}
+  explicit SwitchboardModel(int most_on = 4) : Model(shape(most_on)) {}
 
   bool successors(int /*stage*/, Values state, Values action, Outcomes& outcomes) const override {
     double loss = 0.0;
@@ -74,12 +74,12 @@ class SwitchboardModel : public Model {
   }
 
  private:
-  static ModelInfo shape() {
+  static ModelInfo shape(int most_on) {
     ModelInfo info = ScrambledModel::shape(true, 3);
     info.states = {Variable::integer("phase", 0, 4)};
     info.actions.clear();
     for (int i = 0; i < 12; ++i) info.actions.push_back(Variable::boolean(std::to_string(i)));
-    info.max_nondefault_actions = 4;
+    info.max_nondefault_actions = most_on;
     return info;
   }
 };
@@ -257,13 +257,10 @@ TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {
 }
 
 TEST(HdmrMethodOnRanks, TheGreedyRuleFindsTheOptimumWhereTheAdvantageCanBeExact) {
-  ModelInfo shape = ScrambledModel::shape(true, 3);
-  shape.actions[0] = Variable::integer("left", 0, 0);
-  for (std::uint64_t seed = 0; seed < 3; ++seed) {
-    const ScrambledModel model(shape, seed);
-    EXPECT_NEAR(loss_of_policy(model, solved(model, with_sweeps(4)), DecisionRule::greedy),
-                PlainTotal(model).total(), 0.02);
-  }
+  const SwitchboardModel model(1);
+  const double optimum = PlainTotal(model).total();
+  EXPECT_LT(optimum, -2.0);  // doing nothing costs 0
+  EXPECT_NEAR(loss_of_policy(model, solved(model, with_sweeps(4)), DecisionRule::greedy), optimum, 0.02);
 }
 
 TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {

@@ -27,7 +27,7 @@ std::vector<float> roots_of_weights(std::span<const BellmanRow> rows, const Tuni
       total > 0.0 ? tuning.weight_slope * static_cast<double>(rows.size()) / total : 0.0;
   std::vector<float> roots(rows.size());
   std::ranges::transform(rows, roots.begin(), [&](const BellmanRow& row) {
-    return static_cast<float>(1 / (1 + slope * std::abs(row.value - *low)));
+    return static_cast<float>(std::pow(1 + slope * std::abs(row.value - *low), -tuning.weight_power / 2));
   });
   return roots;
 }
