@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 
@@ -21,7 +22,12 @@ double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stag
                                  state.size(), info.states.size()));
   }
   for (std::size_t i = 0; i < state.size(); ++i) {
-    if (state[i] >= 0 && state[i] < info.states[i].size) continue;
+    if (is_valid(info.states[i], state[i])) continue;
+    if (info.states[i].is_numeric()) {
+      throw InputError(fmt::format("'{}' is {}; it must be a finite number in {}",
+                                   info.states[i].name, value_text(info.states[i], state[i]),
+                                   range_text(info.states[i])));
+    }
     throw InputError(fmt::format("the index of '{}' is {}; it must be from 0 to {}",
                                  info.states[i].name, state[i], info.states[i].size - 1));
   }

@@ -8,6 +8,7 @@
 
 #include "core/keys.hpp"
 #include "core/space.hpp"
+#include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "policy/baselines.hpp"
 #include "policy/episodes.hpp"
@@ -32,9 +33,14 @@ double cell_mark(std::size_t variable, Value value) {
   return Random(derive_key(kProbeSeed, variable, value)).uniform();
 }
 
-double state_mark(Values state) {
+// A number counts by its size, so that another rounding of it is no difference.
+double state_mark(Space space, Values state) {
   double mark = 0.0;
-  for (std::size_t i = 0; i < state.size(); ++i) mark += cell_mark(i, state[i]);
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    mark += space[i].is_numeric()
+                ? cell_mark(i, 0) * (100 + std::asinh(number_of(space[i], state[i])))
+                : cell_mark(i, state[i]);
+  }
   return mark;
 }
 
@@ -42,7 +48,7 @@ double initial_mark(const Model& model) {
   const Outcomes initial = initial_states_of(model);
   double mark = 0.0;
   for (std::size_t i = 0; i < initial.size(); ++i) {
-    mark += initial.probability(i) * state_mark(initial.state(i));
+    mark += initial.probability(i) * state_mark(model.info().states, initial.state(i));
   }
   return mark;
 }
@@ -56,6 +62,7 @@ ProbeTuples play_for_probes(const Model& model) {
   const int horizon = model.info().horizon;
   const std::unique_ptr<Decider> decider = make_random_decider(model);
   EpisodeBatch batch(model, *decider);
+  batch.stepper().tolerate_overflow();
   batch.start(kProbeSeed, 0, kProbeEpisodes);
   ProbeTuples tuples;
   const auto keep = [&](int stage, int episode) {
@@ -111,8 +118,14 @@ class Prober {
     if (listed_ > kMostProbedOutcomes || !model_.feasible(at.stage, at.state, at.action)) {
       return answers;
     }
-    if (!ask_marginals(at, answers) && !ask_successors(at, answers))
-      ask_samples(at, tuple, answers);
+    const bool numeric = is_numeric(at.info);
+    try {
+      if ((numeric || !ask_marginals(at, answers)) && !ask_successors(at, answers))
+        ask_samples(at, tuple, answers);
+    } catch (const InputError&) {
+      // Random play may overflow where no sensible policy does. It has met any other fault already.
+      if (!numeric) throw;
+    }
     return answers;
   }
 
@@ -146,7 +159,8 @@ class Prober {
     listed_ += outcomes_.size();
     for (std::size_t i = 0; i < outcomes_.size(); ++i) {
       answers[kPayoffAnswer] += outcomes_.probability(i) * outcomes_.payoff(i);
-      answers[kNextStateAnswer] += outcomes_.probability(i) * state_mark(outcomes_.state(i));
+      answers[kNextStateAnswer] +=
+          outcomes_.probability(i) * state_mark(at.info.states, outcomes_.state(i));
     }
     return true;
   }
@@ -159,7 +173,7 @@ class Prober {
       at.check_payoff(payoff);
       at.check_successor(next);
       answers[kPayoffAnswer] += payoff / kProbeDraws;
-      answers[kNextStateAnswer] += state_mark(next) / kProbeDraws;
+      answers[kNextStateAnswer] += state_mark(at.info.states, next) / kProbeDraws;
     }
   }
 
@@ -177,11 +191,11 @@ bool answers_agree(double first, double second) {
 }
 
 std::vector<Value> stored_points(const Record& record, const std::string& name, std::size_t count,
-                                 const std::vector<Value>& sizes) {
+                                 Space space) {
   const std::vector<Value>& values = record.get<Value>(name);
-  if (values.size() != count * sizes.size()) Record::refuse(name);
+  if (values.size() != count * space.size()) Record::refuse(name);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (values[i] < 0 || values[i] >= sizes[i % sizes.size()]) Record::refuse(name);
+    if (!is_valid(space[i % space.size()], values[i])) Record::refuse(name);
   }
   return values;
 }
@@ -210,10 +224,11 @@ std::string fingerprint_difference(const Record& record, const Model& model) {
   const ModelInfo& info = model.info();
   const std::vector<double>& stored = record.get<double>("model/fingerprint/answers");
   const std::size_t count = stored.size() / kProbeAnswers;
-  const ProbeTuples tuples{
-      stored_points(record, "model/fingerprint/stages", count, {std::max(info.horizon, 0) + 1}),
-      stored_points(record, "model/fingerprint/states", count, sizes_of(info.states)),
-      stored_points(record, "model/fingerprint/actions", count, sizes_of(info.actions))};
+  Variable stages;
+  stages.size = std::max(info.horizon, 0) + 1;
+  const ProbeTuples tuples{stored_points(record, "model/fingerprint/stages", count, {&stages, 1}),
+                           stored_points(record, "model/fingerprint/states", count, info.states),
+                           stored_points(record, "model/fingerprint/actions", count, info.actions)};
   Prober prober(model, tuples);
   for (std::size_t i = 0; i < count; ++i) {
     const ProbeAnswers here = prober.ask(i);

@@ -19,6 +19,10 @@ namespace {
 constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", "plugin",
                                                              "library"};
 
+// In the order of Variable::Kind.
+constexpr std::array<std::string_view, 5> kVariableKindNames = {"boolean", "integer", "categorical",
+                                                                "real", "count"};
+
 std::string as_line(std::string text) {
   std::ranges::replace(text, '\n', ' ');
   return text + '\n';
@@ -27,16 +31,19 @@ std::string as_line(std::string text) {
 void store_space(const std::string& group, Space space, Record& record) {
   std::string names;
   std::string labels;
+  std::string kinds;
   std::vector<std::uint8_t> ordered;
   for (const Variable& variable : space) {
     names += as_line(variable.name);
     for (Value value = 0; value < variable.size; ++value) {
-      labels += as_line(value_text(variable, value));
+      labels += as_line(variable.is_numeric() ? range_text(variable) : value_text(variable, value));
     }
+    kinds += as_line(std::string(kVariableKindNames[static_cast<int>(variable.kind)]));
     ordered.push_back(variable.ordered ? 1 : 0);
   }
   record.put_text(group + "/names", names);
   record.put_text(group + "/labels", labels);
+  record.put_text(group + "/kinds", kinds);
   record.put(group + "/sizes", sizes_of(space));
   record.put(group + "/defaults", defaults_of(space));
   record.put(group + "/ordered", ordered);

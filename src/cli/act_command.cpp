@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstdio>
 
 #include "api/decision.hpp"
@@ -28,6 +29,10 @@ Json action_json(Space space, Values action) {
     const Variable& variable = space[i];
     if (variable.kind == Variable::Kind::boolean) {
       object.add(variable.name, action[i] != 0);
+    } else if (variable.kind == Variable::Kind::real) {
+      object.add(variable.name, number_of(variable, action[i]));
+    } else if (variable.kind == Variable::Kind::count) {
+      object.add(variable.name, std::llround(number_of(variable, action[i])));
     } else if (variable.kind == Variable::Kind::integer) {
       object.add(variable.name, variable.lowest + action[i]);
     } else {
@@ -43,7 +48,9 @@ void run_act(const Arguments& arguments, const Communicator& comm) {
   if (!comm.is_root()) return;
 
   const ModelInfo& info = policy.model->info();
-  const ActRequestParser parser(info);
+  // A file of format 1 goes on taking an omitted clock for its default.
+  const ActRequestParser parser(
+      info, policy.format_version == 1 ? Clocks() : structure_of(*policy.model).clocks);
   std::vector<Value> action(info.actions.size());
   std::string line;
   for (std::uint64_t number = 0; read_request_line(line); ++number) {

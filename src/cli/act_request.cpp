@@ -68,6 +68,15 @@ Value index_of(const Variable& variable, const json& value) {
                                   shortened(value.dump()), shortened(rule)));
   };
   const std::optional<std::int64_t> number = whole_number(value);
+  if (variable.is_numeric()) {
+    const bool real = variable.kind == Variable::Kind::real;
+    if (real ? value.is_number() : number.has_value()) {
+      const Value held = value_of(variable, value.get<double>());
+      if (is_valid(variable, held)) return held;
+    }
+    throw refuse(fmt::format("a {} number in {}, at most 1e30 in size", real ? "finite" : "whole",
+                             range_text(variable)));
+  }
   if (variable.kind == Variable::Kind::boolean) {
     if (value.is_boolean()) return value.get<bool>() ? 1 : 0;
     if (number && (*number == 0 || *number == 1)) return static_cast<Value>(*number);
@@ -94,8 +103,8 @@ Value index_of(const Variable& variable, const json& value) {
 
 }  // namespace
 
-ActRequestParser::ActRequestParser(const ModelInfo& info)
-    : states_(info.states), needs_stage_(info.horizon != kNoHorizon) {
+ActRequestParser::ActRequestParser(const ModelInfo& info, Clocks clocks)
+    : states_(info.states), horizon_(info.horizon), clocks_(std::move(clocks)) {
   for (const Variable& variable : states_) {
     positions_[variable.name] = names_.size();
     names_.push_back(variable.name);
@@ -117,13 +126,14 @@ ActRequest ActRequestParser::parse(const std::string& line) const {
     if (member.key() == "stage" || member.key() == "state") continue;
     throw refuse(fmt::format("unknown key '{}'", shortened(member.key())));
   }
-  if (needs_stage_ && !request.contains("stage")) throw refuse("'stage' is missing");
+  if (horizon_ != kNoHorizon && !request.contains("stage")) throw refuse("'stage' is missing");
   if (!request.contains("state")) throw refuse("'state' is missing");
   const std::optional<std::int64_t> stage = whole_number(request.value("stage", json(0)));
   if (!stage) throw refuse("'stage' is not a whole number");
   if (!request["state"].is_object()) throw refuse("'state' is not an object");
 
   ActRequest parsed{*stage, defaults_of(states_)};
+  if (*stage >= 0 && *stage < horizon_) clocks_.set(static_cast<int>(*stage), parsed.state);
   for (const auto& member : request["state"].items()) {
     const auto position = positions_.find(member.key());
     if (position == positions_.end()) {

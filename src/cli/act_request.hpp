@@ -9,6 +9,7 @@
 
 #include "core/space.hpp"
 #include "hdmr_adp/model/model.hpp"
+#include "model/structure.hpp"
 
 namespace hdmr_adp::cli {
 
@@ -22,15 +23,16 @@ class ActRequestParser {
   static constexpr std::size_t kMaxLineBytes = std::size_t{4} << 20;
   static constexpr int kMaxContainers = 8;  // objects and arrays, which also bounds the nesting
 
-  // With no horizon the stage may be left out.
-  explicit ActRequestParser(const ModelInfo& info);
+  // With no horizon the stage may be left out. An omitted clock shows the stage.
+  ActRequestParser(const ModelInfo& info, Clocks clocks);
 
   // Throws InputError on a bad line.
   ActRequest parse(const std::string& line) const;
 
  private:
   Space states_;
-  bool needs_stage_;
+  int horizon_;
+  Clocks clocks_;
   std::vector<std::string> names_;
   std::unordered_map<std::string, std::size_t> positions_;
 };

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -32,10 +33,14 @@ SimulationSummary play_at_random(const Model& model, const Communicator& comm) {
     decider = make_random_decider(model);
   });
   ProgressDisplay progress;
-  return simulate(model, *decider, options, comm, {progress.callback(), {}});
+  return simulate(model, *decider, options, comm, {progress.callback(), {}, true});
 }
 
 std::string space_text(Space space, double points) {
+  if (has_numeric(space)) {
+    return fmt::format("{} ({} of them real or unbounded)", space.size(),
+                       std::ranges::count_if(space, &Variable::is_numeric));
+  }
   const std::string count = std::isinf(points) ? "over 1e308"
                             : points < 1e9     ? fmt::format("{:.0f}", points)
                                                : fmt::format("{:.3g}", points);

@@ -114,6 +114,7 @@ ChosenPolicy choose_policy(const Arguments& arguments, const Communicator& comm)
   require_same_model(*file, model, chosen.definition, comm);
   const Rule rule = !choice ? Rule::automatic : name == "greedy" ? Rule::greedy : Rule::lookahead;
   policy.decider = make_stored_decider(*file, model, rule, comm);
+  policy.format_version = file->format_version;
   policy.chance = chance_in(file->record);
   if (!read_summary(file->record).complete) {
     note(comm, "warning: the solve is unfinished; this is its best policy so far");

@@ -30,6 +30,7 @@ struct ChosenPolicy {
 
   std::unique_ptr<Model> model;
   std::unique_ptr<Decider> decider;
+  int format_version = 0;        // of its file, if it has one
   Chance chance = Chance::none;  // when it draws its action at random
 };
 

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "hdmr_adp/core/random.hpp"
+
 namespace hdmr_adp {
 
 // The key of an independent substream, such as (seed, episode, stage).
@@ -13,6 +15,11 @@ std::uint64_t derive_key(std::uint64_t key, std::uint64_t first, std::uint64_t s
 // derive_key for each of `keys`. Quicker than one by one, since the multiplications overlap.
 void derive_keys(std::span<const std::uint64_t> keys, std::uint64_t first, std::uint64_t second,
                  std::span<std::uint64_t> derived);
+
+// One of kStrata streams that form a Latin hypercube: their n-th numbers fall into as many
+// different, equally likely slices.
+inline constexpr int kStrata = 64;
+Random stratified_random(std::uint64_t key, int stratum);
 
 std::uint64_t hash_bytes(std::span<const std::byte> bytes, std::uint64_t seed = 0);
 

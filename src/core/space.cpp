@@ -1,9 +1,36 @@
 #include "core/space.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
+#include "core/numeric.hpp"
+
 namespace hdmr_adp {
+
+bool has_numeric(Space space) { return std::ranges::any_of(space, &Variable::is_numeric); }
+
+bool is_valid(const Variable& variable, Value value) {
+  if (!variable.is_numeric()) return value >= 0 && value < variable.size;
+  const double number = float_in(value);
+  return number >= variable.low() && number <= variable.high() && std::abs(number) <= kMaxNumber &&
+         (variable.kind == Variable::Kind::real || number == std::round(number));
+}
+
+Value nearest_value(const Variable& variable, double number) {
+  constexpr double kLargest = kMaxNumber / 2;
+  return value_of(variable, std::clamp(std::clamp(number, -kLargest, kLargest), variable.low(),
+                                       variable.high()));
+}
+
+std::string range_text(const Variable& variable) {
+  if (!variable.is_numeric())
+    return value_text(variable, 0) + ".." + value_text(variable, variable.size - 1);
+  return fmt::format("{}..{}", static_cast<float>(variable.low()),
+                     static_cast<float>(variable.high()));
+}
 
 std::vector<Value> sizes_of(Space space) {
   std::vector<Value> sizes;
@@ -25,6 +52,7 @@ std::vector<int> cell_offsets(Space space) {
 
 double point_count(Space space, std::optional<int> max_nondefault) {
   const int variables = static_cast<int>(space.size());
+  if (has_numeric(space)) return HUGE_VAL;
   if (max_nondefault.value_or(variables) >= variables) {
     double product = 1.0;
     for (const Variable& variable : space) product *= variable.size;
@@ -42,6 +70,7 @@ double point_count(Space space, std::optional<int> max_nondefault) {
 }
 
 std::string value_text(const Variable& variable, Value value) {
+  if (variable.is_numeric()) return fmt::format("{}", float_in(value));
   const bool in_range = value >= 0 && value < variable.size;
   if (in_range && variable.kind == Variable::Kind::boolean) return value != 0 ? "true" : "false";
   if (in_range && variable.kind == Variable::Kind::categorical) return variable.labels[value];

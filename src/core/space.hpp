@@ -15,17 +15,28 @@ using Space = std::span<const Variable>;
 inline constexpr Value kMaxVariableSize = 65536;
 
 // Ordered, with more than two values.
-inline bool is_graded(const Variable& variable) { return variable.ordered && variable.size > 2; }
+inline bool is_graded(const Variable& variable) {
+  return variable.is_numeric() || (variable.ordered && variable.size > 2);
+}
+
+bool has_numeric(Space space);
+
+// Whether the variable can have this value.
+bool is_valid(const Variable& variable, Value value);
+// The valid value that is nearest to a number, which is not NaN.
+Value nearest_value(const Variable& variable, double number);
+// For messages: "0..10", or "0..inf".
+std::string range_text(const Variable& variable);
 
 std::vector<Value> sizes_of(Space space);
 std::vector<Value> defaults_of(Space space);
 
 // A cell is one value of one variable. Entry i is where variable i's cells begin; the last entry
-// is the number of cells.
+// is the number of cells. A numeric variable has one.
 std::vector<int> cell_offsets(Space space);
 
 // The number of points with at most `max_nondefault` variables off their defaults. It is a
-// double so that it cannot wrap around.
+// double so that it cannot wrap around, and infinite with a numeric variable.
 double point_count(Space space, std::optional<int> max_nondefault = std::nullopt);
 
 // The value as the user writes it: true, 17 or a label.

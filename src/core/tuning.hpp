@@ -30,6 +30,25 @@ struct SearchTuning {
   int longest_chain = 12;
   // This many raises are each paired with this many cuts.
   int swap_width = 5;
+  // With numeric actions: random starts, where some variables are not graded or no other is
+  // feasible.
+  int random_starts = 4;
+  // The most descents, with a scan between each two.
+  int most_descents = 3;
+  // The most iterations of a descent: this many,
+  int descent_iterations = 8;
+  // and this many more for each graded variable.
+  double iterations_per_variable = 1.5;
+  // It ends after this many iterations that gain nothing,
+  int descent_failures = 3;
+  // which includes gains under this share of the largest one.
+  double negligible_gain = 0.003;
+  // How far its first probes lie, as a share of each variable's scale.
+  double first_radius = 0.02;
+  // They move closer by this factor after each failure.
+  double radius_shrinkage = 5;
+  // Where Q is straight, its first step is this many radii long.
+  double straight_radii = 5;
   // Whether a model's Branching is used.
   int uses_branches = 0;
   // Whether a model's clocks stand for the stage, each stage then having its own sample.
@@ -42,6 +61,8 @@ struct SearchTuning {
 struct FitTuning {
   // Knots of an ordered variable. With 0, it is treated as unordered.
   int most_knots = 16;
+  // Whether a numeric variable also has the squares of its hinges.
+  int squared_hinges = 1;
   // Groups of an ordered variable's values on which new terms are scored.
   int most_ordered_bins = 40;
   // Values of an unordered variable that get an indicator.
@@ -95,6 +116,8 @@ struct Tuning {
   double first_sweep_share = 0.3;
   // The share of N for a model with too many actions to list.
   double wide_share = 0.5;
+  // That for a model with up to 4 numeric actions. With n, it falls as 1 / sqrt(n).
+  double numeric_share = 0.5;
   // The share of N for a model that needs a sample for each stage.
   double staged_share = 0.5;
   // It is less by as much as the horizon exceeds this, but by no more than the following factor.
@@ -109,6 +132,8 @@ struct Tuning {
   double least_episodes = 64;
   // From this many episodes on, a chunk fills all lanes rather than a quarter of them.
   double episodes_for_full_chunks = 512;
+  // The share of those, and of a trial's fewest, with numeric actions.
+  double numeric_episode_share = 0.25;
   // One in this many episodes comes from the sweep before; 0 carries none.
   int carry_spacing = 3;
   // The first sweep, counted from 0, that takes such episodes. Sweep 0 has only the baselines'.
@@ -181,6 +206,20 @@ struct Tuning {
   double exploration_scale = 1;
   // The share of changes that replace the whole action, rather than a variable or two.
   double random_action_share = 0.5;
+  // That share with numeric actions.
+  double numeric_random_share = 0.1;
+  // Otherwise they all change, by a share of their ranges or sizes: from this,
+  double least_perturbation = 0.01;
+  // to this, evenly in the logarithm.
+  double most_perturbation = 0.3;
+  // A state weighs half where an unbounded variable is this many spreads from its median,
+  double typical_spreads = 5;
+  // and is left out beyond this many.
+  double most_spreads = 100;
+  // A target counts as at most this many times as far from the median as the outer tenth is.
+  double most_target_spreads = 100;
+  // No term grows faster than this power of the numeric variables.
+  int most_numeric_degree = 3;
   // Tries at a small change that is feasible.
   int perturbation_tries = 6;
   // The jumps of an episode to earlier, rare states. With 0 there are none, not even at its start.

@@ -1,7 +1,11 @@
 #include "model/action_space.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
+
+#include "core/quantiles.hpp"
+#include "core/space.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -25,7 +29,26 @@ void fill_lowest(const ModelInfo& info, std::size_t first, int left, std::span<V
   }
 }
 
+// A numeric variable counts as having this many values.
+double value_count(const Variable& variable) {
+  return variable.is_numeric() ? 1024 : variable.size;
+}
+
+Value draw_value(const Variable& variable, Random& random) {
+  if (!variable.is_numeric()) return static_cast<Value>(random.below(variable.size));
+  const double margin = variable.kind == Variable::Kind::count ? 0.5 : 0.0;
+  return nearest_value(variable,
+                       draw_number(variable.low() - margin, variable.high() + margin, random));
+}
+
 }  // namespace
+
+double draw_number(double low, double high, Random& random) {
+  const double uniform = std::max(random.uniform(), 0x1p-53);
+  if (std::isfinite(low) && std::isfinite(high)) return low + uniform * (high - low);
+  if (std::isfinite(low)) return low - std::log(uniform);
+  return std::isfinite(high) ? high + std::log(uniform) : normal_quantile(uniform);
+}
 
 int action_budget(const ModelInfo& info) {
   const int variables = static_cast<int>(info.actions.size());
@@ -57,7 +80,7 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Va
   const int variables = static_cast<int>(action.size());
   if (budget >= variables) {
     for (int i = 0; i < variables; ++i) {
-      action[i] = static_cast<Value>(random.below(info.actions[i].size));
+      action[i] = draw_value(info.actions[i], random);
     }
     return;
   }
@@ -67,7 +90,7 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Va
   table.assign(static_cast<std::size_t>(variables + 1) * (budget + 1), 1.0);
   const auto ways = [&](int i, int k) -> double& { return table[i * (budget + 1) + k]; };
   const auto changed = [&](int i, int k) {
-    return k == 0 ? 0.0 : (info.actions[i].size - 1) * ways(i + 1, k - 1);
+    return k == 0 ? 0.0 : (value_count(info.actions[i]) - 1) * ways(i + 1, k - 1);
   };
   for (int i = variables - 1; i >= 0; --i) {
     const double scale = 1.0 / (ways(i + 1, budget) + changed(i, budget));
@@ -79,9 +102,13 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Va
     action[i] = variable.default_value;
     const double change = changed(i, left);
     if (change == 0.0 || random.uniform() * (change + ways(i + 1, left)) >= change) continue;
+    --left;
+    if (variable.is_numeric()) {
+      action[i] = draw_value(variable, random);
+      continue;
+    }
     const auto other = static_cast<Value>(random.below(variable.size - 1));
     action[i] = other < variable.default_value ? other : other + 1;
-    --left;
   }
 }
 

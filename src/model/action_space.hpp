@@ -13,6 +13,9 @@ bool within_budget(const ModelInfo& info, Values action);
 void first_action(const ModelInfo& info, std::span<Value> action);
 bool next_action(const ModelInfo& info, std::span<Value> action);
 
+// Uniform between two bounds, exponential from one, and standard normal with none.
+double draw_number(double low, double high, Random& random);
+
 // Uniform over the actions with at most `budget` variables off their defaults.
 void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Value> action);
 

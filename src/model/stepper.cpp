@@ -1,8 +1,10 @@
 #include "model/stepper.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/keys.hpp"
+#include "core/numeric.hpp"
 #include "core/space.hpp"
 #include "model/action_space.hpp"
 #include "model/outcomes.hpp"
@@ -15,6 +17,7 @@ void Forecast::resize(const ModelInfo& info, int scenario_count) {
   while (std::ssize(scenarios) < count) {
     Scenario& added = scenarios.emplace_back();
     added.certain.resize(info.states.size(), 1);
+    added.point_counts.resize(info.states.size());
     added.values.resize(info.states.size() * kLanes);
     added.probabilities.resize(static_cast<std::size_t>(cell_offsets(info.states).back()) * kLanes);
   }
@@ -22,6 +25,7 @@ void Forecast::resize(const ModelInfo& info, int scenario_count) {
 
 Stepper::Stepper(const Model& model) : model_(model) {
   validate_info(info());
+  numeric_ = hdmr_adp::is_numeric(info());
   offsets_ = cell_offsets(info().states);
   action_count_ = point_count(info().actions, info().max_nondefault_actions);
   initial_ = initial_states_of(model);
@@ -34,6 +38,13 @@ Stepper::Stepper(const Model& model) : model_(model) {
 void Stepper::read_lane(const TupleBlock& block, int lane) {
   get_lane(block.states, lane, state_);
   get_lane(block.actions, lane, action_);
+}
+
+bool Stepper::overflows(double payoff, Values next) const {
+  for (std::size_t v = 0; numeric_ && v < std::min(next.size(), info().states.size()); ++v) {
+    if (info().states[v].is_numeric() && !(std::abs(float_in(next[v])) <= kMaxNumber)) return true;
+  }
+  return numeric_ && !(std::abs(payoff) <= kMaxPayoff);
 }
 
 std::uint64_t Stepper::feasible(int stage, const TupleBlock& block) {
@@ -55,6 +66,11 @@ void Stepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
     Random random(block.keys[lane]);
     next_ = state_;
     const double payoff = model_.sample(stage, state_, action_, random, next_);
+    if (tolerates_overflow_ && overflows(payoff, next_)) {
+      put_lane(next, lane, state_);
+      loss[lane] = kMaxPayoff;
+      continue;
+    }
     place.check_payoff(payoff);
     place.check_successor(next_);
     put_lane(next, lane, next_);
@@ -63,7 +79,8 @@ void Stepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
 }
 
 void Stepper::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
-  if (!forecast_marginals(stage, block, forecast)) forecast_successors(stage, block, forecast);
+  if (!numeric_ && forecast_marginals(stage, block, forecast)) return;
+  forecast_successors(stage, block, forecast);
 }
 
 bool Stepper::forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast) {
@@ -104,7 +121,15 @@ void Stepper::forecast_successors(int stage, const TupleBlock& block, Forecast& 
     read_lane(block, lane);
     outcomes_.clear();
     double payoff = 0.0;
+    bool overflowed = false;
     if (model_.successors(stage, state_, action_, outcomes_)) {
+      for (std::size_t i = 0; i < outcomes_.size(); ++i) {
+        overflowed = overflowed || overflows(outcomes_.payoff(i), outcomes_.state(i));
+      }
+      if (overflowed) {
+        outcomes_.clear();
+        outcomes_.add(1.0, state_);
+      }
       place.check_outcomes(outcomes_);
       const int listed = static_cast<int>(outcomes_.size());
       for (int i = 0; i < listed; ++i) payoff += outcomes_.probability(i) * outcomes_.payoff(i);
@@ -120,17 +145,21 @@ void Stepper::forecast_successors(int stage, const TupleBlock& block, Forecast& 
         }
       }
     } else {
-      for (int i = 0; i < Forecast::kSampledScenarios; ++i) {
-        Random random(derive_key(block.keys[lane], i));
+      const int draws = numeric_ ? kStrata : Forecast::kSampledScenarios;
+      for (int i = 0; i < draws && !overflowed; ++i) {
+        Random random = numeric_ ? stratified_random(block.keys[lane], i)
+                                 : Random(derive_key(block.keys[lane], i));
         next_ = state_;
         const double drawn = model_.sample(stage, state_, action_, random, next_);
-        place.check_payoff(drawn);
+        overflowed = overflows(drawn, next_);
+        if (overflowed) next_ = state_;
+        place.check_payoff(overflowed ? 0.0 : drawn);
         place.check_successor(next_);
-        payoff += drawn / Forecast::kSampledScenarios;
-        add(i, lane, 1.0 / Forecast::kSampledScenarios, next_);
+        payoff += drawn / draws;
+        add(i, lane, 1.0 / draws, next_);
       }
     }
-    forecast.loss[lane] = loss_sign(info()) * payoff;
+    forecast.loss[lane] = overflowed ? HUGE_VAL : loss_sign(info()) * payoff;
   }
 }
 

@@ -28,6 +28,9 @@ struct TupleBlock {
   std::vector<Value> actions;
   // Lanes with equal keys get common random numbers.
   std::array<std::uint64_t, kLanes> keys{};
+  // Empty, or like `states`: a numeric variable's number in double precision. It counts only where
+  // it rounds to the value in `states`.
+  std::vector<double> precise_states;
 };
 
 inline void put_lane(std::span<Value> columns, int lane, Values point) {
@@ -45,11 +48,16 @@ struct Scenario {
   std::vector<std::uint8_t> certain;
   std::vector<Value> values;         // [variable * kLanes + lane]
   std::vector<float> probabilities;  // [cell * kLanes + lane]; see cell_offsets
+  // An uncertain numeric variable has some points in place of cells, each a row of numbers and a
+  // row of their probabilities. The variables follow each other.
+  std::vector<int> point_counts;
+  std::vector<float> points;
 };
 
 // The next state of every lane, as a mixture of scenarios. Independent variables need one
 // scenario, a list of successors needs one each, and beyond kMaxScenarios they are sampled.
-// All entries are finite and in range, in unused lanes and at weight 0 too.
+// All entries are finite and in range, in unused lanes and at weight 0 too. Where a numeric
+// model overflows or gives NaN, the loss is infinite.
 struct Forecast {
   static constexpr int kMaxScenarios = 64;
   static constexpr int kSampledScenarios = 16;
@@ -66,8 +74,8 @@ struct Forecast {
 // until the stepper's next forecast of branches.
 struct BranchForecast {
   std::vector<const double*> probabilities, losses;  // by branch
-  std::vector<std::uint16_t> changed_values;  // [change * kLanes + lane], by successor in turn
-  std::vector<std::uint64_t> feasible;        // the lanes that allow each option, by group in turn
+  std::vector<Value> changed_values;    // [change * kLanes + lane], by successor in turn
+  std::vector<std::uint64_t> feasible;  // the lanes that allow each option, by group in turn
 };
 
 class Stepper {
@@ -88,6 +96,13 @@ class Stepper {
   virtual void sample(int stage, const TupleBlock& block, std::span<Value> next,
                       std::span<double, kLanes> loss);
 
+  // After `sample`: the next states for TupleBlock::precise_states, if the model knows them.
+  virtual void read_precise_states(std::span<double> /*states*/) const {}
+
+  // From now on, a step of a numeric model that overflows or gives NaN is no fault. It leaves the
+  // state as it is, at a loss of kMaxPayoff.
+  void tolerate_overflow() { tolerates_overflow_ = numeric_; }
+
   virtual void forecast(int stage, const TupleBlock& block, Forecast& forecast);
 
   // From now on, a forecast may give any certain value for the model's fresh variables.
@@ -103,19 +118,31 @@ class Stepper {
   virtual bool list_actions(int stage, Values state, std::size_t limit,
                             std::vector<Value>& actions);
 
+  // Numbers that are at most 0 wherever an action is feasible, as far as the model has such:
+  // [constraint * kLanes + lane]. A model that has some can also forecast infeasible actions.
+  virtual int constraint_count() const { return 0; }
+  virtual void measure_constraints(const TupleBlock& /*block*/, std::span<double> /*excesses*/) {}
+
   // A feasible action, drawn uniformly where that is practical.
   virtual void random_action(int stage, Values state, Random& random, std::span<Value> action);
 
   void sample_initial(Random& random, std::span<Value> state) const;
   double terminal_loss(Values state) const;
 
+ protected:
+  bool is_numeric() const { return numeric_; }
+  bool tolerates_overflow() const { return tolerates_overflow_; }
+
  private:
+  bool overflows(double payoff, Values next) const;
   bool forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast);
   void forecast_successors(int stage, const TupleBlock& block, Forecast& forecast);
   void read_lane(const TupleBlock& block, int lane);
 
   const Model& model_;
   std::vector<int> offsets_;
+  bool numeric_ = false;
+  bool tolerates_overflow_ = false;
   double action_count_;
   Outcomes initial_;
   Outcomes outcomes_;

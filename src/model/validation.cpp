@@ -27,13 +27,13 @@ void validate_space(const std::string& role, Space space) {
     require(
         variable.size >= 1 && variable.size <= kMaxVariableSize,
         fmt::format("has {} values; it must have from 1 to {}", variable.size, kMaxVariableSize));
-    require(variable.default_value >= 0 && variable.default_value < variable.size,
-            "has a default outside its range");
+    require(is_valid(variable, variable.default_value), "has a default outside its range");
     require(variable.kind != Variable::Kind::boolean || variable.size == 2,
             "is boolean, so it must have 2 values");
     require(variable.kind != Variable::Kind::categorical ||
                 std::ssize(variable.labels) == variable.size,
             "is categorical, so it needs one label for each value");
+    require(!variable.is_numeric() || variable.size == 1, "is numeric, so its size must stay 1");
     cells += variable.size;
   }
   if (cells > kMaxCells) {
@@ -49,10 +49,9 @@ std::string range_fault(Space space, Values point) {
                        space.size());
   }
   for (std::size_t i = 0; i < space.size(); ++i) {
-    if (point[i] >= 0 && point[i] < space[i].size) continue;
-    return fmt::format("has {}={}, outside its range {}..{}", space[i].name,
-                       value_text(space[i], point[i]), value_text(space[i], 0),
-                       value_text(space[i], space[i].size - 1));
+    if (is_valid(space[i], point[i])) continue;
+    return fmt::format("has {}={}, outside its range {}", space[i].name,
+                       value_text(space[i], point[i]), range_text(space[i]));
   }
   return {};
 }
@@ -78,6 +77,10 @@ std::string outcomes_fault(const Outcomes& outcomes) {
 }
 
 }  // namespace
+
+bool is_numeric(const ModelInfo& info) {
+  return has_numeric(info.states) || has_numeric(info.actions);
+}
 
 void validate_info(const ModelInfo& info) {
   if (info.horizon == kNoHorizon) {

@@ -14,6 +14,9 @@ inline constexpr int kMaxCells = 1000000;  // values of all variables, added up
 inline constexpr double kMaxPayoff = 1e30;
 inline constexpr double kProbabilityTolerance = 1e-6;
 
+// Whether the model has a real variable, or a whole number with no bounds.
+bool is_numeric(const ModelInfo& info);
+
 // Multiplies a payoff into a loss, and a loss back into a payoff.
 inline double loss_sign(const ModelInfo& info) {
   return info.objective == Objective::reward ? -1.0 : 1.0;

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/numeric.hpp"
 #include "core/space.hpp"
 #include "core/statistics.hpp"
 #include "model/validation.hpp"
@@ -14,15 +15,15 @@
 namespace hdmr_adp {
 namespace {
 
-// For each watched variable: its mean index in either half of the steps, and the shares of the
-// second half that it spends at its two ends.
+// For each watched variable: its mean index, or number, in either half of the steps, and the shares
+// of the second half that it spends at its two ends.
 enum DriftColumn { kEarlyMean, kLateMean, kShareAtLowest, kShareAtHighest, kDriftColumns };
 
 std::vector<std::size_t> watched_variables(const ModelInfo& info) {
   std::vector<std::size_t> watched;
   for (std::size_t i = 0; i < info.states.size(); ++i) {
     const Variable& variable = info.states[i];
-    if (variable.kind == Variable::Kind::integer && variable.ordered && variable.size > 2) {
+    if (variable.kind != Variable::Kind::categorical && is_graded(variable)) {
       watched.push_back(i);
     }
   }
@@ -38,6 +39,7 @@ struct Course {
   double mean(DriftColumn column) const { return columns[column].mean(); }
   // Where a queue or a shelf is empty: the index of 0, or of the value nearest to it.
   double empty() const {
+    if (variable.is_numeric()) return 0.0;
     return std::clamp(-static_cast<double>(variable.lowest), 0.0, variable.size - 1.0);
   }
 };
@@ -52,11 +54,12 @@ std::optional<std::string> describe_growth(const Course& course) {
   const double rise = std::abs(late - early);
   // What rises alike in every replication cannot be told from a clock that has yet to wrap round.
   const bool by_chance = course.rise.standard_error() > 0.0;
-  if (!by_chance || rise < kLeastRise || rise < kLeastIntervals * course.rise.ci95() ||
+  if (!by_chance || (rise < kLeastRise && course.variable.kind != Variable::Kind::real) ||
+      rise < kLeastIntervals * course.rise.ci95() ||
       std::abs(late - course.empty()) < kLeastRatio * std::abs(early - course.empty())) {
     return std::nullopt;
   }
-  const auto lowest = static_cast<double>(course.variable.lowest);
+  const double lowest = course.variable.is_numeric() ? 0.0 : course.variable.low();
   return fmt::format("{} (from {:.1f} to {:.1f})", course.variable.name, lowest + early,
                      lowest + late);
 }
@@ -100,7 +103,10 @@ std::size_t drift_row_width(const ModelInfo& info) {
 
 DriftRecorder::DriftRecorder(const ModelInfo& info)
     : state_width_(info.states.size()), watched_(watched_variables(info)) {
-  for (const std::size_t variable : watched_) highest_.push_back(info.states[variable].size - 1);
+  for (const std::size_t variable : watched_) {
+    highest_.push_back(info.states[variable].is_numeric() ? kNumeric
+                                                          : info.states[variable].size - 1);
+  }
 }
 
 void DriftRecorder::start(int replications, std::int64_t steps) {
@@ -112,11 +118,13 @@ void DriftRecorder::start(int replications, std::int64_t steps) {
 void DriftRecorder::observe(Values states) {
   const bool late = observed_++ >= steps_ / 2;
   const std::size_t count = watched_.size();
-  std::int64_t* sums = sums_.data();
+  double* sums = sums_.data();
   for (std::size_t first = 0; first < states.size(); first += state_width_) {
     for (std::size_t i = 0; i < count; ++i, sums += kDriftColumns) {
       const Value value = states[first + watched_[i]];
-      if (late) {
+      if (highest_[i] == kNumeric) {
+        sums[late ? kLateMean : kEarlyMean] += float_in(value);
+      } else if (late) {
         sums[kLateMean] += value;
         sums[kShareAtLowest] += value == 0 ? 1 : 0;
         sums[kShareAtHighest] += value == highest_[i] ? 1 : 0;
@@ -132,7 +140,7 @@ void DriftRecorder::finish(std::span<double> rows) const {
   for (std::size_t i = 0; i < std::min(rows.size(), sums_.size()); ++i) {
     const std::int64_t steps = i % kDriftColumns == kEarlyMean ? early : steps_ - early;
     // A single step has no first half, and NaN raises no warning of growth.
-    rows[i] = steps == 0 ? NAN : static_cast<double>(sums_[i]) / static_cast<double>(steps);
+    rows[i] = steps == 0 ? NAN : sums_[i] / static_cast<double>(steps);
   }
 }
 

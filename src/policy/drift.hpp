@@ -28,12 +28,14 @@ class DriftRecorder {
   void finish(std::span<double> rows) const;
 
  private:
+  static constexpr Value kNumeric = -1;  // in place of a highest index
+
   std::size_t state_width_;
   std::vector<std::size_t> watched_;
   std::vector<Value> highest_;  // by watched variable
   std::int64_t steps_ = 0;
   std::int64_t observed_ = 0;
-  std::vector<std::int64_t> sums_;  // laid out as the rows
+  std::vector<double> sums_;  // laid out as the rows
 };
 
 // At most two warnings, which name the variables. `rows` holds whole rows, one after another.

@@ -1,6 +1,10 @@
 #include "policy/episodes.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/keys.hpp"
+#include "core/space.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -31,7 +35,9 @@ EpisodeBatch::EpisodeBatch(const Model& model, Decider& decider)
       block_(model.info()),
       states_(block_.states.size()),
       actions_(block_.actions.size()),
-      next_(block_.states.size()) {}
+      next_(block_.states.size()) {
+  if (has_numeric(model.info().states)) block_.precise_states.resize(block_.states.size());
+}
 
 std::span<Value> EpisodeBatch::state(int episode) {
   return std::span(states_).subspan(episode * info().states.size(), info().states.size());
@@ -43,6 +49,7 @@ std::span<Value> EpisodeBatch::action(int episode) {
 
 void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count) {
   block_.count = count;
+  std::ranges::fill(block_.precise_states, NAN);
   for (int i = 0; i < count; ++i) {
     episode_keys_[i] = derive_key(seed, first + i);
     Random random(derive_key(episode_keys_[i], 0, kStartStream));
@@ -64,6 +71,7 @@ void EpisodeBatch::advance(int stage, std::uint64_t step) {
   rows_to_lanes(actions_, count(), block_.actions);
   derive_keys(std::span(episode_keys_).first(count()), step, kTransitionStream, block_.keys);
   stepper_->sample(stage, block_, next_, losses_);
+  stepper_->read_precise_states(block_.precise_states);
   lanes_to_rows(next_, count(), states_);
 }
 

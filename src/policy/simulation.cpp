@@ -123,6 +123,7 @@ class EpisodePlayer {
         drift_width_(plan.endless ? drift_row_width(info_) : 0) {
     constexpr std::int64_t kMostEpisodesWatched = 256;
     drift_rows_.resize(std::min(plan.episodes, kMostEpisodesWatched) * drift_width_, 0.0);
+    if (hooks.tolerates_overflow) batch_.stepper().tolerate_overflow();
     if (hooks.trace) trace_.emplace(info_, hooks.trace);
     reports_ = comm.is_root() && hooks.progress;
     const double share = std::ceil(static_cast<double>(plan.episodes) / (trace_ ? 1 : comm.size()));

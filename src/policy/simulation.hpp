@@ -32,6 +32,7 @@ struct SimulationHooks {
   // Gets every counted step, in order, on rank 0, which then plays all the episodes itself. Set it
   // on every rank or on none.
   std::function<void(const TracedStep&)> trace;
+  bool tolerates_overflow = false;  // see Stepper
 };
 
 // Collective.

@@ -1,4 +1,4 @@
-// Models written in RDDL: its discrete, fully observed part. docs/rddl.md has the details.
+// Models written in RDDL: its fully observed part. docs/rddl.md has the details.
 #pragma once
 
 #include <map>

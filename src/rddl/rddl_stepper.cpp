@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/space.hpp"
+#include "model/action_region.hpp"
 #include "model/action_space.hpp"
 #include "model/validation.hpp"
 
@@ -15,6 +16,7 @@ RddlStepper::RddlStepper(const Model& model, const CompiledModel& compiled)
       action_count_(point_count(info().actions, info().max_nondefault_actions)),
       dynamics_(compiled),
       feasibility_(compiled.feasibility),
+      constrainer_(compiled.constrainer),
       lawfulness_(compiled.lawfulness),
       state_reader_(compiled.state_reader),
       search_(info(), compiled.problem.step, compiled.state_inputs),
@@ -35,11 +37,18 @@ std::uint64_t RddlStepper::lawful_states(const TupleBlock& block) {
 
 void RddlStepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
                          std::span<double, kLanes> loss) {
-  dynamics_.sample(stage, block, next, loss);
+  dynamics_.sample(stage, block, next, loss, tolerates_overflow());
 }
 
 void RddlStepper::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
   dynamics_.forecast(stage, block, forecast);
+}
+
+void RddlStepper::measure_constraints(const TupleBlock& block, std::span<double> excesses) {
+  constrainer_.run(block);
+  double* row = excesses.data();
+  for (const NodeId excess : compiled_.problem.step.excesses)
+    row = std::ranges::copy(constrainer_.numbers(excess), row).out;
 }
 
 // Also leaves this state's inputs in state_inputs_.
@@ -61,7 +70,8 @@ const std::vector<Value>* RddlStepper::listed(int stage, Values state, std::size
 bool RddlStepper::list_actions(int stage, Values state, std::size_t limit,
                                std::vector<Value>& actions) {
   actions.clear();
-  if (unconstrained_ && action_count_ > static_cast<double>(limit)) return false;
+  if ((unconstrained_ || has_numeric(info().actions)) && action_count_ > static_cast<double>(limit))
+    return false;
   const std::vector<Value>* found = listed(stage, state, limit);
   if (found != nullptr) actions = *found;
   return found != nullptr;
@@ -82,6 +92,11 @@ bool RddlStepper::draw_and_reject(int stage, Values state, Random& random,
 
 void RddlStepper::random_action(int stage, Values state, Random& random, std::span<Value> action) {
   constexpr std::size_t kListLimit = 1024;
+  if (has_numeric(info().actions)) {
+    if (unconstrained_ || !draw_from_region(*this, stage, state, random, action))
+      Stepper::random_action(stage, state, random, action);
+    return;
+  }
   // A list that does not depend on the state is made once, and is then the quickest way.
   const bool one_list = state_inputs_.empty() && action_count_ <= kListLimit;
   if (!one_list && draw_and_reject(stage, state, random, action)) return;

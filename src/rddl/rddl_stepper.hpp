@@ -22,6 +22,13 @@ class RddlStepper final : public Stepper {
   void forecast_branches(const TupleBlock& block, BranchForecast& forecast) override {
     dynamics_.forecast_branches(block, forecast);
   }
+  void read_precise_states(std::span<double> states) const override {
+    dynamics_.read_precise_states(states);
+  }
+  int constraint_count() const override {
+    return static_cast<int>(compiled_.problem.step.excesses.size());
+  }
+  void measure_constraints(const TupleBlock& block, std::span<double> excesses) override;
   bool list_actions(int stage, Values state, std::size_t limit,
                     std::vector<Value>& actions) override;
   void random_action(int stage, Values state, Random& random, std::span<Value> action) override;
@@ -35,6 +42,7 @@ class RddlStepper final : public Stepper {
   double action_count_;
   Dynamics dynamics_;
   Machine feasibility_;
+  Machine constrainer_;
   Machine lawfulness_;
   Machine state_reader_;
   FeasibleActions search_;

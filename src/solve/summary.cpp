@@ -27,6 +27,7 @@ void transfer_fit(Fields& fields, Held<Fields, FitReport>& fit) {
     field("shares", fit.effects.shares);
     field("curves", fit.effects.curves);
   });
+  transfer_if_any(fields, "effects/numeric_curves", fit.effects.numeric_curves);
 }
 
 template <class Fields>

@@ -21,6 +21,7 @@ struct Effects {
   std::vector<double> shares;
   std::vector<double>
       curves;  // each variable's main effect, by cell; empty if there are no effects
+  std::vector<double> numeric_curves{};  // as in TermEffects
 };
 
 // How well one policy's expansions fit.

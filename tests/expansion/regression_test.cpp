@@ -86,7 +86,7 @@ TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
   Random random(4);
   const TermTree tree = *random_term_sum(sample.space, 8, random).tree;
   const Design design = sample.design(world());
-  const Dictionary dictionary(design.space(), design.cell_counts());
+  const Dictionary dictionary(design);
   std::vector<float> residuals(sample.points.size());
   for (float& residual : residuals) residual = static_cast<float>(2 * random.uniform() - 1);
   const ParentMoments moments(design, tree, dictionary, residuals);
@@ -123,7 +123,7 @@ TEST(RegressionOnRanks, WeightsSatisfyThePenalisedNormalEquations) {
   ASSERT_GT(fit.error, 0.05);
   const std::vector<double> residuals =
       sample.targets([&](Values x) { return wavy(x) - fit.sum.at(x); });
-  const Dictionary dictionary(design.space(), design.cell_counts());
+  const Dictionary dictionary(design);
   for (std::size_t t = 0; t < fit.sum.weights.size(); ++t) {
     const Term& term = fit.sum.tree->terms()[t];
     EXPECT_LE(term.size(), 2U);

@@ -24,7 +24,7 @@ TEST(TermSum, ExpectationAtTheMarginalsMatchesASumOverAllPoints) {
     sum.tree = std::make_shared<const TermTree>(terms);
     sum.weights.resize(terms.size(), 0.25F);
     // One variable is certain, a different one for each seed.
-    const std::vector<std::uint16_t> certain(kLanes, 1);
+    const std::vector<Value> certain(kLanes, 1);
     std::vector<LaneRow> cells(offsets.back());
     std::vector<LaneVariable> variables;
     for (std::size_t v = 0; v < space.size(); ++v) {

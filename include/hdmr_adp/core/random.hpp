@@ -24,6 +24,8 @@ class Random {
   std::uint64_t below(std::uint64_t count);
 
  private:
+  friend Random stratified_random(std::uint64_t key, int stratum);
+
   std::uint64_t key_;
   std::uint64_t drawn_ = 0;
   std::array<std::uint64_t, 2> buffer_{};

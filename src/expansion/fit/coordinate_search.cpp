@@ -35,7 +35,7 @@ class CoordinateSearch {
       return PointWeights{};
     };
     const Design design(extended_space(space_, merges), count_, source, comm_, tuning_);
-    const Dictionary dictionary(design.space(), design.cell_counts(), tuning_);
+    const Dictionary dictionary(design);
     std::vector<Term> terms(1);
     // From the end, so that merged coordinates come before the limit does.
     for (auto factor = dictionary.factors().rbegin(); factor != dictionary.factors().rend();
@@ -164,7 +164,7 @@ class CoordinateSearch {
 std::vector<int> mergeable_variables(Space space, const FitTuning& tuning) {
   std::vector<int> variables;
   for (int v = 0; v < std::ssize(space) && std::ssize(variables) < tuning.most_mergeable; ++v) {
-    if (is_graded(space[v])) variables.push_back(v);
+    if (is_graded(space[v]) && !space[v].is_numeric()) variables.push_back(v);
   }
   return variables;
 }

@@ -12,7 +12,8 @@ namespace {
 constexpr int kRowsOfLanes = kChunkRows / kLanes;
 using ChunkColumn = std::array<LaneRow, kRowsOfLanes>;
 
-// Each node's column is its parent's times its factor. Writes each column's sum or its maximum.
+// Each node's column is its parent's times its factor. Writes each column's sum or its largest
+// size.
 HDMR_ADP_VECTORISED
 void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* factors, bool maximum,
                   float* folded) {
@@ -41,7 +42,10 @@ void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* fa
       for (int i = 0; i < kPackWidth; ++i) folded[n] = combine(folded[n], all[i]);
     };
     if (maximum) {
-      fold([](auto a, auto b) { return a > b ? a : b; });
+      fold([](auto a, auto b) {
+        const auto size = b < 0 ? -b : b;
+        return a > size ? a : size;
+      });
     } else {
       fold([](auto a, auto b) { return a + b; });
     }
@@ -80,12 +84,48 @@ Design::Design(std::vector<Variable> space, std::size_t rows, const PointSource&
         chunk.held_out[row] = weights.held_out;
         largest_root = std::max<double>(largest_root, weights.root_of_weight);
         for (std::size_t v = 0; v < point.size(); ++v) {
-          chunk.values[v * kChunkRows + row] = static_cast<std::uint16_t>(point[v]);
+          chunk.values[v * kChunkRows + row] = point[v];
         }
       }
     }
   });
   target_scale_ = scale_for_peak(std::max(1.0, comm_.max(largest_root)));
+  if (has_numeric(space_)) find_numeric_cells();
+}
+
+void Design::find_numeric_cells() {
+  constexpr std::size_t kRowsMeasured = 4096;
+  const std::size_t stride = rows_ / kRowsMeasured | 1;
+  const std::size_t measured = (rows_ + stride - 1) / stride;
+  std::vector<Value> columns(space_.size() * measured, 0);
+  for (const Chunk& chunk : chunks_) {
+    for (int row = 0; row < chunk.rows; ++row) {
+      if ((chunk.first_row + row) % stride != 0) continue;
+      for (std::size_t v = 0; v < space_.size(); ++v) {
+        columns[v * measured + (chunk.first_row + row) / stride] =
+            chunk.values[v * kChunkRows + row];
+      }
+    }
+  }
+  comm_.merge(std::span(columns));
+
+  numeric_cells_.resize(space_.size());
+  for (Chunk& chunk : chunks_) chunk.numeric_cells = chunk.values;
+  for (std::size_t v = 0; v < space_.size(); ++v) {
+    if (!space_[v].is_numeric()) continue;
+    std::vector<float> numbers(measured);
+    std::ranges::transform(std::span(columns).subspan(v * measured, measured), numbers.begin(),
+                           float_in);
+    const NumericCells& cells = numeric_cells_[v] = {std::move(numbers), tuning_.most_ordered_bins};
+    space_[v].size = cells.size();
+    for (Chunk& chunk : chunks_) {
+      const std::span column = std::span(chunk.values).subspan(v * kChunkRows, kChunkRows);
+      // The rows that fill up a chunk weigh nothing, but their terms must not overflow.
+      std::fill(column.begin() + chunk.rows, column.end(), column[0]);
+      std::ranges::transform(column, &chunk.numeric_cells[v * kChunkRows],
+                             [&](Value value) { return cells.cell_of(float_in(value)); });
+    }
+  }
 }
 
 void Design::for_each_chunk(const std::function<void(const Chunk&)>& visit,
@@ -120,7 +160,7 @@ std::vector<std::int64_t> Design::cell_counts() const {
   for_each_chunk([&](const Chunk& chunk) {
     for (std::size_t v = 0; v < space_.size(); ++v) {
       for (int row = 0; row < chunk.rows; ++row) {
-        counts[offsets[v] + chunk.values[v * kChunkRows + row]] += chunk.roots[row] > 0.0F ? 1 : 0;
+        counts[offsets[v] + chunk.cells_of(v)[row]] += chunk.roots[row] > 0.0F ? 1 : 0;
       }
     }
   });

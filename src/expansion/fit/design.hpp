@@ -2,7 +2,7 @@
 //
 // Each sum over the points is a local pass and one exact reduction, so it has the same bits on any
 // number of ranks. A column is a term's values times the roots of the weights, scaled by a power
-// of two to lie within [0, 1].
+// of two to lie within [-1, 1].
 #pragma once
 
 #include <functional>
@@ -11,10 +11,11 @@
 
 #include "core/space.hpp"
 #include "core/tuning.hpp"
+#include "expansion/fit/matrix.hpp"
+#include "expansion/fit/numeric_cells.hpp"
 #include "expansion/fit/sparse_products.hpp"
 #include "expansion/sparse/term_sum.hpp"
 #include "parallel/communicator.hpp"
-#include "expansion/fit/matrix.hpp"
 
 namespace hdmr_adp {
 
@@ -34,14 +35,21 @@ class Design {
     std::size_t index = 0;
     std::size_t first_row = 0;
     int rows = 0;
-    std::vector<std::uint16_t> values;  // [variable * kChunkRows + row]
+    std::vector<Value> values;  // [variable * kChunkRows + row]
     std::vector<float> roots, held_out;
+    std::vector<Value> numeric_cells;  // laid out as `values`; empty if no variable is numeric
+
+    const Value* cells_of(std::size_t variable) const {
+      return &(numeric_cells.empty() ? values : numeric_cells)[variable * kChunkRows];
+    }
   };
 
   Design(std::vector<Variable> space, std::size_t rows, const PointSource& source,
          Communicator communicator, const FitTuning& tuning = {}, Heartbeat heartbeat = {});
 
+  // A numeric variable's size here is its number of cells.
   Space space() const { return space_; }
+  std::span<const NumericCells> numeric_cells() const { return numeric_cells_; }  // by variable
   std::size_t rows() const { return rows_; }
   std::size_t chunk_count() const { return (rows_ + kChunkRows - 1) / kChunkRows; }
   const Communicator& comm() const { return comm_; }
@@ -60,12 +68,11 @@ class Design {
   std::vector<double> column_scales(const TermTree& tree) const;
 
   // Rows `first_row` onward of the Gram matrix of the terms, valid up to the diagonal.
-  Matrix gram_rows(const TermTree& tree, std::span<const double> node_scales,
-                                int first_row) const;
+  Matrix gram_rows(const TermTree& tree, std::span<const double> node_scales, int first_row) const;
 
   // By term: its column times the weighted targets, which must lie within [-1, 1].
   Vector project(const TermTree& tree, std::span<const double> node_scales,
-                              std::span<const float> targets) const;
+                 std::span<const float> targets) const;
 
   // Leaves out the offset.
   void evaluate(const TermSum& sum, std::span<float> values) const;
@@ -77,6 +84,7 @@ class Design {
   double target_scale() const { return target_scale_; }
 
  private:
+  void find_numeric_cells();
   const float* factor_table(const TermTree& tree, const Chunk& chunk) const;
 
   std::vector<Variable> space_;
@@ -85,6 +93,7 @@ class Design {
   FitTuning tuning_;
   Heartbeat heartbeat_;
   std::vector<Chunk> chunks_;
+  std::vector<NumericCells> numeric_cells_;
   double target_scale_ = 1.0;
   mutable std::vector<LaneRow> factor_table_;
 };

@@ -25,9 +25,11 @@ std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values s
 
 }  // namespace
 
-Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts,
-                       const FitTuning& tuning, bool squares)
-    : tuning_(tuning) {
+Dictionary::Dictionary(const Design& design)
+    : tuning_(design.tuning()), numeric_(design.numeric_cells()) {
+  const Space space = design.space();
+  const std::vector<std::int64_t> all_counts = design.cell_counts();
+  std::span<const std::int64_t> cell_counts = all_counts;
   bins_.cell_offsets = cell_offsets(space);
   bins_.of_cell.assign(cell_counts.size(), -1);
   const double points =
@@ -43,25 +45,30 @@ Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts,
     }
     lowest_.push_back(seen.empty() ? 0 : seen.front());
     highest_.push_back(seen.empty() ? 0 : seen.back());
+    if (space[v].is_numeric()) {
+      lowest_.back() = value_holding(numeric_[v].lowest);
+      highest_.back() = value_holding(numeric_[v].edges.back());
+    }
     if (seen.size() < 2) continue;
-    if (space[v].size == 2) {
+    if (space[v].is_numeric()) {
+      add_numeric(v, counts, seen);
+      binned += points;
+    } else if (space[v].size == 2) {
       factors_.push_back({v, Factor::Kind::equals, 1});
       const Value rarer = counts[1] <= counts[0] ? 1 : 0;
       binned += add_bin(counts, rarer, rarer);
-    } else if (space[v].ordered && tuning.most_knots > 0) {
-      for (const Value knot : quantile_knots(counts, seen, tuning.most_knots)) {
+    } else if (space[v].ordered && tuning_.most_knots > 0) {
+      for (const Value knot : quantile_knots(counts, seen, tuning_.most_knots)) {
         if (knot < seen.back()) factors_.push_back({v, Factor::Kind::above, knot});
-        if (knot + 1 < seen.back() && squares)
-          factors_.push_back({v, Factor::Kind::above_squared, knot});
         if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot});
       }
       Value lowest = 0;
-      for (const Value highest : quantile_knots(counts, seen, tuning.most_ordered_bins)) {
+      for (const Value highest : quantile_knots(counts, seen, tuning_.most_ordered_bins)) {
         binned += add_bin(counts, std::exchange(lowest, highest + 1), highest);
       }
     } else {
       std::ranges::stable_sort(seen, [&](Value a, Value b) { return counts[a] > counts[b]; });
-      seen.resize(std::min<std::size_t>(seen.size(), tuning.most_indicators));
+      seen.resize(std::min<std::size_t>(seen.size(), tuning_.most_indicators));
       for (const Value value : seen) {
         factors_.push_back({v, Factor::Kind::equals, value});
         binned += add_bin(counts, value, value);
@@ -71,6 +78,33 @@ Dictionary::Dictionary(Space space, std::span<const std::int64_t> cell_counts,
   bins_.first_of_variable.push_back(bins_.count());
   std::ranges::replace(bins_.of_cell, -1, bins_.count());
   bins_.density = binned / points / bins_.count();
+}
+
+void Dictionary::add_numeric(int variable, std::span<const std::int64_t> counts, Values seen) {
+  const NumericCells& cells = numeric_[variable];
+  const auto add = [&](Factor::Kind kind, float knot) {
+    factors_.push_back({variable, kind, value_holding(knot), cells.unit});
+  };
+  add(Factor::Kind::line, cells.middle);
+  add(Factor::Kind::parabola, cells.middle);
+  for (const Value cell : quantile_knots(counts, seen, std::max(1, tuning_.most_knots))) {
+    if (cell == seen.back()) continue;
+    const float knot = cells.edges[cell];
+    add(Factor::Kind::above, knot);
+    if (tuning_.squared_hinges != 0) add(Factor::Kind::above_squared, knot);
+    if (knot == cells.lowest) continue;
+    add(Factor::Kind::below, knot);
+    if (tuning_.squared_hinges != 0) add(Factor::Kind::below_squared, knot);
+  }
+  for (const Value cell : seen) {
+    add_bin(counts, cell, cell);
+    bins_.values.back() = (static_cast<double>(cells.means[cell]) - cells.middle) * cells.unit;
+  }
+}
+
+double Dictionary::position_of(const Factor& hinge) const {
+  if (!hinge.is_numeric()) return hinge.knot;
+  return (static_cast<double>(float_in(hinge.knot)) - numeric_[hinge.variable].middle) * hinge.unit;
 }
 
 double Dictionary::add_bin(std::span<const std::int64_t> counts, Value lowest, Value highest) {
@@ -88,8 +122,9 @@ double Dictionary::add_bin(std::span<const std::int64_t> counts, Value lowest, V
 
 double Dictionary::penalty_growth(const Factor& factor) const {
   if (!factor.is_hinge()) return tuning_.penalty_per_indicator;
+  const auto size_at = [&](Value end) { return std::abs(factor.at(end)); };
   const double reach =
-      std::max({1.0F, factor.at(lowest_[factor.variable]), factor.at(highest_[factor.variable])});
+      std::max({1.0F, size_at(lowest_[factor.variable]), size_at(highest_[factor.variable])});
   return tuning_.penalty_per_hinge * reach * reach;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/space.hpp"
 #include "core/tuning.hpp"
+#include "expansion/fit/design.hpp"
 #include "expansion/sparse/term.hpp"
 
 namespace hdmr_adp {
@@ -15,7 +16,8 @@ namespace hdmr_adp {
 struct Bins {
   int count() const { return static_cast<int>(values.size()); }
 
-  std::vector<double> values{0.0};     // by bin: the mean of its points
+  std::vector<double> values{
+      0.0};  // by bin: the mean of its points; if numeric, in units from the middle
   std::vector<int> first_of_variable;  // with an end
   std::vector<int> cell_offsets;
   std::vector<int> of_cell;  // count() if it is in no bin
@@ -24,13 +26,15 @@ struct Bins {
 
 class Dictionary {
  public:
-  // `cell_counts` says how many points have each value of each variable.
-  Dictionary(Space space, std::span<const std::int64_t> cell_counts, const FitTuning& tuning = {},
-             bool squares = false);
+  // Collective.
+  explicit Dictionary(const Design& design);
 
   // By variable, with one of each opposite pair of indicators. An ordered variable gets hinges at
-  // the quantiles of the data, so its components are piecewise linear, or with `squares` quadratic.
+  // the quantiles of the data, so its components are piecewise linear. A numeric one also gets
+  // their squares, a line and a parabola.
   std::span<const Factor> factors() const { return factors_; }
+  // A hinge's knot, in the terms of Bins::values.
+  double position_of(const Factor& hinge) const;
   const Bins& bins() const { return bins_; }
 
   // The penalty is penalty(term) * weight^2, as if a fraction of an observation said "no effect"
@@ -45,7 +49,10 @@ class Dictionary {
   // The values from `lowest` to `highest` of the latest variable. Returns their number of points.
   double add_bin(std::span<const std::int64_t> counts, Value lowest, Value highest);
 
+  void add_numeric(int variable, std::span<const std::int64_t> counts, Values seen);
+
   FitTuning tuning_;
+  std::span<const NumericCells> numeric_;
   std::vector<Factor> factors_;
   Bins bins_;
   std::vector<Value> lowest_, highest_;  // seen, by variable

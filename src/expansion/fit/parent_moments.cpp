@@ -107,7 +107,7 @@ void ParentMoments::fill_bin_columns(const Design::Chunk& chunk, SparseChunk& ou
       for (std::size_t v = 0; v + 1 < bins.first_of_variable.size(); ++v) {
         if (bins.first_of_variable[v] == bins.first_of_variable[v + 1]) continue;
         const int* bin_of = &bins.of_cell[bins.cell_offsets[v]];
-        const std::uint16_t* values = &chunk.values[v * kChunkRows + s * kSlabRows];
+        const Value* values = chunk.cells_of(v) + s * kSlabRows;
         for (int row = 0; row < kSlabRows; ++row) visit(bin_of[values[row]], row);
       }
     };
@@ -142,7 +142,7 @@ void ParentMoments::read(int node, Row& row) const {
   const BinMoments all = with_bin({}, 0);
   put(0, all.r[0], all.q[0], all.q[0]);
 
-  // A variable's hinges come in order of their knots.
+  // A variable's hinges come in order of their knots, after its smooth factors.
   BinMoments whole;
   BinMoments below;
   int bin = 0;
@@ -161,8 +161,9 @@ void ParentMoments::read(int node, Row& row) const {
       for (bin = first; bin < end; ++bin) whole = with_bin(whole, bin);
       bin = first;
     }
-    const double k = factor.knot;
-    for (; bin < end && bins.values[bin] <= k; ++bin) below = with_bin(below, bin);
+    const double k = dictionary_.position_of(factor);
+    for (; !factor.is_smooth() && bin < end && bins.values[bin] <= k; ++bin)
+      below = with_bin(below, bin);
     const bool above = factor.rises();
     const BinMoments part = above ? whole - below : below;
     if (factor.is_squared()) {

@@ -16,7 +16,7 @@ struct ResidualSums {
 
 Regression::Regression(const Design& design, std::shared_ptr<const TermTree> terms)
     : design_(design),
-      dictionary_(design.space(), design.cell_counts(), design.tuning()),
+      dictionary_(design),
       tree_(std::move(terms)),
       scales_(scales_of(*tree_)),
       equations_(penalised_rows(*tree_, scales_, 0), design.comm()),

@@ -13,8 +13,9 @@ struct alignas(64) LaneRow : std::array<float, kLanes> {};
 
 // One variable in every lane: its values if they are certain, or else its distribution.
 struct LaneVariable {
-  const std::uint16_t* values = nullptr;
-  // A row for each value. A variable with two values has only the row of value 1.
+  const Value* values = nullptr;
+  // A row for each value. A variable with two values has only the row of value 1. A
+  // numeric one has `size` points, each a row of numbers and then a row of their probabilities.
   const LaneRow* probabilities = nullptr;
   Value size = 0;
 };

@@ -4,8 +4,7 @@ namespace hdmr_adp {
 namespace {
 
 HDMR_ADP_VECTORISED
-void add_certain_member(const MergedCoordinate::Member& member, const std::uint16_t* values,
-                        Value* sums) {
+void add_certain_member(const MergedCoordinate::Member& member, const Value* values, Value* sums) {
   const Value start = member.reversed_from;
   const Value slope = start > 0 ? -1 : 1;
   for (int lane = 0; lane < kLanes; ++lane) sums[lane] += start + slope * values[lane];
@@ -60,7 +59,7 @@ void MergedLanes::select(const MergedCoordinate& merge, std::span<const LaneVari
   certain_sum_.fill(0);
   uncertain_.clear();
   for (const MergedCoordinate::Member& member : merge.members) {
-    if (const std::uint16_t* values = variables[member.variable].values) {
+    if (const Value* values = variables[member.variable].values) {
       add_certain_member(member, values, certain_sum_.data());
     } else {
       uncertain_.push_back(member);

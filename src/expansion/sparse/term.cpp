@@ -1,11 +1,20 @@
 #include "expansion/sparse/term.hpp"
 
+#include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "core/simd.hpp"
 
 namespace hdmr_adp {
+
+int degree_of(const Term& term) {
+  int degree = 0;
+  for (const Factor& factor : term) {
+    if (factor.rises() || factor.is_numeric()) degree += factor.is_squared() ? 2 : 1;
+  }
+  return degree;
+}
 
 double term_at(const Term& term, Values point) {
   double product = 1.0;
@@ -14,9 +23,18 @@ double term_at(const Term& term, Values point) {
 }
 
 HDMR_ADP_VECTORISED
-void factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out) {
+void factor_values(const Factor& factor, const Value* values, int count, float* out) {
   const Value knot = factor.knot;
-  if (factor.is_hinge()) {
+  if (factor.is_numeric()) {
+    const float slope = factor.rises() ? factor.unit : -factor.unit;
+    const float least = factor.is_smooth() ? -HUGE_VALF : 0.0F;
+    const bool squared = factor.is_squared();
+    for (int i = 0; i < count; ++i) {
+      const float line = slope * (float_in(values[i]) - float_in(knot));
+      const float hinge = line > least ? line : least;
+      out[i] = squared ? hinge * hinge : hinge;
+    }
+  } else if (factor.is_hinge()) {
     const Value slope = factor.rises() ? 1 : -1;
     for (int i = 0; i < count; ++i)
       out[i] = static_cast<float>(std::max(slope * (values[i] - knot), 0));

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/numeric.hpp"
 #include "hdmr_adp/core/variable.hpp"
 
 namespace hdmr_adp {
@@ -23,19 +24,29 @@ struct Factor {
     below = 3,    // max(knot - x, 0)
     above_squared = 4,
     below_squared = 5,
+    line = 6,  // x - knot; like the next, only of a numeric variable
+    parabola = 7,
   };
 
   std::int32_t variable = 0;
   Kind kind = Kind::equals;
   Value knot = 0;
+  // Of a numeric variable, and else 0: a power of two that multiplies x - knot, so that every term
+  // has a moderate size whatever the variable's units.
+  float unit = 0.0F;
 
-  bool is_hinge() const { return kind >= Kind::above; }  // squared or not
-  bool is_squared() const { return kind >= Kind::above_squared; }
-  bool rises() const { return kind == Kind::above || kind == Kind::above_squared; }
+  bool is_numeric() const { return unit != 0.0F; }
+  bool is_hinge() const { return kind >= Kind::above; }  // anything but an indicator
+  bool is_smooth() const { return kind >= Kind::line; }
+  bool is_squared() const { return kind >= Kind::above_squared && kind != Kind::line; }
+  bool rises() const { return is_hinge() && kind != Kind::below && kind != Kind::below_squared; }
 
   float at(Value x) const {
     if (is_hinge()) {
-      const auto hinge = static_cast<float>(std::max(rises() ? x - knot : knot - x, 0));
+      const float distance =
+          is_numeric() ? (float_in(x) - float_in(knot)) * unit : static_cast<float>(x - knot);
+      const float hinge =
+          is_smooth() ? distance : std::max(rises() ? distance : -distance, 0.0F) + 0.0F;
       return is_squared() ? hinge * hinge : hinge;
     }
     return (x == knot) == (kind == Kind::equals) ? 1.0F : 0.0F;
@@ -54,10 +65,13 @@ using Term = std::vector<Factor>;
 
 inline constexpr int kMaxTermOrder = 16;
 
+// How fast a term can grow with its variables, as a power. An integer's falling hinge cannot grow.
+int degree_of(const Term& term);
+
 double term_at(const Term& term, Values point);
 
 // out[i] = factor.at(values[i])
-void factor_values(const Factor& factor, const std::uint16_t* values, int count, float* out);
+void factor_values(const Factor& factor, const Value* values, int count, float* out);
 
 // Terms that begin alike share nodes, so each costs about one multiplication.
 class TermTree {

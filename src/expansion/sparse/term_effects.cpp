@@ -17,19 +17,24 @@ struct WeightedValue {
 
 class PartialDependence {
  public:
-  PartialDependence(const TermSum& sum, std::size_t width, Values points)
-      : evaluator_(sum), count_(points.size() / width), columns_(points.size()), lanes_(width) {
+  PartialDependence(const TermSum& sum, Space space, Values points)
+      : space_(space),
+        evaluator_(sum),
+        count_(points.size() / space.size()),
+        columns_(points.size()),
+        lanes_(space.size()) {
+    const std::size_t width = space.size();
     for (std::size_t i = 0; i < points.size(); ++i) {
-      columns_[i % width * count_ + i / width] = static_cast<std::uint16_t>(points[i]);
+      columns_[i % width * count_ + i / width] = points[i];
     }
   }
 
-  std::span<const std::uint16_t> column(int variable) const {
+  std::span<const Value> column(int variable) const {
     return std::span(columns_).subspan(variable * count_, count_);
   }
 
   double mean_with(int first, Value first_value, int second, Value second_value) {
-    std::array<std::array<std::uint16_t, kLanes>, 2> set{};
+    std::array<std::array<Value, kLanes>, 2> set{};
     set[0].fill(first_value);
     set[1].fill(second_value);
     double total = 0.0;
@@ -45,11 +50,17 @@ class PartialDependence {
     return total / static_cast<double>(count_);
   }
 
+  std::vector<Value> sorted_column(int variable) const {
+    std::vector<Value> sorted(column(variable).begin(), column(variable).end());
+    std::ranges::sort(sorted, {}, [&](Value value) { return number_of(space_[variable], value); });
+    return sorted;
+  }
+
   // A few values that stand for the variable's distribution.
   std::vector<WeightedValue> grid(int variable) const {
-    std::vector<std::uint16_t> sorted(column(variable).begin(), column(variable).end());
-    std::ranges::sort(sorted);
-    const bool few = sorted.back() - sorted.front() < static_cast<int>(kPairGrid);
+    const std::vector<Value> sorted = sorted_column(variable);
+    const bool few = !space_[variable].is_numeric() &&
+                     sorted.back() - sorted.front() < static_cast<int>(kPairGrid);
     std::vector<WeightedValue> grid;
     for (std::size_t i = 0; i < count_; ++i) {
       const std::size_t middle_of_share =
@@ -62,9 +73,10 @@ class PartialDependence {
   }
 
  private:
+  Space space_;
   TermSumEvaluator evaluator_;
   std::size_t count_;
-  std::vector<std::uint16_t> columns_;
+  std::vector<Value> columns_;
   std::vector<LaneVariable> lanes_;
 };
 
@@ -82,6 +94,25 @@ double main_effect(PartialDependence& dependence, int variable, std::span<double
   for (double& effect : curve) effect -= mean;
   double variance = 0.0;
   for (const Value x : column) variance += curve[x] * curve[x] / count;
+  return variance;
+}
+
+// The same for a numeric variable, whose quantiles and curve it appends.
+double numeric_effect(PartialDependence& dependence, int variable, std::vector<double>& curves) {
+  constexpr std::size_t kPoints = TermEffects::kCurvePoints;
+  const std::vector<Value> sorted = dependence.sorted_column(variable);
+  std::vector<double> effects;
+  for (std::size_t i = 0; i < kPoints; ++i) {
+    const Value x = sorted[(2 * i + 1) * sorted.size() / (2 * kPoints)];
+    curves.push_back(float_in(x));
+    effects.push_back(dependence.mean_with(variable, x, variable, x));
+  }
+  const double mean = std::accumulate(effects.begin(), effects.end(), 0.0) / kPoints;
+  double variance = 0.0;
+  for (const double effect : effects) {
+    curves.push_back(effect - mean);
+    variance += (effect - mean) * (effect - mean) / kPoints;
+  }
   return variance;
 }
 
@@ -114,7 +145,7 @@ double pair_variance(PartialDependence& dependence, int first, int second) {
 
 TermEffects effects_of(const TermSum& sum, Space space, Values points) {
   const std::vector<int> offsets = cell_offsets(space);
-  PartialDependence dependence(sum, space.size(), points);
+  PartialDependence dependence(sum, space, points);
   TermEffects effects;
   auto& components = effects.components;
   const auto strongest_first = [&] {
@@ -124,7 +155,10 @@ TermEffects effects_of(const TermSum& sum, Space space, Values points) {
   effects.curves.resize(offsets.back());
   for (int v = 0; v < std::ssize(space); ++v) {
     const auto curve = std::span(effects.curves).subspan(offsets[v], space[v].size);
-    components.push_back({v, -1, main_effect(dependence, v, curve)});
+    components.push_back({v, -1,
+                          space[v].is_numeric()
+                              ? numeric_effect(dependence, v, effects.numeric_curves)
+                              : main_effect(dependence, v, curve)});
   }
   strongest_first();
   const std::size_t paired = std::min(space.size(), kMostPairedVariables);

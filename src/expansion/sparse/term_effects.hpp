@@ -20,6 +20,10 @@ struct TermEffects {
   // By falling share of their summed variance. Pairs are sought among the strongest variables.
   std::vector<Component> components;
   std::vector<double> curves;  // each variable's centred main effect, by cell
+  // For each numeric variable in turn: kCurvePoints quantiles of its numbers, then its effect
+  // there.
+  static constexpr std::size_t kCurvePoints = 32;
+  std::vector<double> numeric_curves;
 };
 
 // `points` holds a multiple of kLanes points, one after another.

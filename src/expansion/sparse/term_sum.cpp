@@ -1,5 +1,6 @@
 #include "expansion/sparse/term_sum.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "expansion/sparse/merged_lanes.hpp"
@@ -36,13 +37,13 @@ void expected_hinges(std::span<const Factor> hinges, const LaneVariable& variabl
 
 // All the factors on one variable whose values are certain.
 HDMR_ADP_VECTORISED
-void certain_factors(std::span<const Factor> factors, const std::uint16_t* values, LaneRow* rows,
+void certain_factors(std::span<const Factor> factors, const Value* values, LaneRow* rows,
                      std::uint8_t* live) {
   LaneRow row;
-  std::uint16_t lowest = values[0];
-  std::uint16_t highest = values[0];
+  Value lowest = values[0];
+  Value highest = values[0];
   for (int lane = 0; lane < kLanes; ++lane) {
-    row[lane] = values[lane];
+    row[lane] = static_cast<float>(values[lane]);
     lowest = std::min(lowest, values[lane]);
     highest = std::max(highest, values[lane]);
   }
@@ -68,6 +69,31 @@ void certain_factors(std::span<const Factor> factors, const std::uint16_t* value
       *live++ = factor.rises() ? highest > factor.knot : lowest < factor.knot;
     }
   }
+}
+
+template <bool kSquared>
+[[gnu::always_inline]] inline void mean_over_points(const Factor& factor,
+                                                    const LaneVariable& variable, LaneRow& out) {
+  const float slope = factor.rises() ? factor.unit : -factor.unit;
+  const float knot = float_in(factor.knot);
+  const FloatPack least = FloatPack{} + (factor.is_smooth() ? -HUGE_VALF : 0.0F);
+  FloatPack total[kPacks] = {};
+  for (int point = 0; point < variable.size; ++point) {
+    const FloatPack* x = packs(variable.probabilities[2 * point]);
+    const FloatPack* probability = packs(variable.probabilities[2 * point + 1]);
+    for (int p = 0; p < kPacks; ++p) {
+      const FloatPack line = slope * (x[p] - knot);
+      const FloatPack hinge = line > least ? line : least;
+      total[p] += probability[p] * (kSquared ? hinge * hinge : hinge);
+    }
+  }
+  for (int p = 0; p < kPacks; ++p) packs(out)[p] = total[p];
+}
+
+HDMR_ADP_VECTORISED
+void expected_numeric(const Factor& factor, const LaneVariable& variable, LaneRow& out) {
+  factor.is_squared() ? mean_over_points<true>(factor, variable, out)
+                      : mean_over_points<false>(factor, variable, out);
 }
 
 // Every factor on a two-valued variable, and every indicator, is linear in one probability.
@@ -167,7 +193,11 @@ FactorRows factor_rows(std::span<const Factor> factors, std::span<const MergedCo
   for (; i < factors.size() && factors[i].variable < std::ssize(variables); ++i) {
     const Factor& factor = factors[i];
     const LaneVariable& variable = variables[factor.variable];
-    if (variable.values != nullptr) {
+    if (factor.is_numeric()) {
+      variable.values != nullptr ? factor_values(factor, variable.values, kLanes, rows[i].data())
+                                 : expected_numeric(factor, variable, rows[i]);
+      live[i] = 1;
+    } else if (variable.values != nullptr) {
       const std::size_t first = i;
       while (i + 1 < factors.size() && factors[i + 1].variable == factor.variable) ++i;
       certain_factors(factors.subspan(first, i + 1 - first), variable.values, &rows[first],

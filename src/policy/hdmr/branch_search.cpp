@@ -58,7 +58,7 @@ BranchSearch::BranchSearch(Stepper& stepper, const Branching& branching, const S
 void BranchSearch::value_successors(const NextValue& next) {
   const int count = block_.count;
   const int successors = static_cast<int>(successor_values_.size());
-  const std::uint16_t* changed = forecast_.changed_values.data();
+  const Value* changed = forecast_.changed_values.data();
   for (std::size_t column = 0; column < state_columns_.size(); column += kLanes) {
     for (int lane = 0; lane + count <= kLanes; lane += count) {
       std::copy_n(&block_.states[column], count, &state_columns_[column + lane]);

@@ -38,7 +38,7 @@ class BranchSearch {
   int starts_;
   TupleBlock block_;
   BranchForecast forecast_;
-  std::vector<std::uint16_t> state_columns_, packed_columns_;  // [variable * kLanes + lane]
+  std::vector<Value> state_columns_, packed_columns_;  // [variable * kLanes + lane]
   std::vector<LaneVariable> packed_variables_;
   std::vector<LaneValues> successor_values_;  // discounted
   std::vector<LaneValues> branch_values_;

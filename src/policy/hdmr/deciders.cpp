@@ -127,8 +127,7 @@ std::unique_ptr<Decider> make_hdmr_decider(const Model& model, SharedPolicy poli
                                            DecisionRule rule) {
   if (policy->kind == HdmrPolicy::Kind::idle) return make_idle_decider(model);
   if (policy->kind == HdmrPolicy::Kind::random) return make_random_decider(model);
-  // Branches give the tables of Q themselves, so no advantage was fitted.
-  if (rule == DecisionRule::greedy && !decides_by_branches(model, policy->search)) {
+  if (rule == DecisionRule::greedy && !needs_no_advantage(model, policy->search)) {
     return std::make_unique<HdmrGreedyDecider>(model, std::move(policy));
   }
   return std::make_unique<HdmrLookaheadDecider>(model, std::move(policy));

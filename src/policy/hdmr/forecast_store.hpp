@@ -34,8 +34,8 @@ class ForecastStore {
   std::vector<Block> blocks_;
   std::vector<double> losses_;
   // For each scenario: its weights in rows_, then each variable in values_ or in rows_.
-  std::vector<std::uint8_t> certain_;
-  std::vector<std::uint16_t> values_;
+  std::vector<int> row_counts_;  // of each variable; 0 if it is certain
+  std::vector<Value> values_;
   std::vector<LaneRow> rows_;
 };
 

@@ -28,8 +28,11 @@ struct HdmrPolicy {
 
   // A baseline, or an expansion that has yet to see one state do better than another.
   bool is_aimless() const {
-    return std::ranges::all_of(
-        stages, [](const StageTables& tables) { return tables.value.weights.size() < 2; });
+    return std::ranges::all_of(stages, [](const StageTables& tables) {
+      const std::vector<float>& weights = tables.value.weights;
+      return std::all_of(weights.begin() + (weights.empty() ? 0 : 1), weights.end(),
+                         [](float weight) { return weight == 0.0F; });
+    });
   }
 
   // With no horizon there is one stage, which follows itself.

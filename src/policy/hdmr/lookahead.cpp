@@ -13,6 +13,7 @@ Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
       action_width_(model.info().actions.size()),
       valuer_(*stepper_),
       search_(*stepper_, tuning) {
+  if (has_numeric(model.info().actions)) numbers_.emplace(*stepper_, tuning);
   if (decides_by_branches(model, tuning))
     branches_.emplace(*stepper_, *structure_of(model).branching, tuning);
 }
@@ -91,6 +92,17 @@ void Lookahead::minimise_again(const Stage& stage, const Memory& memory,
   choose(stage, memory.action_counts, values_, states, out);
 }
 
+// The actions near the best are all but as good, so a short list has that one alone.
+void Lookahead::search_numbers(const Stage& stage, Values states, const Minima& out) {
+  listed_.resize(out.losses.size() * action_width_);
+  numbers_->minimise(stage.index, states, stage.next, out.losses, listed_);
+  if (!out.actions.empty()) std::ranges::copy(listed_, out.actions.begin());
+  if (ShortLists* lists = out.short_lists) {
+    lists->counts.resize(lists->counts.size() + out.losses.size(), 1);
+    lists->actions.insert(lists->actions.end(), listed_.begin(), listed_.end());
+  }
+}
+
 const Leaders& Lookahead::rank_listed(const Stage& stage, Values state,
                                       std::span<const double> values) {
   stepper_->list_actions(stage.index, state, most_listed_, listed_);
@@ -104,6 +116,7 @@ const Leaders& Lookahead::rank_listed(const Stage& stage, Values state,
 void Lookahead::choose(const Stage& stage, std::span<const int> action_counts,
                        std::span<const double> values, const std::function<Values()>& states,
                        const Minima& out) {
+  if (numbers_ && action_counts[0] == 0) return search_numbers(stage, states(), out);
   const bool losses_only = out.actions.empty() && out.short_lists == nullptr;
   Values all_states;
   for (std::size_t i = 0; i < out.losses.size(); ++i) {

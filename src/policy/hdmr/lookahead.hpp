@@ -1,5 +1,6 @@
 // Minimises Q over the feasible actions, for many states at once: by the model's branches if it has
-// them, by listing the actions where they are few, and by ActionSearch elsewhere.
+// them, by listing the actions where they are few, by NumericSearch if some are numeric, and by
+// ActionSearch elsewhere.
 #pragma once
 
 #include <functional>
@@ -8,10 +9,17 @@
 #include <span>
 #include <vector>
 
+#include "core/space.hpp"
 #include "policy/hdmr/action_search.hpp"
 #include "policy/hdmr/branch_search.hpp"
+#include "policy/hdmr/numeric_search.hpp"
 
 namespace hdmr_adp {
+
+// Whether Q is minimised with no advantage to propose actions, however many they are.
+inline bool needs_no_advantage(const Model& model, const SearchTuning& tuning) {
+  return decides_by_branches(model, tuning) || has_numeric(model.info().actions);
+}
 
 class Lookahead {
  public:
@@ -68,6 +76,7 @@ class Lookahead {
   void choose(const Stage& stage, std::span<const int> action_counts,
               std::span<const double> values, const std::function<Values()>& states,
               const Minima& out);
+  void search_numbers(const Stage& stage, Values states, const Minima& out);
   const Leaders& rank_listed(const Stage& stage, Values state, std::span<const double> values);
 
   std::unique_ptr<Stepper> stepper_;
@@ -77,6 +86,7 @@ class Lookahead {
   TupleValuer valuer_;
   ActionSearch search_;
   std::optional<BranchSearch> branches_;
+  std::optional<NumericSearch> numbers_;
   Leaders leaders_;
   std::vector<int> action_counts_;
   std::vector<double> values_;

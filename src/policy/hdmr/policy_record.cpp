@@ -19,6 +19,7 @@ constexpr std::size_t kRowLength = 3;  // of a factor, and of a merged coordinat
 // once, as one basis.
 struct FlatSums {
   std::vector<std::int32_t> factors;
+  std::optional<std::vector<float>> units;  // of the factors on numeric variables
   std::vector<std::uint8_t> orders;
   std::vector<std::int32_t> basis_sizes;
   std::vector<std::int32_t> stage_bases;
@@ -38,6 +39,7 @@ template <class Fields>
 void transfer_policy(Fields& fields, Held<Fields, FlatPolicy>& policy) {
   const auto transfer_sums = [&](const std::string& group, Held<Fields, FlatSums>& sums) {
     fields(group + "factors", sums.factors, kRowLength);
+    fields(group + "units", sums.units);
     fields(group + "term_orders", sums.orders);
     fields(group + "basis_sizes", sums.basis_sizes);
     fields(group + "stage_bases", sums.stage_bases);
@@ -62,6 +64,8 @@ FlatSums flatten_sums(const std::vector<StageTables>& stages, TermSum StageTable
       for (const Term& term : last->terms()) {
         flat.orders.push_back(static_cast<std::uint8_t>(term.size()));
         for (const Factor& factor : term) {
+          if (factor.is_numeric())
+            (flat.units ? *flat.units : flat.units.emplace()).push_back(factor.unit);
           flat.factors.insert(
               flat.factors.end(),
               {factor.variable, static_cast<std::int32_t>(factor.kind), factor.knot});
@@ -135,30 +139,39 @@ class PolicyBuilder {
     return std::exchange(left, left.subspan(count)).first(count);
   }
 
-  Term build_term(std::span<const std::int32_t>& factors, int order, Space space) const {
+  Term build_term(std::span<const std::int32_t>& factors, std::span<const float>& units, int order,
+                  Space space) const {
     Term term;
     require(order <= kMaxTermOrder);
     for (int i = 0; i < order; ++i) {
       const auto row = take(factors, kRowLength);
       require(row[0] >= 0 && row[0] < std::ssize(space) && row[1] >= 0 &&
-              row[1] <= static_cast<int>(Factor::Kind::below_squared) && row[2] >= 0 &&
-              row[2] < space[row[0]].size);
-      term.push_back({row[0], static_cast<Factor::Kind>(row[1]), row[2]});
+              row[1] <= static_cast<int>(Factor::Kind::parabola));
+      Factor& factor = term.emplace_back(Factor{row[0], static_cast<Factor::Kind>(row[1]), row[2]});
+      if (space[row[0]].is_numeric()) {
+        factor.unit = take(units, 1)[0];
+        require(factor.is_hinge() && std::isnormal(factor.unit) &&
+                std::isfinite(float_in(factor.knot)));
+      } else {
+        require(!factor.is_smooth() && is_valid(space[row[0]], factor.knot));
+      }
     }
     return term;
   }
 
   void build_sums(const FlatSums& flat, Space space,
-                  const std::function<bool(const Term&)>& is_valid, TermSum StageTables::*member,
+                  const std::function<bool(const Term&)>& is_allowed, TermSum StageTables::*member,
                   std::vector<StageTables>& stages) const {
     std::span<const std::int32_t> factors = flat.factors;
+    std::span<const float> units;
+    if (flat.units) units = *flat.units;
     std::span<const std::uint8_t> orders = flat.orders;
     std::vector<std::shared_ptr<const TermTree>> bases;
     for (const std::int32_t size : flat.basis_sizes) {
       std::vector<Term> terms;
       for (const std::uint8_t order : take(orders, size)) {
-        terms.push_back(build_term(factors, order, space));
-        require(is_valid(terms.back()));
+        terms.push_back(build_term(factors, units, order, space));
+        require(is_allowed(terms.back()));
       }
       require(!terms.empty() && terms[0].empty());
       bases.push_back(std::make_shared<const TermTree>(std::move(terms)));

@@ -1,5 +1,7 @@
 #include "policy/hdmr/q_values.hpp"
 
+#include <cmath>
+
 #include "core/keys.hpp"
 #include "core/profile.hpp"
 
@@ -19,7 +21,7 @@ void fill_lanes_from(int first, Values point, Value* columns) {
 
 void NextValue::evaluate(Values states, std::span<double> values) const {
   const std::size_t width = states.size() / values.size();
-  thread_local std::vector<std::uint16_t> columns;
+  thread_local std::vector<Value> columns;
   thread_local std::vector<LaneVariable> variables;
   columns.assign(width * kLanes, 0);
   variables.resize(width);
@@ -28,7 +30,7 @@ void NextValue::evaluate(Values states, std::span<double> values) const {
     const std::size_t count = std::min<std::size_t>(kLanes, values.size() - first);
     for (std::size_t i = 0; i < count; ++i) {
       for (std::size_t v = 0; v < width; ++v)
-        columns[v * kLanes + i] = static_cast<std::uint16_t>(states[(first + i) * width + v]);
+        columns[v * kLanes + i] = states[(first + i) * width + v];
     }
     LaneRow row;
     evaluator.evaluate(variables, row);
@@ -41,8 +43,9 @@ void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, cons
   std::size_t tuple = values.size();
   forecasts.expect(info, next.evaluator, values);
   for (const double loss : forecasts.losses()) {
-    values[tuple] = loss + info.discount * next.trusted(values[tuple]);
-    ++tuple;
+    const double value = loss + info.discount * next.trusted(values[tuple]);
+    // A term can overflow at a numeric state that is far from the sample.
+    values[tuple++] = std::isfinite(value) ? value : HUGE_VAL;
   }
   profile().tuples += forecasts.losses().size();
 }

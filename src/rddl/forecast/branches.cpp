@@ -132,6 +132,7 @@ class BranchPlanner {
 
 std::optional<BranchPlan> plan_branches(const ModelInfo& info, GroundModel& model,
                                         bool has_scenarios) {
+  if (has_numeric(info.actions)) return std::nullopt;
   BranchPlanner planner(info, model);
   if (!planner.split_step()) return std::nullopt;
   BranchPlan& plan = planner.plan();

@@ -3,6 +3,7 @@
 #include <map>
 #include <unordered_set>
 
+#include "rddl/forecast/quadrature.hpp"
 #include "rddl/graph/distributions.hpp"
 
 namespace hdmr_adp::rddl {
@@ -94,7 +95,8 @@ Cases Calculus::find_cases(NodeId id) {
 }
 
 Cases Calculus::listed(const Node& distribution) {
-  if (!is_listable(distribution)) throw TooMuchEffort();
+  if (!can_list(distribution)) throw TooMuchEffort();
+  if (!is_listable(distribution)) return merged(quadrature_of(graph_, distribution));
   const std::vector<NodeId>& x = distribution.arguments;
   const int count = static_cast<int>(distribution.range.high - distribution.range.low) + 1;
   spend(count);

@@ -25,7 +25,13 @@ bool is_listable(const Node& distribution);
 
 class Calculus {
  public:
-  explicit Calculus(Graph& graph) : graph_(graph) {}
+  // With `by_quadrature`, a rule stands in for a draw that cannot be listed; see quadrature.hpp.
+  explicit Calculus(Graph& graph, bool by_quadrature = false)
+      : graph_(graph), by_quadrature_(by_quadrature) {}
+
+  bool can_list(const Node& distribution) const {
+    return by_quadrature_ || is_listable(distribution);
+  }
 
   // These give nothing if the answer would take more than about `effort` operations.
   std::optional<Cases> try_cases(NodeId id, std::int64_t effort);
@@ -57,6 +63,7 @@ class Calculus {
   NodeId substituted(NodeId id, NodeId target, std::unordered_map<NodeId, NodeId>& done);
 
   Graph& graph_;
+  bool by_quadrature_;
   std::int64_t effort_left_ = 0;
   std::int64_t total_effort_left_ = 4'000'000;
   int depth_ = 0;

@@ -1,11 +1,23 @@
 #include "rddl/forecast/plan.hpp"
 
+#include <algorithm>
+#include <map>
+
+#include "rddl/forecast/quadrature.hpp"
+
 namespace hdmr_adp::rddl {
 namespace {
 
 // Beyond these, sampling is cheaper than the exact answer.
 constexpr std::int64_t kEffortPerVariable = 30'000;
 constexpr std::int64_t kEffortForReward = 500'000;
+
+// In a numeric model, a lattice of this many points is cheaper than a longer list of cases.
+constexpr int kLatticePoints = 32;
+constexpr std::size_t kMostNumericCases = 48;
+constexpr std::int64_t kEffortBeforeLattice = 3'000;
+// A reward needs no value function at its points, so it can afford more.
+constexpr int kRewardLatticePoints = 64;
 
 constexpr double kNegligibleFault = 1e-9;
 
@@ -20,23 +32,47 @@ struct Use {
 
 class Planner {
  public:
-  explicit Planner(GroundModel& model) : model_(model), graph_(model.graph), calculus_(graph_) {}
+  Planner(GroundModel& model, bool numeric)
+      : model_(model),
+        graph_(model.graph),
+        numeric_(numeric),
+        calculus_(graph_, numeric),
+        next_states_(model.next_states) {}
 
   ForecastPlan plan() {
-    std::vector<NodeId> order = graph_.reachable(model_.next_states);
+    ForecastPlan plan;
+    NodeId reward = model_.reward;
+    if (numeric_) {
+      next_states_.push_back(reward);
+      plan.is_exact = std::ranges::all_of(graph_.reachable(next_states_, kReadsDraw),
+                                          [&](NodeId id) { return is_listable(graph_[id]); });
+      next_states_ = in_standard_form(graph_, next_states_);
+      reward = next_states_.back();
+      next_states_.pop_back();
+      join_shared_draws();
+    }
+    std::vector<NodeId> order = graph_.reachable(next_states_);
     std::erase_if(order, [&](NodeId id) { return !graph_[id].is_random(); });
     trace_uses(order);
     for (const NodeId id : order) rewritten_[id] = rewrite(id);
 
-    ForecastPlan plan;
-    for (const NodeId next : model_.next_states) {
+    for (const NodeId next : next_states_) {
       const NodeId root = lookup(rewritten_, next);
-      const std::optional<Cases> cases = calculus_.try_cases(root, kEffortPerVariable);
+      std::optional<Cases> cases = calculus_.try_cases(
+          root, graph_[root].integer || !numeric_ ? kEffortPerVariable : kEffortBeforeLattice);
+      if (numeric_ && (!cases || (!plan.is_exact && cases->size() > kMostNumericCases))) {
+        cases = lattice_cases(graph_, root, kLatticePoints);
+        plan.is_exact = false;
+      }
       plan.next_states.push_back(cases ? *cases : Cases{{with_every_draw_chosen(root), kTrue}});
     }
     plan.needs_sampling = graph_.any(sampled_when_);
 
     // These come from the graph as it was, so they do not depend on the scenario.
+    if (numeric_) {
+      plan.expected_reward = numeric_mean(reward, plan.is_exact);
+      return plan;
+    }
     plan.expected_reward = calculus_.try_expectation(model_.reward, kEffortForReward);
     for (const Check& check : model_.checks) {
       const NodeId chance =
@@ -61,6 +97,51 @@ class Planner {
     return graph_.rebuild(id, std::move(arguments));
   }
 
+  // Several unlistable draws that variables share would multiply their scenarios, so they take the
+  // points of one lattice together.
+  void join_shared_draws() {
+    std::map<NodeId, int> readers;
+    for (const NodeId next : next_states_) {
+      for (const NodeId id : graph_.reachable({&next, 1}, kReadsDraw)) ++readers[id];
+    }
+    std::vector<NodeId> shared;
+    for (const auto& [id, count] : readers) {
+      if (count > 1 && !is_listable(graph_[id])) shared.push_back(id);
+    }
+    if (shared.size() < 2) return;
+    std::vector<NodeId> chances(kLatticePoints + 1, graph_.constant(1.0 / kLatticePoints));
+    chances[0] = graph_.new_draw();
+    const NodeId which = graph_.make(Op::discrete, std::move(chances));
+    const std::vector<std::vector<NodeId>> points = lattice_of(graph_, shared, kLatticePoints);
+    Replacements picks;
+    for (std::size_t d = 0; d < shared.size(); ++d) {
+      std::vector<NodeId> options{which};
+      for (const std::vector<NodeId>& point : points) options.push_back(point[d]);
+      picks[shared[d]] = graph_.make(Op::pick, std::move(options));
+    }
+    next_states_ = graph_.with_nodes(next_states_, kReadsDraw, std::move(picks));
+  }
+
+  // Term by term, so that only the terms with many draws need a lattice.
+  NodeId numeric_mean(NodeId id, bool& is_exact, int depth = 0) {
+    constexpr int kDeepest = 100;
+    const Node& node = graph_[id];
+    if (!node.is_random()) return id;
+    if (node.op == Op::sum && depth < kDeepest) {
+      std::vector<NodeId> means = node.arguments;
+      for (NodeId& mean : means) mean = numeric_mean(mean, is_exact, depth + 1);
+      return graph_.rebuild(id, std::move(means));
+    }
+    if (const auto mean =
+            calculus_.try_expectation(id, is_exact ? kEffortForReward : kEffortBeforeLattice))
+      return *mean;
+    is_exact = false;
+    std::vector<NodeId> parts;
+    for (const Case& point : lattice_cases(graph_, id, kRewardLatticePoints))
+      parts.push_back(graph_.multiply(point.probability, point.value));
+    return graph_.total(parts);
+  }
+
   void add_use(NodeId id, int variable, bool shared, NodeId needed) {
     Use& use = uses_[id];
     use.shared = use.shared || shared || (use.consumers > 0 && use.variable != variable);
@@ -71,8 +152,8 @@ class Planner {
 
   // Works down from the next state.
   void trace_uses(const std::vector<NodeId>& order) {
-    for (int i = 0; i < std::ssize(model_.next_states); ++i) {
-      add_use(model_.next_states[i], i, false, kTrue);
+    for (int i = 0; i < std::ssize(next_states_); ++i) {
+      add_use(next_states_[i], i, false, kTrue);
     }
     for (auto id = order.rbegin(); id != order.rend(); ++id) {
       const Node& node = graph_[*id];
@@ -82,7 +163,7 @@ class Planner {
         const NodeId argument = node.arguments[i];
         if (!graph_[argument].is_random()) continue;
         add_use(argument, use.variable, use.shared, graph_.all({needed, taken(node, i)}));
-        uses_[argument].feeds_unlistable |= use.feeds_unlistable || !is_listable(node);
+        uses_[argument].feeds_unlistable |= use.feeds_unlistable || !calculus_.can_list(node);
       }
     }
   }
@@ -112,7 +193,7 @@ class Planner {
     const Use& use = uses_.at(id);
     const NodeId result = rebuilt(id, rewritten_);
     if (!graph_[result].is_random()) return result;
-    if (original.is_distribution() && (use.feeds_unlistable || !is_listable(original))) {
+    if (original.is_distribution() && (use.feeds_unlistable || !calculus_.can_list(original))) {
       return with_every_draw_chosen(result);
     }
     if (!use.shared || use.consumers == 1) return result;
@@ -157,7 +238,9 @@ class Planner {
 
   GroundModel& model_;
   Graph& graph_;
+  bool numeric_;
   Calculus calculus_;
+  std::vector<NodeId> next_states_;
   std::unordered_map<NodeId, Use> uses_;
   Replacements rewritten_;
   std::vector<NodeId> sampled_when_;
@@ -165,6 +248,8 @@ class Planner {
 
 }  // namespace
 
-ForecastPlan plan_forecast(GroundModel& model) { return Planner(model).plan(); }
+ForecastPlan plan_forecast(GroundModel& model, bool numeric) {
+  return Planner(model, numeric).plan();
+}
 
 }  // namespace hdmr_adp::rddl

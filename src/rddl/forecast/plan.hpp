@@ -21,9 +21,12 @@ struct ForecastPlan {
   std::optional<NodeId> expected_reward;
   // By check: true where it fails with a probability that is not negligible.
   std::vector<NodeId> faults;
+  // False if a rule of quadrature stands in for some draw.
+  bool is_exact = true;
 };
 
-// Adds the plan's nodes to the model's graph.
-ForecastPlan plan_forecast(GroundModel& model);
+// Adds the plan's nodes to the model's graph. For a numeric model nothing is left to sampling, and
+// a forecast raises no faults, since a search for its actions tries wild ones.
+ForecastPlan plan_forecast(GroundModel& model, bool numeric);
 
 }  // namespace hdmr_adp::rddl

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <random>
 
+#include "core/quantiles.hpp"
 #include "hdmr_adp/core/random.hpp"
 
 namespace hdmr_adp::rddl {
@@ -199,6 +200,16 @@ constexpr auto kDistributions = std::to_array<Distribution>({
     {"Kumaraswamy", 2, {positive("first shape"), positive("second shape")},
      [](double u, double a, double b) { return std::pow(1 - std::pow(1 - u, 1 / b), 1 / a); },
      unit_interval, nullptr},
+
+    // For quadrature, whose points must map onto quantiles. No model can name these.
+    {"standard Normal", 0, {}, [](double u, double, double) { return normal_quantile(u); },
+     whole_line, nullptr},
+    {"standard Gamma", 1, {},
+     [](double u, double shape, double) { return gamma_quantile(u, shape); }, half_line, nullptr},
+    {"standard Beta", 2, {}, beta_quantile, unit_interval, nullptr},
+    {"standard Student", 1, {},
+     [](double u, double freedom, double) { return student_quantile(u, freedom); }, whole_line,
+     nullptr},
 });
 // clang-format on
 

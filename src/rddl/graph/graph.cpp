@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/keys.hpp"
+#include "core/numeric.hpp"
 #include "rddl/graph/distributions.hpp"
 #include "rddl/graph/functions.hpp"
 
@@ -49,6 +50,14 @@ NodeId Graph::variable(Op op, int index, Interval range, bool boolean) {
   Node node = leaf_node(op, index, range, op == Op::state ? kReadsState : kReadsAction);
   node.boolean = boolean;
   node.integer = true;
+  return intern(std::move(node));
+}
+
+NodeId Graph::numeric_variable(Op op, int index, Interval range, bool integer) {
+  if (range.is_point()) return constant(range.low);
+  Node node = leaf_node(op, index, range, op == Op::state ? kReadsState : kReadsAction);
+  node.numeric = true;
+  node.integer = integer;
   return intern(std::move(node));
 }
 
@@ -103,6 +112,14 @@ NodeId Graph::equal(NodeId a, NodeId b) {
   if (a <= kTrue && nodes_[b].boolean) return a == kTrue ? b : logical_not(b);
   if (a == b && !nodes_[a].range.is_whole()) return kTrue;
   return finish(Op::equal, {a, b});
+}
+
+NodeId Graph::rounds_like(NodeId x, double number) {
+  if (is_constant(x)) return kFalse;
+  Node node = leaf_node(Op::equal, 0, {0.0, 1.0}, nodes_[x].inputs);
+  node.arguments = {x, constant(static_cast<float>(number))};
+  node.boolean = node.integer = true;
+  return intern(std::move(node));
 }
 
 NodeId Graph::within(NodeId x, Interval range) {
@@ -356,7 +373,8 @@ std::vector<double> Graph::evaluate(std::span<const NodeId> roots, Values state,
     if (node.op == Op::constant) {
       values[id] = node.value;
     } else if (node.op == Op::state || node.op == Op::action) {
-      values[id] = node.range.low + (node.op == Op::state ? state : action)[node.index];
+      const Value value = (node.op == Op::state ? state : action)[node.index];
+      values[id] = node.numeric ? float_in(value) : node.range.low + value;
     } else if (node.op == Op::draw) {
       values[id] = uniform_of(draw_bits(key, node.index));
     } else {

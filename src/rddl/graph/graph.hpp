@@ -33,6 +33,7 @@ class Graph {
 
   NodeId constant(double value);
   NodeId variable(Op op, int index, Interval range, bool boolean);
+  NodeId numeric_variable(Op op, int index, Interval range, bool integer);
   NodeId new_draw();
   NodeId scenario_draw(NodeId draw);
 
@@ -46,6 +47,8 @@ class Graph {
   NodeId equal(NodeId a, NodeId b);
   NodeId less(NodeId a, NodeId b) { return make(Op::less, {a, b}); }
   NodeId less_equal(NodeId a, NodeId b) { return make(Op::less_equal, {a, b}); }
+  // Whether x is the float nearest to the number, even if that lies just outside x's range.
+  NodeId rounds_like(NodeId x, double number);
   NodeId within(NodeId x, Interval range);
 
   NodeId sum(const std::vector<Term>& terms, double offset = 0.0);

@@ -51,6 +51,7 @@ struct Node {
   Op op = Op::constant;
   int index = 0;  // of the variable, draw, function or distribution
   double value = 0.0;
+  bool numeric = false;  // a variable whose value holds its number
   std::vector<NodeId> arguments;
   std::vector<double> weights;
 

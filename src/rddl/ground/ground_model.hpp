@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
+#include "core/space.hpp"
 #include "rddl/graph/graph.hpp"
 #include "rddl/syntax/location.hpp"
 
@@ -47,12 +49,19 @@ struct GroundModel {
   std::vector<Condition> preconditions;
   std::vector<Condition> invariants;
   std::vector<Check> checks;
+  // Of the preconditions that compare numeric actions: by how much each is broken.
+  std::vector<NodeId> excesses;
 };
+
+// An integer with more values than a variable may have becomes a numeric one.
+inline bool is_too_wide(Interval range) { return !(range.high - range.low < kMaxVariableSize); }
 
 // The bounds of every state and action variable, as values rather than indices.
 struct Ranges {
   std::vector<Interval> states;
   std::vector<Interval> actions;
+  // By real state variable: numbers that it may take exactly, although a float cannot hold them.
+  std::map<int, std::vector<double>> exact_numbers{};
 
   bool operator==(const Ranges&) const = default;
 };

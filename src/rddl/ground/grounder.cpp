@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <unordered_set>
 
+#include "rddl/graph/functions.hpp"
 #include "rddl/ground/expander.hpp"
 
 namespace hdmr_adp::rddl {
@@ -14,15 +16,24 @@ class Grounder {
   Grounder(const Schema& schema, GroundModel& model, Limits limits)
       : schema_(schema), model_(model), graph_(model.graph), expander_(schema, model, limits) {}
 
-  void add_variables(Role role, const std::vector<Interval>& ranges, std::vector<NodeId>& nodes) {
+  void add_variables(Role role, const Ranges& all_ranges, std::vector<NodeId>& nodes) {
+    const Op op = role == Role::state ? Op::state : Op::action;
+    const std::vector<Interval>& ranges =
+        role == Role::state ? all_ranges.states : all_ranges.actions;
     for (std::size_t f = 0; f < schema_.fluents.size(); ++f) {
       const Fluent& fluent = schema_.fluents[f];
       if (fluent.role != role) continue;
       for (std::uint64_t grounding = 0; grounding < fluent.groundings; ++grounding) {
         const int index = static_cast<int>(nodes.size());
-        nodes.push_back(graph_.variable(role == Role::state ? Op::state : Op::action, index,
-                                        ranges[index], fluent.range == Fluent::Range::boolean));
-        expander_.variables[f].push_back(nodes.back());
+        const bool real = fluent.range == Fluent::Range::real;
+        nodes.push_back(real || is_too_wide(ranges[index])
+                            ? graph_.numeric_variable(op, index, ranges[index], !real)
+                            : graph_.variable(op, index, ranges[index],
+                                              fluent.range == Fluent::Range::boolean));
+        const auto exact = all_ranges.exact_numbers.find(index);
+        const bool restored = role == Role::state && exact != all_ranges.exact_numbers.end();
+        expander_.variables[f].push_back(restored ? with_exact_numbers(nodes.back(), exact->second)
+                                                  : nodes.back());
       }
     }
   }
@@ -45,6 +56,7 @@ class Grounder {
         const Interval range = ranges[model_.next_states.size()];
         const NodeId next = expander_.defined[f][grounding];
         model_.next_states.push_back(next);
+        if (fluent.range == Fluent::Range::real) continue;  // its range is proved, not declared
         expander_.begin_grounding(fluent, grounding);
         expander_.draws.require(graph_.within(next, range), next, fluent.definition->name.location,
                                 "the value of",
@@ -61,13 +73,16 @@ class Grounder {
   void add_conditions(const Domain& domain) {
     for (const Statement& statement : domain.preconditions) {
       for (const NodeId part : conjuncts(condition(statement, "a precondition", true))) {
-        model_.preconditions.push_back({part, statement.location});
+        add_precondition(part, statement.location);
       }
     }
     for (const Statement& statement : domain.constraints) {
       for (const NodeId part : conjuncts(condition(statement, "a constraint", true))) {
-        (graph_[part].reads(kReadsAction) ? model_.preconditions : model_.invariants)
-            .push_back({part, statement.location});
+        if (graph_[part].reads(kReadsAction)) {
+          add_precondition(part, statement.location);
+        } else {
+          model_.invariants.push_back({part, statement.location});
+        }
       }
     }
     for (const Statement& statement : domain.invariants) {
@@ -82,6 +97,52 @@ class Grounder {
   }
 
  private:
+  // A level that was cut off at 0.6 must still equal 0.6 after its trip through a float.
+  NodeId with_exact_numbers(NodeId variable, const std::vector<double>& numbers) {
+    NodeId restored = variable;
+    for (const double number : numbers) {
+      const NodeId is_rounded = graph_.rounds_like(variable, number);
+      restored = graph_.select(is_rounded, graph_.constant(number), restored);
+    }
+    return restored;
+  }
+
+  bool reads_action_that(NodeId id, bool (*is_wanted)(const Node&)) const {
+    return std::ranges::any_of(graph_.reachable({&id, 1}, kReadsAction), [&](NodeId leaf) {
+      return graph_[leaf].op == Op::action && is_wanted(graph_[leaf]);
+    });
+  }
+
+  // Real actions can meet an equation only to the precision of a float.
+  void add_precondition(NodeId condition, Location location) {
+    constexpr double kEquationSlack = 4e-6;
+    const bool negated = graph_[condition].op == Op::logical_not;
+    const Node& node = graph_[negated ? graph_[condition].arguments[0] : condition];
+    const bool orders = node.op == Op::less || node.op == Op::less_equal;
+    if ((orders || (node.op == Op::equal && !negated)) &&
+        reads_action_that(condition, [](const Node& action) { return action.numeric; })) {
+      const NodeId excess =
+          graph_.sum({{node.arguments[negated ? 1 : 0]}, {node.arguments[negated ? 0 : 1], -1.0}});
+      if (orders) {
+        model_.excesses.push_back(excess);
+      } else {
+        const bool real =
+            reads_action_that(condition, [](const Node& action) { return !action.integer; });
+        const NodeId other = node.arguments[graph_[node.arguments[0]].reads(kReadsAction) ? 1 : 0];
+        const NodeId size = graph_.make(Op::function, {other, kFalse}, find_function("abs"));
+        const NodeId slack = real ? graph_.sum({{size, kEquationSlack}}, kEquationSlack) : kFalse;
+        std::vector<NodeId> sides;
+        for (const double sign : {1.0, -1.0}) {
+          model_.excesses.push_back(graph_.sum({{excess, sign}, {slack, -1.0}}));
+          sides.push_back(graph_.less_equal(model_.excesses.back(), kFalse));
+        }
+        for (const NodeId side : sides) model_.preconditions.push_back({side, location});
+        return;
+      }
+    }
+    model_.preconditions.push_back({condition, location});
+  }
+
   NodeId converted(const Fluent& fluent, NodeId value, Location location) {
     if (fluent.range == Fluent::Range::integer) {
       return expander_.draws.whole_number(value, location, "the value of");
@@ -138,8 +199,8 @@ GroundModel ground(const Domain& domain, const Schema& schema, std::span<const i
                    const Ranges& ranges, Limits limits) {
   GroundModel model;
   Grounder grounder(schema, model, limits);
-  grounder.add_variables(Role::state, ranges.states, model.states);
-  grounder.add_variables(Role::action, ranges.actions, model.actions);
+  grounder.add_variables(Role::state, ranges, model.states);
+  grounder.add_variables(Role::action, ranges, model.actions);
   for (const int fluent : order) grounder.define(fluent);
   grounder.collect_next_states(ranges.states);
   if (domain.reward) grounder.add_reward(*domain.reward);

@@ -81,7 +81,7 @@ Group group_of(const Graph& graph, const Inequality& inequality, std::span<const
   std::vector<double> costs;
   for (const auto& [id, weight] : inequality.weights) {
     const Node& node = graph[id];
-    if (node.op != Op::action || total.unbounded > 0) continue;
+    if (node.op != Op::action || !node.integer || total.unbounded > 0) continue;
     if (defaults[node.index] != (weight > 0.0 ? node.range.low : node.range.high)) continue;
     group.variables.push_back(node.index);
     costs.push_back(std::abs(weight));
@@ -109,9 +109,10 @@ void narrow_ranges(const Graph& graph, std::span<const Condition> conditions, Op
       const double end = (inequality.limit - others) / weight;
       Interval& range = ranges[node.index];
       if (weight > 0.0) {
-        range.high = std::fmin(range.high, std::floor(end + kBoundSlack) + 0.0);
+        range.high =
+            std::fmin(range.high, (node.integer ? std::floor(end + kBoundSlack) : end) + 0.0);
       } else {
-        range.low = std::fmax(range.low, std::ceil(end - kBoundSlack) + 0.0);
+        range.low = std::fmax(range.low, (node.integer ? std::ceil(end - kBoundSlack) : end) + 0.0);
       }
     }
   }

@@ -26,6 +26,7 @@ struct GroundFluent {
   std::uint64_t grounding;
 
   bool is_integer() const { return fluent->range == Fluent::Range::integer; }
+  bool is_real() const { return fluent->range == Fluent::Range::real; }
   // The initial value of a state, or the default of an action.
   double value() const { return fluent->value_at(grounding); }
 };
@@ -57,13 +58,35 @@ std::vector<double> values_of(const std::vector<GroundFluent>& variables) {
   return values;
 }
 
+// The initial value and those that a definition can pass on unchanged, as far as floats lose them.
+std::vector<double> inexact_constants(const Graph& graph, NodeId definition, double initial) {
+  constexpr std::size_t kMostVisited = 64;
+  std::vector<double> numbers{initial};
+  std::vector<NodeId> open{definition};
+  for (std::size_t i = 0; i < std::min(open.size(), kMostVisited); ++i) {
+    const Node& node = graph[open[i]];
+    if (node.op == Op::constant) numbers.push_back(node.value);
+    const bool branches = node.op == Op::select || node.op == Op::pick;
+    if (branches || node.op == Op::minimum || node.op == Op::maximum) {
+      open.insert(open.end(), node.arguments.begin() + (branches ? 1 : 0), node.arguments.end());
+    }
+  }
+  std::erase_if(numbers, [](double number) {
+    return static_cast<float>(number) == number || std::isnan(number);
+  });
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  return numbers;
+}
+
 class ProblemBuilder {
  public:
-  ProblemBuilder(Domain& domain, Schema& schema, int horizon, Limits limits)
+  ProblemBuilder(Domain& domain, Schema& schema, int horizon, Limits limits, bool assumes_counts)
       : domain_(domain),
         schema_(schema),
         horizon_(horizon),
         limits_(limits),
+        assumes_counts_(assumes_counts),
         order_(resolve(domain, schema)),
         states_(ground_fluents(schema, Role::state, domain.name.location)),
         actions_(ground_fluents(schema, Role::action, domain.name.location)),
@@ -75,18 +98,20 @@ class ProblemBuilder {
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       info.states.push_back(variable_of(states_[i], ranges_.states[i]));
-      problem.initial_state.push_back(
-          static_cast<Value>(states_[i].value() - ranges_.states[i].low));
+      problem.initial_state.push_back(value_of(info.states.back(), states_[i].value()));
     }
     for (std::size_t i = 0; i < actions_.size(); ++i) {
       info.actions.push_back(variable_of(actions_[i], ranges_.actions[i]));
     }
-    const std::vector<double> defaults = values_of(actions_);
+    std::vector<double> defaults;
+    for (const Variable& action : info.actions)
+      defaults.push_back(number_of(action, action.default_value));
     const int count = static_cast<int>(actions_.size());
     const int cap = std::min(schema_.max_nondefault_actions.value_or(count),
                              implied_action_cap(problem.step, defaults));
     if (cap < count) info.max_nondefault_actions = cap;
-    if (horizon_ != kNoHorizon) problem.clocks = clocks_of(problem.step);
+    problem.has_assumed_bound = has_assumed_;
+    if (horizon_ != kNoHorizon) problem.clocks = clocks_of(problem.step, info);
     absorb_terminal_states(problem.step, defaults);
   }
 
@@ -100,6 +125,7 @@ class ProblemBuilder {
     for (const GroundFluent& variable : variables) {
       const Fluent& fluent = *variable.fluent;
       Interval range{0.0, fluent.type == kNumeric ? 1.0 : schema_.size_of(fluent.type) - 1.0};
+      if (variable.is_real()) range = {};
       if (variable.is_integer()) {
         const auto given = fluent.given_ranges.find(variable.grounding);
         range = given == fluent.given_ranges.end() ? fluent.given_range : given->second;
@@ -137,7 +163,7 @@ class ProblemBuilder {
 
   std::string initial_assignment(const GroundFluent& state) const {
     const auto value = state.value();
-    if (state.is_integer()) return fmt::format("{}={}", name_of(state), value);
+    if (state.is_integer() || state.is_real()) return fmt::format("{}={}", name_of(state), value);
     if (state.fluent->type == kNumeric) return fmt::format("{}={}", name_of(state), value != 0.0);
     return name_of(state) + "=" +
            schema_.types[state.fluent->type].objects[static_cast<std::size_t>(value)];
@@ -170,6 +196,7 @@ class ProblemBuilder {
     const ClockRun run = clock_run(model);
     const Ranges before = ranges_;
     for (std::size_t clock = 0; clock < run.variables.size(); ++clock) {
+      if (states_[run.variables[clock]].is_real()) continue;
       Interval& range = ranges_.states[run.variables[clock]];
       if (std::isinf(range.low)) range.low = run.range_of(clock).low;
       if (std::isinf(range.high)) range.high = run.range_of(clock).high;
@@ -178,13 +205,12 @@ class ProblemBuilder {
   }
 
   // A clock that leaves its range raises an error at that step, unless the episode has ended.
-  Clocks clocks_of(const GroundModel& model) const {
+  Clocks clocks_of(const GroundModel& model, const ModelInfo& info) const {
     const ClockRun run = clock_run(model);
     Clocks clocks{run.variables, {}, run.first_repeat >= 0 && 2 * run.first_repeat <= horizon_};
     for (std::size_t i = 0; i < run.values.size(); ++i) {
-      const Interval range = ranges_.states[run.variables[i % run.variables.size()]];
       clocks.readings.push_back(
-          static_cast<Value>(std::clamp(run.values[i], range.low, range.high) - range.low));
+          nearest_value(info.states[run.variables[i % run.variables.size()]], run.values[i]));
     }
     return clocks;
   }
@@ -192,17 +218,21 @@ class ProblemBuilder {
   // Models often leave unsaid that a count is never negative. The guess cannot give a wrong
   // answer, since a step out of range is an error.
   void assume_counts(const GroundModel& model, std::vector<Interval>& ranges,
-                     std::vector<std::string>& warnings) const {
+                     std::vector<std::string>& warnings) {
     if (std::ranges::all_of(ranges, [](Interval range) { return std::isfinite(range.low); }))
       return;
     const ClockRun run = clock_run(model);
     for (std::size_t clock = 0; clock < run.variables.size(); ++clock) {
       double& low = ranges[run.variables[clock]].low;
-      if (std::isinf(low)) low = std::min(0.0, run.range_of(clock).low);
+      if (std::isinf(low) && states_[run.variables[clock]].is_integer())
+        low = std::min(0.0, run.range_of(clock).low);
     }
+    if (!assumes_counts_) return;
     const Fluent* reported = nullptr;
     for (std::size_t i = 0; i < states_.size(); ++i) {
-      if (std::isfinite(ranges[i].low) || states_[i].value() < 0.0) continue;
+      if (std::isfinite(ranges[i].low) || states_[i].value() < 0.0 || states_[i].is_real())
+        continue;
+      has_assumed_ = true;
       ranges[i].low = 0.0;
       const Fluent* fluent = states_[i].fluent;
       if (std::exchange(reported, fluent) == fluent) continue;
@@ -222,8 +252,18 @@ class ProblemBuilder {
     narrow_ranges(model.graph, model.preconditions, Op::state, playable);
     for (std::size_t i = 0; i < states_.size(); ++i) {
       Interval& range = ranges.states[i];
-      if (range != ranges_.states[i]) continue;
       const Interval next = model.graph[model.next_states[i]].range;
+      if (states_[i].is_real()) {
+        // Only what its definition proves, and that once: it might shrink a little for ever.
+        const Interval known = ranges_.states[i];
+        range = {std::isinf(known.low) ? next.low : known.low,
+                 std::isinf(known.high) ? next.high : known.high};
+        ranges.exact_numbers.try_emplace(
+            static_cast<int>(i),
+            inexact_constants(model.graph, model.next_states[i], states_[i].value()));
+        continue;
+      }
+      if (range != ranges_.states[i]) continue;
       if (std::isinf(range.low)) {
         range.low = std::isinf(next.low) ? playable[i].low : std::ceil(next.low);
       }
@@ -235,7 +275,9 @@ class ProblemBuilder {
                            const std::vector<Interval>& before, std::vector<Interval>& after) {
       for (std::size_t i = 0; i < variables.size(); ++i) {
         const double value = variables[i].value();
-        after[i] = variables[i].is_integer() ? hull(after[i], {value, value}) : before[i];
+        after[i] = variables[i].is_integer() || variables[i].is_real()
+                       ? hull(after[i], {value, value})
+                       : before[i];
       }
     };
     settle(states_, ranges_.states, ranges.states);
@@ -246,19 +288,18 @@ class ProblemBuilder {
   Variable variable_of(const GroundFluent& source, Interval range) const {
     const Fluent& fluent = *source.fluent;
     const std::string name = name_of(source);
-    if (!range.is_finite()) {
-      fail_at(fluent.location,
-              fmt::format("the integer fluent {} has no {} bound; state one in {}, or give its "
-                          "range with --set {}=LOW..HIGH",
-                          name, std::isinf(range.low) ? "lower" : "upper",
-                          fluent.role == Role::state ? "state-invariants" : "action-preconditions",
-                          fluent.name));
+    if (source.is_real() || is_too_wide(range)) {
+      // A state's bounds round as its numbers do.
+      if (fluent.role == Role::state)
+        range = {static_cast<float>(range.low), static_cast<float>(range.high)};
+      Variable variable =
+          (source.is_real() ? Variable::real : Variable::count)(name, range.low, range.high);
+      variable.default_value = nearest_value(variable, fluent.default_value);
+      return variable;
     }
-    if (range.high - range.low >= kMaxVariableSize ||
-        std::max(-range.low, range.high) > kLargestInteger) {
-      fail_at(fluent.location,
-              fmt::format("{} has the range {}..{}, but the limit is {} values, none beyond 1e15",
-                          name, range.low, range.high, kMaxVariableSize));
+    if (std::max(-range.low, range.high) > kLargestInteger) {
+      fail_at(fluent.location, fmt::format("{} has the range {}..{}, but the limit is 1e15", name,
+                                           range.low, range.high));
     }
     Variable variable = Variable::boolean(name);
     if (source.is_integer()) {
@@ -300,6 +341,8 @@ class ProblemBuilder {
   const Schema& schema_;
   int horizon_;
   Limits limits_;
+  bool assumes_counts_;
+  bool has_assumed_ = false;
   std::vector<int> order_;
   std::vector<GroundFluent> states_;
   std::vector<GroundFluent> actions_;
@@ -330,8 +373,8 @@ void report_constant_faults(const GroundModel& model, std::vector<std::string>& 
 
 Problem read_problem(std::span<const RddlSource> sources,
                      const std::map<std::string, std::string>& overrides,
-                     std::optional<int> horizon, std::vector<std::string>& warnings,
-                     Limits limits) {
+                     std::optional<int> horizon, std::vector<std::string>& warnings, Limits limits,
+                     bool assumes_counts) {
   if (sources.empty()) throw InputError("no RDDL file was given");
   Problem problem;
   problem.sources = std::make_unique<std::vector<RddlSource>>(sources.begin(), sources.end());
@@ -344,7 +387,8 @@ Problem read_problem(std::span<const RddlSource> sources,
     fail_at(document.instances[0].name.location,
             "the instance has no horizon; state one, or give --horizon");
   }
-  ProblemBuilder(document.domains[0], schema, *horizon, limits).build(problem, warnings);
+  ProblemBuilder(document.domains[0], schema, *horizon, limits, assumes_counts)
+      .build(problem, warnings);
   report_constant_faults(problem.step, warnings);
 
   if (*horizon == kNoHorizon && schema.discount == 1.0 && problem.step.terminal != kFalse) {

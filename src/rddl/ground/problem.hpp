@@ -1,4 +1,4 @@
-// From RDDL text to a grounded problem with finite variables and a legal initial state.
+// From RDDL text to a grounded problem with a legal initial state.
 #pragma once
 
 #include <map>
@@ -20,6 +20,7 @@ struct Problem {
   ModelInfo info;
   std::vector<Value> initial_state;
   Clocks clocks;
+  bool has_assumed_bound = false;  // an integer with no lower bound was taken to be at least 0
   // A terminal state is absorbing, pays nothing and allows the default action.
   GroundModel step;
 };
@@ -27,7 +28,7 @@ struct Problem {
 Problem read_problem(std::span<const RddlSource> sources,
                      const std::map<std::string, std::string>& overrides,
                      std::optional<int> horizon, std::vector<std::string>& warnings,
-                     Limits limits = {});
+                     Limits limits = {}, bool assumes_counts = true);
 
 // The message of a failed check, with its place in the file. `value` is empty if it is not known.
 std::string describe_fault(const Check& check, std::optional<double> value,

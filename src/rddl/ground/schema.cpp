@@ -199,10 +199,6 @@ void Schema::declare_fluent(const FluentDeclaration& declaration) {
   const std::string_view range = declaration.range.text;
   if (range == "real") {
     fluent.range = Fluent::Range::real;
-    require(fluent.role != Role::state,
-            "is a real-valued state fluent, which is not supported; use bool, int or an enum");
-    require(fluent.role != Role::action,
-            "is a real-valued action fluent, which is not supported; use bool, int or an enum");
   } else if (range == "int") {
     fluent.range = Fluent::Range::integer;
   } else if (range != "bool") {

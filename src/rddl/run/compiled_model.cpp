@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "model/validation.hpp"
 #include "rddl/actions/constraint_network.hpp"
 
 namespace hdmr_adp::rddl {
@@ -14,8 +15,7 @@ NodeId within_action_budget(const ModelInfo& info, GroundModel& step) {
   std::vector<NodeId> changed;
   for (std::size_t i = 0; i < step.actions.size(); ++i) {
     const Variable& variable = info.actions[i];
-    const NodeId idle =
-        graph.constant(static_cast<double>(variable.lowest + variable.default_value));
+    const NodeId idle = graph.constant(number_of(variable, variable.default_value));
     changed.push_back(graph.logical_not(graph.equal(step.actions[i], idle)));
   }
   return graph.less_equal(graph.total(changed), graph.constant(*info.max_nondefault_actions));
@@ -27,7 +27,8 @@ std::vector<int> fresh_variables(const Problem& problem, const ForecastPlan& pla
   int outcomes = 1;
   for (int v = 0; v < std::ssize(plan.next_states); ++v) {
     const Value size = problem.info.states[v].size;
-    if (plan.next_states[v].size() == 1 || outcomes * size > Structure::kMostFreshOutcomes)
+    if (problem.info.states[v].is_numeric() || plan.next_states[v].size() == 1 ||
+        outcomes * size > Structure::kMostFreshOutcomes)
       continue;
     std::vector<NodeId> nodes;
     for (const Case& outcome : plan.next_states[v])
@@ -45,7 +46,7 @@ std::vector<int> fresh_variables(const Problem& problem, const ForecastPlan& pla
   return fresh;
 }
 
-std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Graph& graph,
+std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Problem& problem,
                                const std::vector<int>& left_out) {
   std::vector<NodeId> numbers{plan.expected_reward.value_or(kFalse)};
   for (int v = 0; v < std::ssize(plan.next_states); ++v) {
@@ -53,7 +54,9 @@ std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Graph& graph,
     const Cases& cases = plan.next_states[v];
     for (const Case& outcome : cases) {
       if (cases.size() > 1) numbers.push_back(outcome.probability);
-      if (cases.size() == 1 || !graph.is_constant(outcome.value)) numbers.push_back(outcome.value);
+      if (cases.size() == 1 || problem.info.states[v].is_numeric() ||
+          !problem.step.graph.is_constant(outcome.value))
+        numbers.push_back(outcome.value);
     }
   }
   return numbers;
@@ -63,7 +66,7 @@ std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Graph& graph,
 
 CompiledModel::CompiledModel(Problem source)
     : problem(std::move(source)),
-      plan(plan_forecast(problem.step)),
+      plan(plan_forecast(problem.step, is_numeric(problem.info))),
       state_inputs(state_inputs_of(problem.step)) {
   GroundModel& step = problem.step;
   Graph& nodes = step.graph;
@@ -76,13 +79,13 @@ CompiledModel::CompiledModel(Problem source)
 
   forecast_fault = nodes.any(plan.faults);
   const std::array forecast_masks{forecast_fault, plan.needs_sampling};
-  forecaster = compile(nodes, forecast_masks, numbers_in(plan, nodes, {}));
+  forecaster = compile(nodes, forecast_masks, numbers_in(plan, problem, {}));
 
   structure.clocks = problem.clocks;
   structure.fresh = fresh_variables(problem, plan);
   if (!structure.fresh.empty()) {
     forecaster_without_fresh =
-        compile(nodes, forecast_masks, numbers_in(plan, nodes, structure.fresh));
+        compile(nodes, forecast_masks, numbers_in(plan, problem, structure.fresh));
   }
   if (std::optional<BranchPlan> found = plan_branches(problem.info, step, forecaster.choices > 0)) {
     branch_plan = std::move(*found);
@@ -98,6 +101,8 @@ CompiledModel::CompiledModel(Problem source)
   conditions.push_back(within_action_budget(problem.info, step));
   feasible = nodes.all(std::move(conditions));
   feasibility = compile(nodes, {&feasible, 1}, {});
+
+  constrainer = compile(nodes, {}, step.excesses);
 
   lawful = nodes.all(nodes_of(step.invariants));
   lawfulness = compile(nodes, {&lawful, 1}, {});

@@ -33,6 +33,8 @@ struct CompiledModel {
   Program feasibility;
   NodeId feasible = kTrue;  // the preconditions hold, and the action is within the budget
 
+  Program constrainer;  // the excesses
+
   Program lawfulness;
   NodeId lawful = kTrue;  // the state invariants hold
 

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 #include <stdexcept>
 
+#include "core/numeric.hpp"
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
@@ -21,6 +23,7 @@ inline Value index_of(double value, double lowest, double last) {
 }
 
 inline Value index_of(double value, const Variable& variable) {
+  if (variable.is_numeric()) return value_holding(value);
   return index_of(value, static_cast<double>(variable.lowest), variable.size - 1);
 }
 
@@ -36,12 +39,25 @@ HDMR_ADP_VECTORISED void store_indices(const Numbers& values, const Variable& va
   for (int lane = 0; lane < kLanes; ++lane) column[lane] = index_of(values[lane], lowest, last);
 }
 
-HDMR_ADP_VECTORISED void store_short_indices(const Numbers& values, const Variable& variable,
-                                             std::uint16_t* __restrict column) {
-  const auto lowest = static_cast<double>(variable.lowest);
-  const double last = variable.size - 1;
-  for (int lane = 0; lane < kLanes; ++lane)
-    column[lane] = static_cast<std::uint16_t>(index_of(values[lane], lowest, last));
+// Writes 0 where a number has overflowed or is NaN, and returns those lanes.
+HDMR_ADP_VECTORISED Mask store_numbers(const Numbers& numbers, Value* __restrict column) {
+  Mask overflowed = 0;
+  for (Mask lane = 0; lane < kLanes; ++lane) {
+    const bool sound = std::abs(numbers[lane]) <= kMaxNumber;
+    overflowed |= static_cast<Mask>(!sound) << lane;
+    column[lane] = value_holding(sound ? numbers[lane] : 0.0);
+  }
+  return overflowed;
+}
+
+Mask store_values(const Numbers& numbers, const Variable& variable, Value* column) {
+  if (variable.is_numeric()) return store_numbers(numbers, column);
+  store_indices(numbers, variable, column);
+  return 0;
+}
+
+HDMR_ADP_VECTORISED void store_probabilities(const Numbers& values, float* __restrict row) {
+  for (int lane = 0; lane < kLanes; ++lane) row[lane] = probability_of(values[lane]);
 }
 
 HDMR_ADP_VECTORISED void add_probabilities(const Numbers& values, float* __restrict row) {
@@ -70,6 +86,7 @@ Dynamics::Dynamics(const CompiledModel& model)
       forecaster_(model.forecaster),
       brancher_(model.brancher),
       ignored_(info_.states.size(), false),
+      numeric_(is_numeric(info_)),
       options_(info_.states.size()),
       next_(info_.states.size()) {}
 
@@ -110,21 +127,55 @@ void Dynamics::run_forecaster(int stage, const TupleBlock& block) {
   if (const Mask faults = forecaster_.mask(model_.forecast_fault) & first_lanes(block.count)) {
     fail_check(stage, block, faults, model_.plan.faults, false);
   }
+  if (numeric_) return;
   check_rewards(stage, block, forecaster_.numbers(model_.plan.expected_reward.value_or(kFalse)));
 }
 
 void Dynamics::sample(int stage, const TupleBlock& block, std::span<Value> next,
-                      std::span<double, kLanes> loss) {
+                      std::span<double, kLanes> loss, bool tolerates_overflow) {
   const GroundModel& step = model_.problem.step;
   sampler_.run(block);
-  if (const Mask faults = sampler_.mask(model_.sample_fault) & first_lanes(block.count)) {
+  const Numbers& rewards = sampler_.numbers(step.reward);
+  Mask overflowed = 0;
+  for (std::size_t i = 0; i < info_.states.size(); ++i) {
+    overflowed |=
+        store_values(sampler_.numbers(step.next_states[i]), info_.states[i], &next[i * kLanes]);
+  }
+  for (int lane = 0; lane < block.count; ++lane) {
+    loss[lane] = -rewards[lane];
+    if (tolerates_overflow && !(std::abs(rewards[lane]) <= kMaxPayoff))
+      overflowed |= lane_bit(lane);
+  }
+  const Mask excused = tolerates_overflow ? overflowed : 0;
+  if (const Mask faults =
+          sampler_.mask(model_.sample_fault) & first_lanes(block.count) & ~excused) {
     fail_check(stage, block, faults, model_.sample_faults, true);
   }
-  const Numbers& rewards = sampler_.numbers(step.reward);
-  check_rewards(stage, block, rewards);
-  for (int lane = 0; lane < block.count; ++lane) loss[lane] = -rewards[lane];
-  for (std::size_t i = 0; i < info_.states.size(); ++i) {
-    store_indices(sampler_.numbers(step.next_states[i]), info_.states[i], &next[i * kLanes]);
+  if (!tolerates_overflow) check_rewards(stage, block, rewards);
+  for (overflowed &= first_lanes(block.count); overflowed != 0; overflowed &= overflowed - 1) {
+    const int lane = std::countr_zero(overflowed);
+    handle_overflow(stage, block, lane, tolerates_overflow, next);
+    loss[lane] = kMaxPayoff;
+  }
+}
+
+void Dynamics::handle_overflow(int stage, const TupleBlock& block, int lane, bool tolerated,
+                               std::span<Value> next) const {
+  const LaneTuple tuple(info_, block, lane);
+  put_lane(next, lane, tuple.state);
+  for (std::size_t i = 0; i < info_.states.size() && !tolerated; ++i) {
+    const double number = sampler_.numbers(model_.problem.step.next_states[i])[lane];
+    if (std::abs(number) <= kMaxNumber) continue;
+    Place{info_, stage, tuple.state, tuple.action}.fail(
+        fmt::format("the next value of {} is {}; it must be a finite number, at most {} in size",
+                    info_.states[i].name, number, kMaxNumber));
+  }
+}
+
+void Dynamics::read_precise_states(std::span<double> states) const {
+  for (std::size_t i = 0; i < states.size() / kLanes; ++i) {
+    if (!info_.states[i].is_numeric()) continue;
+    std::ranges::copy(sampler_.numbers(model_.problem.step.next_states[i]), &states[i * kLanes]);
   }
 }
 
@@ -132,7 +183,13 @@ void Dynamics::forecast(int stage, const TupleBlock& block, Forecast& forecast) 
   run_forecaster(stage, block);
   expect_loss(stage, block, forecast.loss);
   Mask sampled = 0;
+  overflowed_ = 0;
   while (const Mask too_wide = walk_scenarios(block, sampled, forecast)) sampled |= too_wide;
+  for (int lane = 0; numeric_ && lane < block.count; ++lane) {
+    const bool sound =
+        (overflowed_ & lane_bit(lane)) == 0 && std::abs(forecast.loss[lane]) <= kMaxPayoff;
+    if (!sound) forecast.loss[lane] = HUGE_VAL;
+  }
 }
 
 void Dynamics::ignore_fresh_variables() {
@@ -156,8 +213,8 @@ void Dynamics::forecast_branches(const TupleBlock& block, BranchForecast& foreca
   std::size_t change = 0;
   for (const std::vector<int>& variables : model_.structure.branching->changes) {
     for (const int variable : variables) {
-      store_short_indices(brancher_.numbers(plan.changed_values[change]), info_.states[variable],
-                          &forecast.changed_values[change * kLanes]);
+      store_values(brancher_.numbers(plan.changed_values[change]), info_.states[variable],
+                   &forecast.changed_values[change * kLanes]);
       ++change;
     }
   }
@@ -195,7 +252,25 @@ Mask Dynamics::walk_scenarios(const TupleBlock& block, Mask sampled, Forecast& f
   return 0;
 }
 
-void Dynamics::store_scenario(int lanes, Scenario& scenario) const {
+void Dynamics::store_points(const Cases& cases, Scenario& scenario) {
+  std::size_t at = scenario.points.size();
+  scenario.points.resize(at + 2 * cases.size() * kLanes);
+  for (const Case& point : cases) {
+    alignas(64) std::array<Value, kLanes> numbers;
+    Mask overflowed =
+        store_numbers(forecaster_.numbers(point.value), numbers.data()) & walk_.active();
+    std::memcpy(&scenario.points[at], numbers.data(), sizeof numbers);
+    store_probabilities(forecaster_.numbers(point.probability), &scenario.points[at + kLanes]);
+    for (; overflowed != 0; overflowed &= overflowed - 1) {
+      const int lane = std::countr_zero(overflowed);
+      if (scenario.points[at + kLanes + lane] > 0.0F) overflowed_ |= lane_bit(lane);
+    }
+    at += 2 * kLanes;
+  }
+}
+
+void Dynamics::store_scenario(int lanes, Scenario& scenario) {
+  scenario.points.clear();
   for (int lane = 0; lane < kLanes; ++lane) {
     scenario.weight[lane] = static_cast<float>(walk_.weight(lane));
   }
@@ -205,7 +280,14 @@ void Dynamics::store_scenario(int lanes, Scenario& scenario) const {
     scenario.certain[i] = cases.size() == 1 || ignored_[i] ? 1 : 0;
     if (ignored_[i]) continue;
     if (cases.size() == 1) {
-      store_indices(forecaster_.numbers(cases[0].value), variable, &scenario.values[i * kLanes]);
+      overflowed_ |= store_values(forecaster_.numbers(cases[0].value), variable,
+                                  &scenario.values[i * kLanes]) &
+                     walk_.active();
+      continue;
+    }
+    if (variable.is_numeric()) {
+      scenario.point_counts[i] = static_cast<int>(cases.size());
+      store_points(cases, scenario);
       continue;
     }
     float* rows = &scenario.probabilities[offsets_[i] * kLanes];
@@ -279,7 +361,7 @@ bool Dynamics::add_scenario(double reward) {
 
 bool Dynamics::successors(int stage, const TupleBlock& block, Outcomes& outcomes) {
   constexpr int kMostScenarios = 1 << 18;
-  if (!model_.plan.expected_reward) return false;
+  if (!model_.plan.expected_reward || !model_.plan.is_exact) return false;
   run_forecaster(stage, block);
   const double reward = forecaster_.numbers(*model_.plan.expected_reward)[0];
   listed_.clear();
@@ -301,7 +383,8 @@ bool Dynamics::successors(int stage, const TupleBlock& block, Outcomes& outcomes
 std::optional<double> Dynamics::marginals(int stage, const TupleBlock& block,
                                           std::span<double> probabilities) {
   const Program& program = model_.forecaster;
-  if (!model_.plan.expected_reward || program.scenario_begin < program.instructions.size()) {
+  if (numeric_ || !model_.plan.expected_reward ||
+      program.scenario_begin < program.instructions.size()) {
     return std::nullopt;
   }
   run_forecaster(stage, block);

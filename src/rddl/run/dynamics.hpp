@@ -16,7 +16,8 @@ class Dynamics {
 
   // As in Stepper.
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
-              std::span<double, kLanes> loss);
+              std::span<double, kLanes> loss, bool tolerates_overflow = false);
+  void read_precise_states(std::span<double> states) const;
   void forecast(int stage, const TupleBlock& block, Forecast& forecast);
   void ignore_fresh_variables();
   void forecast_branches(const TupleBlock& block, BranchForecast& forecast);
@@ -39,7 +40,10 @@ class Dynamics {
 
   void expect_loss(int stage, const TupleBlock& block, std::span<double, kLanes> loss);
   Mask walk_scenarios(const TupleBlock& block, Mask sampled, Forecast& forecast);
-  void store_scenario(int lanes, Scenario& scenario) const;
+  void store_scenario(int lanes, Scenario& scenario);
+  void store_points(const Cases& cases, Scenario& scenario);
+  void handle_overflow(int stage, const TupleBlock& block, int lane, bool tolerated,
+                       std::span<Value> next) const;
 
   bool add_scenario(double reward);
   double list_options();
@@ -51,6 +55,8 @@ class Dynamics {
   Machine forecaster_;
   Machine brancher_;
   std::vector<bool> ignored_;  // by state variable
+  bool numeric_;
+  Mask overflowed_ = 0;  // in the forecast at hand
   ScenarioWalk walk_;
 
   // For one tuple: by variable, the next values that are possible in the current scenario.

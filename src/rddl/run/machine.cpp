@@ -3,6 +3,7 @@
 #include <functional>
 #include <utility>
 
+#include "core/numeric.hpp"
 #include "rddl/graph/distributions.hpp"
 #include "rddl/graph/functions.hpp"
 
@@ -80,6 +81,7 @@ class Executor {
         return;
       case Op::state:
       case Op::action: {
+        if (instruction_.numeric) return read_numbers(out);
         const Value* values = column();
         for (int i = 0; i < Width; ++i) out[i] = value + values[i];
         return;
@@ -173,6 +175,15 @@ class Executor {
         for (int i = 0; i < Width; ++i) out[i] += (term & kLaneBits[i]) != 0 ? weight : 0.0;
       }
     }
+  }
+
+  [[gnu::always_inline]] void read_numbers(double* __restrict out) const {
+    const Value* values = column();
+    for (int i = 0; i < Width; ++i) out[i] = float_in(values[i]);
+    if (instruction_.op != Op::state || run_.block.precise_states.empty()) return;
+    const double* precise = &run_.block.precise_states[instruction_.index * kLanes];
+    for (int i = 0; i < Width; ++i)
+      out[i] = static_cast<float>(precise[i]) == out[i] ? precise[i] : out[i];
   }
 
   [[gnu::always_inline]] void look_up(double* __restrict out) const {

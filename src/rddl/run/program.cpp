@@ -132,7 +132,7 @@ class Compiler {
     const int slot = yields_mask ? program_.mask_registers++ : take_number_register();
     (yields_mask ? program_.mask_slot : program_.number_slot)[id] = slot;
     program_.instructions.push_back(
-        {op, yields_mask, slot, static_cast<int>(program_.operands.size()),
+        {op, yields_mask, graph_[id].numeric, slot, static_cast<int>(program_.operands.size()),
          static_cast<int>(operands.size()),
          op == Op::choice ? program_.choices++ : graph_[id].index, value});
     program_.operands.insert(program_.operands.end(), operands.begin(), operands.end());

@@ -23,7 +23,7 @@ Reach reach_of(const Graph& graph, NodeId id, const std::vector<Reach>& known) {
   const Node& node = graph[id];
   if (node.reads(kReadsDraw | kReadsScenario)) return {kManyInputs};
   if (node.op == Op::state || node.op == Op::action) {
-    return {value_count(node) <= kLongestTable ? id : kManyInputs};
+    return {!node.numeric && value_count(node) <= kLongestTable ? id : kManyInputs};
   }
   Reach reach{kNoVariable, is_costly(node.op)};
   for (const NodeId argument : node.arguments) {

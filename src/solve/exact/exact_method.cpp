@@ -42,8 +42,11 @@ class ExactMethod {
         action_bytes_(PointPacker(info_.actions).width()) {}
 
   Record run(const SolveOptions& options) {
+    // Clocks that never come round give each stage its own states.
+    const Clocks& clocks = structure_of(model_).clocks;
+    const bool shares_states = info_.stationary && (clocks.empty() || clocks.repeat);
     pass_.find_states(exact_limits(info_, options.memory_limit_megabytes, comm_),
-                      info_.stationary ? StateSearch::Goal::closure : StateSearch::Goal::by_stage);
+                      shares_states ? StateSearch::Goal::closure : StateSearch::Goal::by_stage);
     comm_.together([&] { make_table(); });
     // The cache's arrays double as they grow.
     Backup backup(pass_.lister(), pass_.sets(), pass_.spare_bytes() / 4);

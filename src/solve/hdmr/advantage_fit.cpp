@@ -1,5 +1,6 @@
 #include "solve/hdmr/advantage_fit.hpp"
 
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -71,7 +72,7 @@ void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::
   TupleValuer& valuer = lookahead_.valuer();
   valuer.begin(stage, next);
   for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
-    const std::uint16_t* column = &chunk.values[first];
+    const Value* column = &chunk.values[first];
     for (std::size_t v = 0; v < state.size(); ++v) state[v] = column[v * kChunkRows];
     for (std::size_t v = 0; v < info.actions.size(); ++v) {
       for (std::size_t k = 0; k < kTuplesPerState; ++k) {
@@ -87,7 +88,9 @@ void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::
     const double reference = default_is_feasible_[row / kTuplesPerState]
                                  ? own[0]
                                  : std::accumulate(own.begin(), own.end(), 0.0) / kTuplesPerState;
-    for (std::size_t k = 0; k < kTuplesPerState; ++k) targets_[row + k] = own[k] - reference;
+    for (std::size_t k = 0; k < kTuplesPerState; ++k) {
+      targets_[row + k] = std::isfinite(own[k] - reference) ? own[k] - reference : 0.0;
+    }
   }
 }
 

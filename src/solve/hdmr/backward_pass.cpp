@@ -3,9 +3,12 @@
 #include <limits>
 #include <optional>
 
+#include "expansion/sparse/quadratic_terms.hpp"
+#include "model/validation.hpp"
 #include "solve/hdmr/advantage_fit.hpp"
 #include "solve/hdmr/backups.hpp"
 #include "solve/hdmr/run_summary.hpp"
+#include "solve/hdmr/state_spread.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -68,17 +71,40 @@ class SweepPass {
       if (auto tree = (sweep_.policy.stages[known].*member).tree) return tree;
     }
     const HdmrPolicy& latest = *run_.state.latest;
-    if (latest.stages.empty()) return zero_sum().tree;
+    if (latest.stages.empty())
+      return member == &StageTables::value ? with_quadratic(zero_sum().tree->terms())
+                                           : zero_sum().tree;
     const TermSum& last = latest.stages[plan_.stationary ? 0 : stage].*member;
     if (member == &StageTables::advantage) return last.tree;
     std::vector<Term> terms =
         renumber_merges(last.tree->terms(), info_.states.size(), last.merges, sweep_.policy.merges);
     std::erase_if(terms, [&](const Term& term) { return !suits_value(term); });
+    return with_quadratic(std::move(terms));
+  }
+
+  // Of the numeric variables. Those terms that do not pay leave as any others do.
+  std::shared_ptr<const TermTree> with_quadratic(std::vector<Term> terms) const {
+    std::vector<int> numeric;
+    for (int v = 0; v < std::ssize(info_.states); ++v) {
+      if (info_.states[v].is_numeric()) numeric.push_back(v);
+    }
+    std::vector<Value> centre(info_.states.size());
+    layout_.unpack_state(sweep_.visits, 0, centre);
+    for (Term& term :
+         quadratic_terms(info_.states, numeric, centre, plan_.tuning.most_paired_variables)) {
+      const auto is_same = [&](const Term& other) {
+        return std::ranges::is_permutation(term, other);
+      };
+      if (suits_value(term) && std::ranges::none_of(terms, is_same))
+        terms.push_back(std::move(term));
+    }
     return std::make_shared<const TermTree>(std::move(terms));
   }
 
   bool suits_value(const Term& term) const {
     return std::ssize(term) <= run_.options.max_order &&
+           (std::ranges::none_of(term, &Factor::is_numeric) ||
+            degree_of(term) <= plan_.tuning.most_numeric_degree) &&
            std::ranges::all_of(term,
                                [&](const Factor& factor) { return plan_.fits(factor.variable); }) &&
            has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
@@ -87,7 +113,7 @@ class SweepPass {
   void fit_advantage(int stage) {
     TermSum& advantage = sweep_.policy.stages[stage].advantage;
     if (advantage.tree) return;  // restored from a checkpoint
-    if (plan_.by_branches) {
+    if (!plan_.fits_advantage) {
       advantage = zero_sum();
       return;
     }
@@ -108,6 +134,8 @@ class SweepPass {
 
   void fit_value(int stage) {
     const Tuning& tuning = plan_.tuning;
+    std::vector<double> targets = sweep_.results;
+    if (is_numeric(info_)) tame_outliers(targets, tuning.most_target_spreads);
     // More terms than distinct states would only cost time.
     const std::size_t most_terms =
         std::min(plan_.value_terms, sample_->pool.entries.size() + tuning.spare_terms);
@@ -125,8 +153,8 @@ class SweepPass {
     std::vector<float> prior;
     if (stage < info_.horizon && share > 0.0) prior = sweep_.policy.stages[stage + 1].value.weights;
     for (float& weight : prior) weight *= static_cast<float>(share);
-    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(sweep_.results, growth, prior)
-                                     : sample_->value_fit.fit(sweep_.results, prior);
+    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(targets, growth, prior)
+                                     : sample_->value_fit.fit(targets, prior);
     fit.sum.merges = sweep_.policy.merges;
     if (stage == plan_.typical_stage()) note_effects(info_, sample_->pool, stage, fit.sum, sweep_);
     if (stage < info_.horizon) {

@@ -3,10 +3,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/statistics.hpp"
 #include "expansion/fit/candidates.hpp"
 #include "expansion/fit/dense_products.hpp"
 #include "expansion/fit/normal_equations.hpp"
-#include "core/statistics.hpp"
+#include "expansion/sparse/quadratic_terms.hpp"
+#include "model/validation.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -27,7 +29,8 @@ std::vector<float> roots_of_weights(std::span<const BellmanRow> rows, const Tuni
       total > 0.0 ? tuning.weight_slope * static_cast<double>(rows.size()) / total : 0.0;
   std::vector<float> roots(rows.size());
   std::ranges::transform(rows, roots.begin(), [&](const BellmanRow& row) {
-    return static_cast<float>(std::pow(1 + slope * std::abs(row.value - *low), -tuning.weight_power / 2));
+    return static_cast<float>(
+        std::pow(1 + slope * std::abs(row.value - *low), -tuning.weight_power / 2));
   });
   return roots;
 }
@@ -88,13 +91,6 @@ void add_differences(const TermTree& tree, const LaneRow* rows, const LaneRow& s
           packs(scale)[p] * (packs(here[term])[p] - packs(product)[p]);
     }
   });
-}
-
-// How fast a term grows with its variables.
-int degree_of(const Term& term) {
-  int degree = 0;
-  for (const Factor& factor : term) degree += !factor.rises() ? 0 : factor.is_squared() ? 2 : 1;
-  return degree;
 }
 
 // Normal equations whose columns are centred, so that the constant stands apart, and have length 1.
@@ -181,8 +177,7 @@ class BellmanFit {
       residuals[row] =
           static_cast<float>(std::clamp(scaled_residual(row) / kClippedDeviations, -1.0, 1.0));
     }
-    const Dictionary dictionary(design_.space(), design_.cell_counts(), tuning_.fit,
-                                tuning_.x0 > 0);
+    const Dictionary dictionary(design_);
     const auto allowed = [this](const Term& term) {
       return std::ssize(term) <= run_.options.max_order && degree_of(term) <= tuning_.most_degree;
     };
@@ -237,8 +232,9 @@ class BellmanFit {
   SelectionRule selection_rule(const StandardEquations& standard) const {
     const double least_gain =
         tuning_.fit.chance_gain * standard.squared_target / static_cast<double>(roots_.size());
-    const std::size_t fixed = std::min(
-        old_.weights.size(), first_value(info_, tuning_, run_.options.max_order).weights.size());
+    const std::size_t fixed =
+        std::min(old_.weights.size(),
+                 first_value(run_.model, tuning_, run_.options.max_order).weights.size());
     return {least_gain, least_gain * tuning_.fit.share_to_stay, plan_.value_terms + fixed,
             static_cast<int>(fixed)};
   }
@@ -299,20 +295,17 @@ class BellmanFit {
 
 }  // namespace
 
-TermSum first_value(const ModelInfo& info, const Tuning& tuning, int max_order) {
+TermSum first_value(const Model& model, const Tuning& tuning, int max_order) {
+  const Space space = model.info().states;
   std::vector<Term> terms(1);
-  std::vector<Factor> lines;
-  for (std::int32_t v = 0; v < std::ssize(info.states); ++v) {
-    if (info.states[v].size == 2) terms.push_back({{v, Factor::Kind::equals, 1}});
-    if (!is_graded(info.states[v])) continue;
-    lines.push_back({v, Factor::Kind::above, 0});
-    terms.push_back({lines.back()});
-    terms.push_back({{v, Factor::Kind::above_squared, 0}});
+  std::vector<int> graded;
+  for (std::int32_t v = 0; v < std::ssize(space); ++v) {
+    if (space[v].size == 2) terms.push_back({{v, Factor::Kind::equals, 1}});
+    if (is_graded(space[v])) graded.push_back(v);
   }
-  const bool paired = max_order > 1 && std::ssize(lines) <= tuning.most_paired_variables;
-  for (std::size_t i = 0; paired && i < lines.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) terms.push_back({lines[j], lines[i]});
-  }
+  std::ranges::move(quadratic_terms(space, graded, initial_states_of(model).state(0),
+                                    max_order > 1 ? tuning.most_paired_variables : 0),
+                    std::back_inserter(terms));
   std::vector<float> weights(terms.size(), 0.0F);
   return {std::make_shared<const TermTree>(std::move(terms)), std::move(weights)};
 }

@@ -24,7 +24,7 @@ struct BellmanStep {
 
 // The terms that every value has, first among its terms: those of a quadratic function, which tell
 // how costly the states beyond the sample are. Their weights are 0.
-TermSum first_value(const ModelInfo& info, const Tuning& tuning, int max_order);
+TermSum first_value(const Model& model, const Tuning& tuning, int max_order);
 
 // Collective. From the sweep's value; with `revise`, the terms may change.
 BellmanStep take_bellman_step(HdmrRun& run, const SweepPlan& plan, const BellmanSample& sample,

@@ -5,30 +5,47 @@
 #include "core/keys.hpp"
 #include "core/statistics.hpp"
 #include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
 #include "policy/hdmr/lookahead.hpp"
 #include "solve/hdmr/exploration.hpp"
+#include "solve/hdmr/state_spread.hpp"
 #include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
 namespace {
 
-// By variable: 1 + its standard deviation, or 0 if it is not to be displaced.
-std::vector<double> displacement_scales(const ModelInfo& info,
-                                        std::span<const std::int64_t> visits) {
+struct Displacement {
+  double scale = 0.0;  // 0 if the variable stays as it is
+  double least = -HUGE_VAL;
+};
+
+// By variable. An integer's scale is 1 + its standard deviation. A numeric variable that has always
+// been positive stays so, as a stock or a price must.
+std::vector<Displacement> displacements_of(const ModelInfo& info,
+                                           std::span<const std::int64_t> visits) {
   constexpr std::size_t kStatesMeasured = 2048;
   const VisitLayout layout(info);
   const std::size_t count = visits.size() / layout.words();
-  std::vector<SampleMean> means(info.states.size());
-  std::vector<Value> state(means.size());
+  const std::size_t width = info.states.size();
+  std::vector<Value> states;
   for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1) {
-    layout.unpack_state(visits, visit, state);
-    for (std::size_t v = 0; v < state.size(); ++v) means[v].add(state[v]);
+    states.resize(states.size() + width);
+    layout.unpack_state(visits, visit, std::span(states).last(width));
   }
-  std::vector<double> scales(means.size(), 0.0);
-  for (std::size_t v = 0; v < scales.size(); ++v) {
-    if (is_graded(info.states[v])) scales[v] = 1 + means[v].standard_deviation();
+  const StateSpread spread(info.states, states);
+  std::vector<Displacement> displacements(width);
+  for (int v = 0; v < std::ssize(info.states); ++v) {
+    const Variable& variable = info.states[v];
+    if (variable.is_numeric()) {
+      displacements[v] = {spread.spread(v) + (variable.kind == Variable::Kind::count ? 1 : 0),
+                          spread.least(v) >= 0.0 ? spread.least(v) / 2 : -HUGE_VAL};
+    } else if (is_graded(variable)) {
+      SampleMean mean;
+      for (std::size_t at = v; at < states.size(); at += width) mean.add(states[at]);
+      displacements[v].scale = 1 + mean.standard_deviation();
+    }
   }
-  return scales;
+  return displacements;
 }
 
 // Nearly a standard normal number: the sum of three uniform ones.
@@ -49,13 +66,14 @@ class ChunkSampler {
         visits_(run.state.sweep.visits),
         layout_(info_),
         seed_(derive_key(plan.exploration_seed, run.state.sweep.stage, 1)),
-        scales_(displacement_scales(info_, visits_)),
+        displacements_(displacements_of(info_, visits_)),
         value_(tables_.value, tables_.floor, 1.0),
         lookahead_(run.model, tuning_.search),
         block_(info_),
         next_(block_.states.size()),
         actions_(kChunkRows * info_.actions.size()) {
     block_.count = kLanes;
+    lookahead_.stepper().tolerate_overflow();
   }
 
   void share_proposal(const Communicator& comm) {
@@ -80,10 +98,30 @@ class ChunkSampler {
       chunk.states = reached;
       back_up(chunk, rows);
     }
+    if (replace_overflowed(chunk.states, rows)) back_up(chunk, rows);
   }
 
  private:
   std::size_t width() const { return info_.states.size(); }
+
+  // By the last sound state before each. Returns whether there were any.
+  bool replace_overflowed(std::span<Value> states, std::span<const BellmanSample::Row> rows) const {
+    const auto is_sound = [](const BellmanSample::Row& row) {
+      return std::abs(row.residual) < kMaxPayoff;
+    };
+    if (std::ranges::all_of(rows, is_sound)) return false;
+    std::size_t sound = std::ranges::find_if(rows, is_sound) - rows.begin();
+    if (sound == rows.size())
+      throw InputError("the model overflows or turns NaN under every action that was tried");
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      if (is_sound(rows[row])) {
+        sound = row;
+      } else {
+        std::ranges::copy(states.subspan(sound * width(), width()), &states[row * width()]);
+      }
+    }
+    return true;
+  }
 
   void step_aside(std::size_t first_visit, Random& random, std::span<Value> states) {
     const PhaseScope scope(Phase::model);
@@ -115,12 +153,12 @@ class ChunkSampler {
           tuning_.least_displacement *
           std::pow(tuning_.most_displacement / tuning_.least_displacement, random.uniform());
       for (std::size_t v = 0; v < width(); ++v) {
-        const auto change =
-            scales_[v] > 0.0
-                ? static_cast<Value>(std::lround(size * scales_[v] * bell_shaped(random)))
-                : 0;
-        block_.states[v * kLanes + lane] =
-            std::clamp(from[lane * width() + v] + change, 0, info_.states[v].size - 1);
+        Value& value = block_.states[v * kLanes + lane] = from[lane * width() + v];
+        const auto [scale, least] = displacements_[v];
+        if (scale == 0.0) continue;
+        const double number =
+            number_of(info_.states[v], value) + size * scale * bell_shaped(random);
+        value = nearest_value(info_.states[v], std::max(number, least));
       }
     }
     const std::uint64_t lawful = lookahead_.stepper().lawful_states(block_);
@@ -162,7 +200,7 @@ class ChunkSampler {
   std::span<const std::int64_t> visits_;
   VisitLayout layout_;
   std::uint64_t seed_;
-  std::vector<double> scales_;
+  std::vector<Displacement> displacements_;
   NextValue value_;
   Lookahead lookahead_;
   std::optional<Proposal> proposal_;

@@ -36,13 +36,14 @@ class ChainWalker {
         restart_rate_(stride_ / chain_life(run, plan)),
         exploration_(std::min(1.0, plan.tuning.explored_reach / run.state.reach)),
         policy_(std::make_shared<HdmrPolicy>(run.state.sweep.policy)),
-        aimless_(std::ranges::all_of(policy_->stages[0].value.weights,
-                                     [](float weight) { return weight == 0.0F; })),
+        aimless_(policy_->is_aimless()),
         decider_(make_hdmr_decider(
             run.model, aimless_ ? std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::random})
                                 : policy_)),
         cached_(run.model.info(), *decider_),
-        batch_(run.model, cached_) {}
+        batch_(run.model, cached_) {
+    batch_.stepper().tolerate_overflow();
+  }
 
   void walk(std::size_t chunk, std::span<std::int64_t> out) {
     const PhaseScope scope(Phase::model);
@@ -70,6 +71,7 @@ class ChainWalker {
                         batch_.action(i));
         }
         batch_.advance(0, slot * stride_ + step);
+        restart_overflowed(batch_, true, random);
       }
     }
   }

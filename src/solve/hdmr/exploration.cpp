@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/keys.hpp"
 #include "model/action_space.hpp"
+#include "model/validation.hpp"
 #include "policy/episodes.hpp"
 #include "policy/hdmr/deciders.hpp"
+#include "solve/hdmr/state_spread.hpp"
 #include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
@@ -27,24 +30,29 @@ class RareVisits {
              const Tuning& tuning) {
     const std::size_t most =
         tuning.most_jump_targets * (scouting ? tuning.scouting_target_factor : 1);
-    const std::vector<int> offsets = cell_offsets(info.states);
-    std::vector<double> counts(offsets.back(), 0.0);
-    std::vector<Value> state(info.states.size());
+    const std::size_t width = info.states.size();
+    std::vector<Value> cells(std::min(count, most) * width);
     Random random(first);
     for (std::size_t i = 0; i < std::min(count, most); ++i) {
       visits_.push_back(first + step * (count > most ? random.below(count) : i));
-      layout.unpack_state(visits, visits_.back(), state);
-      for (std::size_t v = 0; v < state.size(); ++v) ++counts[offsets[v] + state[v]];
+      layout.unpack_state(visits, visits_.back(), std::span(cells).subspan(i * width, width));
     }
-    double total = 0.0;
-    for (const std::size_t visit : visits_) {
-      layout.unpack_state(visits, visit, state);
-      for (std::size_t v = 0; v < state.size(); ++v) {
-        const double seen = counts[offsets[v] + state[v]];
-        total += 1.0 / (scouting ? seen * seen : seen);
+    std::vector<double> rarities(visits_.size(), 0.0);
+    const StateSpread spread(info.states, cells);
+    std::vector<double> counts;
+    for (int v = 0; v < std::ssize(info.states); ++v) {
+      const bool numeric = info.states[v].is_numeric();
+      counts.assign(numeric ? StateSpread::kCells : info.states[v].size, 0.0);
+      for (std::size_t at = v; at < cells.size(); at += width) {
+        if (numeric) cells[at] = spread.cell_of(v, cells[at]);
+        ++counts[cells[at]];
       }
-      cumulative_.push_back(total);
+      for (std::size_t i = 0; i < rarities.size(); ++i) {
+        const double seen = counts[cells[i * width + v]];
+        rarities[i] += 1.0 / (scouting ? seen * seen : seen);
+      }
     }
+    std::partial_sum(rarities.begin(), rarities.end(), std::back_inserter(cumulative_));
   }
 
   std::size_t draw(Random& random) const {
@@ -70,7 +78,10 @@ class Explorer {
         latest_(make_hdmr_decider(run.model, run.state.latest)),
         best_(make_hdmr_decider(run.model, run.state.best)),
         with_latest_(run.model, *latest_),
-        with_best_(run.model, *best_) {}
+        with_best_(run.model, *best_) {
+    with_latest_.stepper().tolerate_overflow();
+    with_best_.stepper().tolerate_overflow();
+  }
 
   // Later episodes may jump to visits of the first `episodes`.
   void allow_jumps(std::size_t episodes) {
@@ -110,6 +121,7 @@ class Explorer {
         change_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
       }
       batch.advance(stage, stage);
+      restart_overflowed(batch, plan_.stationary, random);
     }
     record(batch, first, info_.horizon, out);
   }
@@ -149,6 +161,31 @@ void change_one_variable(const ModelInfo& info, Random& random, std::span<Value>
   }
 }
 
+// Every numeric variable moves, by a share of its range or else of the action's size.
+void shake_numbers(const ModelInfo& info, const Tuning& tuning, double shrinkage, Random& random,
+                   std::span<Value> action) {
+  const double share =
+      shrinkage * tuning.least_perturbation *
+      std::pow(tuning.most_perturbation / tuning.least_perturbation, random.uniform());
+  double total = 0.0;
+  for (std::size_t v = 0; v < action.size(); ++v)
+    total += std::abs(number_of(info.actions[v], action[v]));
+  for (std::size_t v = 0; v < action.size(); ++v) {
+    const Variable& variable = info.actions[v];
+    if (!variable.is_numeric()) continue;
+    const double number = number_of(variable, action[v]);
+    double size = variable.high() - variable.low();
+    if (std::isinf(size))
+      size = total > 0.0
+                 ? 2 * std::abs(number) + std::min(total / action.size(), 10 * std::abs(number) + 1)
+                 : 1.0;
+    const double deviation =
+        std::max(share * size, variable.kind == Variable::Kind::count ? shrinkage : 0.0);
+    action[v] =
+        nearest_value(variable, number + deviation * draw_number(-HUGE_VAL, HUGE_VAL, random));
+  }
+}
+
 // Restores the default of one variable on which `original` and `action` agree.
 void undo_one_variable(const ModelInfo& info, Values original, Random& random,
                        std::span<Value> action) {
@@ -168,8 +205,10 @@ void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values st
   const ModelInfo& info = stepper.info();
   const std::vector<Value> original(action.begin(), action.end());
   for (int attempt = 0; attempt < tuning.perturbation_tries; ++attempt) {
+    const bool numeric = has_numeric(info.actions);
     change_one_variable(info, random, action);
-    if (attempt % 2 == 1 || !within_budget(info, action)) {
+    if (numeric) shake_numbers(info, tuning, std::exp2(-attempt), random, action);
+    if ((attempt % 2 == 1 && !numeric) || !within_budget(info, action)) {
       undo_one_variable(info, original, random, action);
     }
     if (!std::ranges::equal(action, original) && within_budget(info, action) &&
@@ -180,6 +219,18 @@ void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values st
   }
 }
 
+void restart_overflowed(EpisodeBatch& batch, bool any_stage, Random& random) {
+  for (int i = 0; i < batch.count(); ++i) {
+    if (batch.loss(i) < kMaxPayoff) continue;
+    const int other = static_cast<int>(random.below(batch.count()));
+    if (batch.loss(other) < kMaxPayoff) {
+      std::ranges::copy(batch.state(other), batch.state(i).begin());
+    } else if (any_stage) {
+      batch.stepper().sample_initial(random, batch.state(i));
+    }
+  }
+}
+
 double exploration_rate(const Tuning& tuning, int episode) {
   constexpr std::array kRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
   return tuning.exploration_scale * kRates[episode % kRates.size()];
@@ -187,7 +238,8 @@ double exploration_rate(const Tuning& tuning, int episode) {
 
 void change_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
                    std::span<Value> action) {
-  if (random.uniform() < tuning.random_action_share) {
+  if (random.uniform() < (has_numeric(stepper.info().actions) ? tuning.numeric_random_share
+                                                              : tuning.random_action_share)) {
     stepper.random_action(stage, state, random, action);
   } else {
     perturb_action(stepper, tuning, stage, state, random, action);

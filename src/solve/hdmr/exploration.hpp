@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/stepper.hpp"
+#include "policy/episodes.hpp"
 #include "solve/hdmr/run.hpp"
 #include "solve/hdmr/sweep_plan.hpp"
 
@@ -16,6 +17,10 @@ void explore(HdmrRun& run, const SweepPlan& plan);
 std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
                                           std::span<const std::int64_t> visits,
                                           const SweepPlan& plan, const SweepPlan& next);
+
+// An episode whose last step overflowed goes on from where another stands, or else, if the start
+// suits any stage, from there.
+void restart_overflowed(EpisodeBatch& batch, bool any_stage, Random& random);
 
 // The share of an episode's actions that exploration changes, by its place in a chunk.
 double exploration_rate(const Tuning& tuning, int episode);

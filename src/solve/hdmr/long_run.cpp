@@ -2,11 +2,11 @@
 
 #include <limits>
 
+#include "policy/hdmr/deciders.hpp"
 #include "solve/hdmr/advantage_fit.hpp"
 #include "solve/hdmr/bellman_fit.hpp"
 #include "solve/hdmr/chains.hpp"
 #include "solve/hdmr/run_summary.hpp"
-#include "policy/hdmr/deciders.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -41,7 +41,8 @@ TermSum fit_advantage(HdmrRun& run, const SweepPlan& plan, const StatePool& pool
       .fit(0, NextValue(tables.value, tables.floor, 1.0), true);
 }
 
-// The mean of min Q - V over the chains' states, which is the long-run mean loss if they have settled.
+// The mean of min Q - V over the chains' states, which is the long-run mean loss if they have
+// settled.
 double predicted_gain(const HdmrRun& run, const HdmrPolicy& policy) {
   constexpr std::size_t kStates = 8192;
   const ModelInfo& info = run.model.info();
@@ -85,7 +86,7 @@ void run_round(HdmrRun& run, const SweepPlan& plan) {
   if (is_last) take_average(sums, plan.rounds - first_averaged_round(plan), tables.value);
   if (is_last || plan.wide_actions) {
     const StatePool pool(run.model.info(), plan, sweep.visits, 0);
-    if (!plan.by_branches) tables.advantage = fit_advantage(run, plan, pool, tables);
+    if (plan.fits_advantage) tables.advantage = fit_advantage(run, plan, pool, tables);
     if (is_last) note_effects(run.model.info(), pool, 0, tables.value, sweep);
   }
 
@@ -110,7 +111,7 @@ void begin_rounds(HdmrRun& run, const SweepPlan& plan) {
   sweep.stage = 0;
   sweep.policy = {HdmrPolicy::Kind::expansion, {}, state.latest->stages, plan.tuning.search};
   if (sweep.policy.stages.empty()) {
-    sweep.policy.stages = {{first_value(run.model.info(), plan.tuning, run.options.max_order),
+    sweep.policy.stages = {{first_value(run.model, plan.tuning, run.options.max_order),
                             std::numeric_limits<double>::lowest(), zero_sum()}};
   }
   state.reach = std::max(state.reach, plan.tuning.least_reach);

@@ -13,6 +13,8 @@ namespace {
 
 constexpr std::size_t kStatesForEffects = 4 * std::size_t{kLanes};
 constexpr std::size_t kMostEffectsKept = 400;
+// Of the mean, from one late step of one episode among many.
+constexpr double kLeastOverflowShare = 1e-10;
 constexpr std::size_t kMostTotalsKept = 2000;
 
 Estimate estimate_of(const ModelInfo& info, const SampleMean& loss) {
@@ -74,8 +76,12 @@ void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const
     shares.push_back(component.share);
   }
   for (double& effect : effects.curves) effect *= loss_sign(info);
+  for (std::size_t i = 0; i < effects.numeric_curves.size(); ++i) {
+    if (i / TermEffects::kCurvePoints % 2 == 1) effects.numeric_curves[i] *= loss_sign(info);
+  }
   effects.curves.resize(effects.curves.size() + cell_offsets(info.actions).back(), 0.0);
-  sweep.fit.effects = {stage, std::move(variables), std::move(shares), std::move(effects.curves)};
+  sweep.fit.effects = {stage, std::move(variables), std::move(shares), std::move(effects.curves),
+                       std::move(effects.numeric_curves)};
   sweep.fit.sampled_states = std::ssize(pool.entries);
 }
 
@@ -127,6 +133,12 @@ void note_warnings(const Tuning& tuning, RunState& state) {
         "No expansion did as well as {}, so that is the policy. Either nothing does better, or "
         "the expansion does not suit this model.",
         baseline));
+  }
+  if (std::abs(state.summary.simulated_total.value_or(0.0)) > kMaxPayoff * kLeastOverflowShare) {
+    warnings.emplace_back(
+        "In some episodes the policy lets the state or the payoff overflow or turn NaN, so its "
+        "total "
+        "means nothing. `simulate` shows where.");
   }
   if (state.discarded_foreign_sweep) {
     warnings.emplace_back(

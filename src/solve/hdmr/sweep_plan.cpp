@@ -6,7 +6,7 @@
 #include "core/keys.hpp"
 #include "expansion/fit/sparse_products.hpp"
 #include "model/stepper.hpp"
-#include "policy/hdmr/branch_search.hpp"
+#include "policy/hdmr/lookahead.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -24,6 +24,13 @@ bool has_wide_actions(const Model& model, const SearchTuning& search) {
   return !stepper->list_actions(0, state, search.most_listed_actions, actions);
 }
 
+// The work of one decision grows faster than the number of variables that it has to set.
+double share_for_numbers(const ModelInfo& info, const Tuning& tuning) {
+  constexpr double kFewVariables = 4;
+  return tuning.numeric_share *
+         std::sqrt(kFewVariables / std::max<double>(kFewVariables, info.actions.size()));
+}
+
 }  // namespace
 
 SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number)
@@ -34,8 +41,9 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
                  (tuning.search.follows_clocks == 0 || structure_of(model).clocks.empty())),
       exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
-      by_branches(decides_by_branches(model, tuning.search)),
-      wide_actions(!by_branches && has_wide_actions(model, tuning.search)) {
+      numeric_actions(has_numeric(model.info().actions)),
+      fits_advantage(!needs_no_advantage(model, tuning.search)),
+      wide_actions(fits_advantage && has_wide_actions(model, tuning.search)) {
   const ModelInfo& info = model.info();
   if (!stationary) clocks = structure_of(model).clocks.variables;
   if (tuning.averages_fresh != 0 && !is_endless()) averaged = structure_of(model).fresh;
@@ -46,6 +54,7 @@ double SweepPlan::size_chains(const ModelInfo& info) {
   double states = tuning.round_states * std::pow(tuning.state_growth, sweep);
   if (sweep == 0) states *= tuning.first_sweep_share;
   if (wide_actions) states *= tuning.wide_share * tuning.wide_share;
+  if (numeric_actions) states *= share_for_numbers(info, tuning) * tuning.wide_share;
   states = std::min({states, tuning.most_round_states,
                      tuning.most_recorded_values / (info.states.size() + info.actions.size())});
 
@@ -70,6 +79,8 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
   double states = tuning.first_states * std::pow(tuning.state_growth, sweep);
   if (sweep == 0) states *= tuning.first_sweep_share;
   if (wide_actions) states *= tuning.wide_share;
+  if (numeric_actions) states *= share_for_numbers(info, tuning);
+  const double fewest = numeric_actions ? tuning.numeric_episode_share : 1.0;
   if (!stationary)
     states *= tuning.staged_share /
               std::clamp(horizon / tuning.staged_horizon, 1.0, tuning.most_staged_saving);
@@ -77,7 +88,7 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
       std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
 
   const double wanted =
-      std::max(tuning.least_episodes, stationary ? states / visits_per_episode : states);
+      std::max(fewest * tuning.least_episodes, stationary ? states / visits_per_episode : states);
   chunk_episodes = wanted < tuning.episodes_for_full_chunks ? kLanes / 4 : kLanes;
   const auto whole_chunks = [&](double count) {
     return static_cast<std::size_t>(std::ceil(count / chunk_episodes)) * chunk_episodes;
@@ -92,7 +103,7 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
   slots = (horizon + 1) / stride;
 
   trial_episodes = whole_chunks(
-      std::max(tuning.least_trial_episodes,
+      std::max(fewest * tuning.least_trial_episodes,
                stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
   baseline_episodes =
       std::max(trial_episodes, tuning.baseline_steps / horizon / chunk_episodes * chunk_episodes);

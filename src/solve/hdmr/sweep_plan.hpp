@@ -31,8 +31,10 @@ struct SweepPlan {
   bool stationary;  // whether all stages share one sample
   std::uint64_t exploration_seed;
   std::uint64_t trial_seed;
-  bool by_branches;
-  bool wide_actions;          // too many to list in the initial state
+  bool numeric_actions;
+  bool fits_advantage;
+  bool wide_actions;  // too many to list in the initial state, so that the advantage must propose
+                      // them
   std::vector<int> clocks;    // the state variables that stand for the stage
   std::vector<int> averaged;  // the fresh ones, over which the value is a mean
 

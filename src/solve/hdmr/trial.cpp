@@ -59,7 +59,9 @@ class Contestant {
         decider_(make_hdmr_decider(model, policy)),
         cached_(info_, *decider_),
         batch_(model, plan.is_endless() ? cached_ : *decider_),
-        valuer_(batch_.stepper()) {}
+        valuer_(batch_.stepper()) {
+    batch_.stepper().tolerate_overflow();
+  }
 
   void play(std::size_t chunk, const Scores& out) {
     const PhaseScope scope(Phase::model);

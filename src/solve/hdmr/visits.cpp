@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <limits>
 
 #include "core/keys.hpp"
+#include "solve/hdmr/state_spread.hpp"
 
 namespace hdmr_adp {
 
@@ -13,12 +15,17 @@ VisitLayout::VisitLayout(const ModelInfo& info) {
     constexpr int kUsableBits = 63;
     int shift = kUsableBits + 1;
     for (const Variable& variable : space) {
-      const int bits = static_cast<int>(std::bit_width(static_cast<unsigned>(variable.size - 1)));
+      const int bits =
+          variable.is_numeric()
+              ? 32
+              : static_cast<int>(std::bit_width(static_cast<unsigned>(variable.size - 1)));
       if (shift + bits > kUsableBits) {
         shift = 0;
         ++words_;
       }
-      fields.push_back({static_cast<int>(words_) - 1, shift, (1 << bits) - 1, variable.size - 1});
+      fields.push_back(
+          {static_cast<int>(words_) - 1, shift, (std::int64_t{1} << bits) - 1,
+           variable.is_numeric() ? std::numeric_limits<Value>::max() : variable.size - 1});
       shift += bits;
     }
   };
@@ -31,7 +38,7 @@ void VisitLayout::pack(Values state, Values action, std::span<std::int64_t> visi
                        std::size_t visit) const {
   const auto put = [&](std::span<const Field> fields, Values point) {
     for (std::size_t i = 0; i < point.size(); ++i) {
-      visits[visit * words_ + fields[i].word] |= std::int64_t{point[i]} << fields[i].shift;
+      visits[visit * words_ + fields[i].word] |= (point[i] & fields[i].mask) << fields[i].shift;
     }
   };
   put(state_fields_, state);
@@ -62,7 +69,7 @@ std::vector<std::int64_t> VisitLayout::state_mask(std::span<const int> left_out)
   std::vector<std::int64_t> mask(state_words_, -1);
   for (const int variable : left_out) {
     const Field& field = state_fields_[variable];
-    mask[field.word] &= ~(std::int64_t{field.mask} << field.shift);
+    mask[field.word] &= ~(field.mask << field.shift);
   }
   return mask;
 }
@@ -103,6 +110,24 @@ StatePool::StatePool(const ModelInfo& info, const SweepPlan& plan,
       ++(episode % spacing == spacing - 1 ? entry.held_out : entry.fitted);
     }
   }
+  if (has_numeric(info.states)) discount_strays(info, plan.tuning, visits);
+}
+
+void StatePool::discount_strays(const ModelInfo& info, const Tuning& tuning,
+                                std::span<const std::int64_t> visits) {
+  constexpr std::size_t kStatesMeasured = 1024;
+  const StateSpread spread(info.states, spaced_states(info, visits, kStatesMeasured));
+  const VisitLayout layout(info);
+  std::vector<Value> state(info.states.size());
+  for (Entry& entry : entries) {
+    layout.unpack_state(visits, entry.visit, state);
+    const double distance = spread.distance(state);
+    const bool left_out = distance > tuning.most_spreads && &entry != entries.data();
+    entry.typicality =
+        left_out ? 0.0F
+                 : static_cast<float>(1 / (1 + std::pow(distance / tuning.typical_spreads, 2)));
+  }
+  std::erase_if(entries, [](const Entry& entry) { return entry.typicality == 0.0F; });
 }
 
 std::vector<Value> StatePool::spaced_states(const ModelInfo& info,
@@ -122,7 +147,7 @@ std::vector<Value> StatePool::spaced_states(const ModelInfo& info,
 // drown out the rest, and equal weights would neglect the states that every episode passes through.
 PointWeights StatePool::Entry::weights() const {
   const auto root = static_cast<float>(std::round(4 * std::sqrt(std::sqrt(fitted))) / 4);
-  return {root, static_cast<float>(held_out)};
+  return {root * std::sqrt(typicality), static_cast<float>(held_out) * typicality};
 }
 
 }  // namespace hdmr_adp

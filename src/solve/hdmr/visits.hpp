@@ -31,7 +31,7 @@ class VisitLayout {
   struct Field {
     int word;
     int shift;
-    Value mask;
+    std::int64_t mask;
     Value highest;
   };
 
@@ -54,6 +54,7 @@ struct StatePool {
     std::uint32_t visit = 0;
     std::uint32_t fitted = 0;  // visits in ordinary episodes
     std::uint32_t held_out = 0;
+    float typicality = 1.0F;
 
     PointWeights weights() const;
   };
@@ -64,6 +65,11 @@ struct StatePool {
 
   std::vector<Entry> entries;
   std::size_t visit_count = 0;
+
+ private:
+  // Exploration can send an unbounded variable far away, where it would swamp the fit.
+  void discount_strays(const ModelInfo& info, const Tuning& tuning,
+                       std::span<const std::int64_t> visits);
 };
 
 }  // namespace hdmr_adp

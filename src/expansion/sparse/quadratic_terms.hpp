@@ -1,0 +1,15 @@
+// The terms of a quadratic function of the graded variables. They give a first fit a sensible shape
+// beyond its sample, which hinges alone would leave flat or straight.
+#pragma once
+
+#include "core/space.hpp"
+#include "expansion/sparse/term.hpp"
+
+namespace hdmr_adp {
+
+// Without the constant. Numeric variables are measured from `centre`. There are products of two
+// only if the variables are at most `most_paired`.
+std::vector<Term> quadratic_terms(Space space, std::span<const int> variables, Values centre,
+                                  int most_paired);
+
+}  // namespace hdmr_adp
