@@ -61,8 +61,6 @@ struct SearchTuning {
 struct FitTuning {
   // Knots of an ordered variable. With 0, it is treated as unordered.
   int most_knots = 16;
-  // Whether a numeric variable also has the squares of its hinges.
-  int squared_hinges = 1;
   // Groups of an ordered variable's values on which new terms are scored.
   int most_ordered_bins = 40;
   // Values of an unordered variable that get an indicator.
@@ -73,6 +71,10 @@ struct FitTuning {
   double penalty_per_indicator = 4.0;
   // What a hinge multiplies it by, besides the square of its largest value.
   double penalty_per_hinge = 2.0;
+  // The same for a hinge of a numeric variable, whose bumps would mislead the search for actions,
+  double penalty_per_numeric_hinge = 200;
+  // and for its line or parabola.
+  double penalty_per_smooth_factor = 0.1;
   // A term enters if it explains this many observations' worth of the residual. By chance alone,
   // the best of many useless terms explains about as much.
   double chance_gain = 4.0;
@@ -117,7 +119,9 @@ struct Tuning {
   // The share of N for a model with too many actions to list.
   double wide_share = 0.5;
   // That for a model with up to 4 numeric actions. With n, it falls as 1 / sqrt(n).
-  double numeric_share = 0.5;
+  double numeric_share = 0.25;
+  // They leave it at least this many.
+  double least_numeric_states = 600;
   // The share of N for a model that needs a sample for each stage.
   double staged_share = 0.5;
   // It is less by as much as the horizon exceeds this, but by no more than the following factor.
@@ -132,7 +136,9 @@ struct Tuning {
   double least_episodes = 64;
   // From this many episodes on, a chunk fills all lanes rather than a quarter of them.
   double episodes_for_full_chunks = 512;
-  // The share of those, and of a trial's fewest, with numeric actions.
+  // With numeric actions, an episode gives at most this many states to the sample,
+  double most_numeric_slots = 12;
+  // and a trial may have this share of its usual fewest episodes.
   double numeric_episode_share = 0.25;
   // One in this many episodes comes from the sweep before; 0 carries none.
   int carry_spacing = 3;
@@ -212,14 +218,24 @@ struct Tuning {
   double least_perturbation = 0.01;
   // to this, evenly in the logarithm.
   double most_perturbation = 0.3;
+  // While the policy has no aim, numeric actions are held for about this many steps.
+  double held_steps = 15;
   // A state weighs half where an unbounded variable is this many spreads from its median,
   double typical_spreads = 5;
   // and is left out beyond this many.
   double most_spreads = 100;
   // A target counts as at most this many times as far from the median as the outer tenth is.
   double most_target_spreads = 100;
+  // An episode has run away once its losses rise beyond this many times those of the first steps.
+  double runaway_losses = 30;
+  // The fence stands this share of a numeric variable's sampled range outside that range,
+  double fence_margin = 0.25;
+  // and a whole range further out it is this many ranges of the targets high.
+  double fence_steepness = 16;
+  // Within it, a prediction is trusted down to this many standard deviations below all targets.
+  double numeric_floor_spreads = 1;
   // No term grows faster than this power of the numeric variables.
-  int most_numeric_degree = 3;
+  int most_numeric_degree = 2;
   // Tries at a small change that is feasible.
   int perturbation_tries = 6;
   // The jumps of an episode to earlier, rare states. With 0 there are none, not even at its start.

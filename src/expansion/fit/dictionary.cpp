@@ -91,10 +91,7 @@ void Dictionary::add_numeric(int variable, std::span<const std::int64_t> counts,
     if (cell == seen.back()) continue;
     const float knot = cells.edges[cell];
     add(Factor::Kind::above, knot);
-    if (tuning_.squared_hinges != 0) add(Factor::Kind::above_squared, knot);
-    if (knot == cells.lowest) continue;
-    add(Factor::Kind::below, knot);
-    if (tuning_.squared_hinges != 0) add(Factor::Kind::below_squared, knot);
+    if (knot != cells.lowest) add(Factor::Kind::below, knot);
   }
   for (const Value cell : seen) {
     add_bin(counts, cell, cell);
@@ -125,7 +122,10 @@ double Dictionary::penalty_growth(const Factor& factor) const {
   const auto size_at = [&](Value end) { return std::abs(factor.at(end)); };
   const double reach =
       std::max({1.0F, size_at(lowest_[factor.variable]), size_at(highest_[factor.variable])});
-  return tuning_.penalty_per_hinge * reach * reach;
+  const double growth = !factor.is_numeric() ? tuning_.penalty_per_hinge
+                        : factor.is_smooth() ? tuning_.penalty_per_smooth_factor
+                                             : tuning_.penalty_per_numeric_hinge;
+  return growth * reach * reach;
 }
 
 double Dictionary::penalty(const Term& term) const {

@@ -23,7 +23,7 @@ class Backups::StageRule {
         stage_(stage),
         tables_(run.state.sweep.policy.stages),
         next_(tables_[stage + 1].value, tables_[stage + 1].floor,
-              tuning_.search.trust_below_floor) {}
+              run.state.sweep.policy.search.trust_below_floor) {}
 
   // Rank 0 diagonalises F for all.
   void share_proposal(const Communicator& comm) {

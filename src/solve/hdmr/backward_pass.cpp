@@ -1,12 +1,15 @@
 #include "solve/hdmr/backward_pass.hpp"
 
+#include <functional>
 #include <limits>
 #include <optional>
+#include <set>
 
 #include "expansion/sparse/quadratic_terms.hpp"
 #include "model/validation.hpp"
 #include "solve/hdmr/advantage_fit.hpp"
 #include "solve/hdmr/backups.hpp"
+#include "solve/hdmr/fence.hpp"
 #include "solve/hdmr/run_summary.hpp"
 #include "solve/hdmr/state_spread.hpp"
 
@@ -16,7 +19,8 @@ namespace {
 // The states of one stage, or of all stages if the model is stationary, and the fits on them.
 struct StageSample {
   StageSample(HdmrRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage,
-              Lookahead& lookahead, std::shared_ptr<const TermTree> terms)
+              Lookahead& lookahead,
+              const std::function<std::shared_ptr<const TermTree>(const Design&)>& terms)
       : pool(run.model.info(), plan, run.state.sweep.visits, stage),
         design(
             extended_space(run.model.info().states, run.state.sweep.policy.merges),
@@ -28,7 +32,7 @@ struct StageSample {
               return pool.entries[row].weights();
             },
             run.comm(), plan.tuning.fit, [&run] { run.heartbeat(); }),
-        value_fit(design, std::move(terms)),
+        value_fit(design, terms(design)),
         backups(run, plan, pool, lookahead) {}
 
   StatePool pool;
@@ -56,8 +60,9 @@ class SweepPass {
   void solve_stage(int stage) {
     if (!sample_ || !plan_.stationary) {
       sample_.reset();
-      sample_.emplace(run_, layout_, plan_, stage, lookahead_,
-                      inherited_terms(stage, &StageTables::value));
+      sample_ = std::make_unique<StageSample>(
+          run_, layout_, plan_, stage, lookahead_,
+          [&](const Design& design) { return value_terms(stage, design); });
     }
     if (stage < info_.horizon) fit_advantage(stage);
     sample_->backups.compute(stage);
@@ -66,39 +71,60 @@ class SweepPass {
 
  private:
   // A stage starts from the terms of the stage after it, and a pass from where the last one ended.
-  std::shared_ptr<const TermTree> inherited_terms(int stage, TermSum StageTables::*member) const {
+  std::shared_ptr<const TermTree> terms_of_this_pass(int stage,
+                                                     TermSum StageTables::*member) const {
     for (int known = stage; known <= std::min(stage + 1, info_.horizon); ++known) {
       if (auto tree = (sweep_.policy.stages[known].*member).tree) return tree;
     }
-    const HdmrPolicy& latest = *run_.state.latest;
-    if (latest.stages.empty())
-      return member == &StageTables::value ? with_quadratic(zero_sum().tree->terms())
-                                           : zero_sum().tree;
-    const TermSum& last = latest.stages[plan_.stationary ? 0 : stage].*member;
-    if (member == &StageTables::advantage) return last.tree;
-    std::vector<Term> terms =
-        renumber_merges(last.tree->terms(), info_.states.size(), last.merges, sweep_.policy.merges);
-    std::erase_if(terms, [&](const Term& term) { return !suits_value(term); });
-    return with_quadratic(std::move(terms));
+    return nullptr;
   }
 
-  // Of the numeric variables. Those terms that do not pay leave as any others do.
-  std::shared_ptr<const TermTree> with_quadratic(std::vector<Term> terms) const {
+  TermSum sum_of_last_pass(int stage, TermSum StageTables::*member) const {
+    const std::vector<StageTables>& stages = run_.state.latest->stages;
+    return stages.empty() ? zero_sum() : stages[plan_.stationary ? 0 : stage].*member;
+  }
+
+  std::shared_ptr<const TermTree> advantage_terms(int stage) const {
+    const auto known = terms_of_this_pass(stage, &StageTables::advantage);
+    return known ? known : sum_of_last_pass(stage, &StageTables::advantage).tree;
+  }
+
+  std::shared_ptr<const TermTree> value_terms(int stage, const Design& design) const {
+    if (auto known = terms_of_this_pass(stage, &StageTables::value)) return without_fence(known);
+    const TermSum last = sum_of_last_pass(stage, &StageTables::value);
+    std::vector<Term> terms = renumber_merges(
+        without_fence(last.tree)->terms(), info_.states.size(), last.merges, sweep_.policy.merges);
+    std::erase_if(terms, [&](const Term& term) { return !suits_value(term); });
+    if (has_numeric(info_.states)) terms = suited_to(design, std::move(terms));
+    return std::make_shared<const TermTree>(std::move(terms));
+  }
+
+  // Adds a quadratic function of the numeric variables, whose terms leave as any others do if they
+  // do not pay. All factors get the new sample's units and centres.
+  std::vector<Term> suited_to(const Design& design, std::vector<Term> terms) const {
     std::vector<int> numeric;
     for (int v = 0; v < std::ssize(info_.states); ++v) {
       if (info_.states[v].is_numeric()) numeric.push_back(v);
     }
-    std::vector<Value> centre(info_.states.size());
-    layout_.unpack_state(sweep_.visits, 0, centre);
-    for (Term& term :
-         quadratic_terms(info_.states, numeric, centre, plan_.tuning.most_paired_variables)) {
-      const auto is_same = [&](const Term& other) {
-        return std::ranges::is_permutation(term, other);
-      };
-      if (suits_value(term) && std::ranges::none_of(terms, is_same))
-        terms.push_back(std::move(term));
+    std::ranges::move(quadratic_terms(info_.states, numeric, defaults_of(info_.states),
+                                      plan_.tuning.most_paired_variables),
+                      std::back_inserter(terms));
+    std::vector<Term> suited;
+    std::set<Term> seen;
+    for (Term& term : terms) {
+      for (Factor& factor : term) {
+        if (!factor.is_numeric()) continue;
+        const NumericCells& cells = design.numeric_cells()[factor.variable];
+        factor.unit = cells.unit;
+        factor.knot =
+            value_holding(factor.is_smooth() ? cells.middle
+                                             : std::clamp(float_in(factor.knot), cells.lowest,
+                                                          cells.edges.back()));
+      }
+      std::ranges::sort(term);
+      if (suits_value(term) && seen.insert(term).second) suited.push_back(std::move(term));
     }
-    return std::make_shared<const TermTree>(std::move(terms));
+    return suited;
   }
 
   bool suits_value(const Term& term) const {
@@ -124,11 +150,11 @@ class SweepPass {
     if (!sample_->advantage_fit) {
       // A stationary model's tuples must not depend on the stage at which a restart made them.
       sample_->advantage_fit.emplace(run_, plan_, sample_->pool, plan_.stationary ? 0 : stage,
-                                     lookahead_, inherited_terms(stage, &StageTables::advantage));
+                                     lookahead_, advantage_terms(stage));
     }
     const StageTables& next = sweep_.policy.stages[stage + 1];
     advantage = sample_->advantage_fit->fit(
-        stage, NextValue(next.value, next.floor, plan_.tuning.search.trust_below_floor),
+        stage, NextValue(next.value, next.floor, sweep_.policy.search.trust_below_floor),
         plan_.adapts_at(stage));
   }
 
@@ -161,8 +187,28 @@ class SweepPass {
       sweep_.fit.errors[stage] = fit.held_out_error;
       sweep_.fit.spreads[stage] = fit.spread;
     }
+    if (getenv("DBG"))
+      fprintf(stderr, "%d n=%zu terms %zu err %.3g held %.3g spread %.3g lo %.4g hi %.4g\n", stage,
+              targets.size(), fit.sum.weights.size(), fit.error, fit.held_out_error, fit.spread,
+              fit.lowest_target, fit.highest_target);
+    if (has_numeric(info_.states)) fence_in(stage, targets, fit.sum);
     sweep_.policy.stages[stage].value = fit.sum;
-    sweep_.policy.stages[stage].floor = fit.lowest_target;
+    sweep_.policy.stages[stage].floor =
+        fit.lowest_target -
+        (has_numeric(info_.states) ? tuning.numeric_floor_spreads * fit.spread : 0.0);
+  }
+
+  void fence_in(int stage, std::span<const double> targets, TermSum& value) const {
+    if (plan_.stationary && !plan_.adapts_at(stage)) {
+      // Actions were chosen for the fence as it stands. If it grew with their targets, so would
+      // they.
+      const TermSum& next = sweep_.policy.stages[stage + 1].value;
+      value.tree = next.tree;
+      value.weights.insert(value.weights.end(), next.weights.begin() + std::ssize(value.weights),
+                           next.weights.end());
+    } else {
+      add_fence(info_.states, sample_->design, targets, plan_.tuning, value);
+    }
   }
 
   HdmrRun& run_;
@@ -171,7 +217,7 @@ class SweepPass {
   SweepProgress& sweep_;
   VisitLayout layout_;
   Lookahead lookahead_;
-  std::optional<StageSample> sample_;
+  std::unique_ptr<StageSample> sample_;
 };
 
 }  // namespace
@@ -184,6 +230,8 @@ void begin_backward_pass(HdmrRun& run, const SweepPlan& plan,
   sweep.stage = horizon;
   sweep.policy = {HdmrPolicy::Kind::expansion, std::move(merges),
                   std::vector<StageTables>(horizon + 1), plan.tuning.search};
+  // An unbounded variable could take a prediction down without end.
+  if (has_numeric(run.model.info().states)) sweep.policy.search.trust_below_floor = 0.0;
   sweep.fit.errors.assign(horizon, std::numeric_limits<double>::quiet_NaN());
   sweep.fit.spreads = sweep.fit.errors;
 }

@@ -3,59 +3,15 @@
 #include <cmath>
 
 #include "core/keys.hpp"
-#include "core/statistics.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "policy/hdmr/lookahead.hpp"
+#include "solve/hdmr/displacer.hpp"
 #include "solve/hdmr/exploration.hpp"
-#include "solve/hdmr/state_spread.hpp"
 #include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
 namespace {
-
-struct Displacement {
-  double scale = 0.0;  // 0 if the variable stays as it is
-  double least = -HUGE_VAL;
-};
-
-// By variable. An integer's scale is 1 + its standard deviation. A numeric variable that has always
-// been positive stays so, as a stock or a price must.
-std::vector<Displacement> displacements_of(const ModelInfo& info,
-                                           std::span<const std::int64_t> visits) {
-  constexpr std::size_t kStatesMeasured = 2048;
-  const VisitLayout layout(info);
-  const std::size_t count = visits.size() / layout.words();
-  const std::size_t width = info.states.size();
-  std::vector<Value> states;
-  for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1) {
-    states.resize(states.size() + width);
-    layout.unpack_state(visits, visit, std::span(states).last(width));
-  }
-  const StateSpread spread(info.states, states);
-  std::vector<Displacement> displacements(width);
-  for (int v = 0; v < std::ssize(info.states); ++v) {
-    const Variable& variable = info.states[v];
-    if (variable.is_numeric()) {
-      displacements[v] = {spread.spread(v) + (variable.kind == Variable::Kind::count ? 1 : 0),
-                          spread.least(v) >= 0.0 ? spread.least(v) / 2 : -HUGE_VAL};
-    } else if (is_graded(variable)) {
-      SampleMean mean;
-      for (std::size_t at = v; at < states.size(); at += width) mean.add(states[at]);
-      displacements[v].scale = 1 + mean.standard_deviation();
-    }
-  }
-  return displacements;
-}
-
-// Nearly a standard normal number: the sum of three uniform ones.
-double bell_shaped(Random& random) {
-  constexpr int kBits = 21;
-  constexpr std::uint64_t kMask = (std::uint64_t{1} << kBits) - 1;
-  const std::uint64_t bits = random();
-  const std::uint64_t sum = (bits & kMask) + (bits >> kBits & kMask) + (bits >> 2 * kBits & kMask);
-  return 2.0 * static_cast<double>(sum) / kMask - 3.0;
-}
 
 class ChunkSampler {
  public:
@@ -66,7 +22,7 @@ class ChunkSampler {
         visits_(run.state.sweep.visits),
         layout_(info_),
         seed_(derive_key(plan.exploration_seed, run.state.sweep.stage, 1)),
-        displacements_(displacements_of(info_, visits_)),
+        displacer_(info_, visits_, tuning_, is_graded),
         value_(tables_.value, tables_.floor, 1.0),
         lookahead_(run.model, tuning_.search),
         block_(info_),
@@ -89,7 +45,8 @@ class ChunkSampler {
         return std::span(states).subspan(first * width(), kLanes * width());
       };
       step_aside(index * kChunkRows + first, random, part(reached));
-      displace(part(reached), random, part(chunk.states));
+      std::ranges::copy(part(reached), part(chunk.states).begin());
+      displacer_.displace(lookahead_.stepper(), random, part(chunk.states));
     }
     try {
       back_up(chunk, rows);
@@ -144,30 +101,6 @@ class ChunkSampler {
     }
   }
 
-  void displace(Values from, Random& random, std::span<Value> to) {
-    const PhaseScope scope(Phase::model);
-    std::ranges::copy(from, to.begin());
-    if (tuning_.least_displacement == 0.0) return;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const double size =
-          tuning_.least_displacement *
-          std::pow(tuning_.most_displacement / tuning_.least_displacement, random.uniform());
-      for (std::size_t v = 0; v < width(); ++v) {
-        Value& value = block_.states[v * kLanes + lane] = from[lane * width() + v];
-        const auto [scale, least] = displacements_[v];
-        if (scale == 0.0) continue;
-        const double number =
-            number_of(info_.states[v], value) + size * scale * bell_shaped(random);
-        value = nearest_value(info_.states[v], std::max(number, least));
-      }
-    }
-    const std::uint64_t lawful = lookahead_.stepper().lawful_states(block_);
-    for (int lane = 0; lane < kLanes; ++lane) {
-      if ((lawful >> lane & 1) != 0)
-        get_lane(block_.states, lane, to.subspan(lane * width(), width()));
-    }
-  }
-
   void back_up(BellmanSample::Chunk& chunk, std::span<BellmanSample::Row> rows) {
     const PhaseScope scope(Phase::minimiser);
     const auto proposal = [this]() -> Proposal& {
@@ -200,7 +133,7 @@ class ChunkSampler {
   std::span<const std::int64_t> visits_;
   VisitLayout layout_;
   std::uint64_t seed_;
-  std::vector<Displacement> displacements_;
+  Displacer displacer_;
   NextValue value_;
   Lookahead lookahead_;
   std::optional<Proposal> proposal_;

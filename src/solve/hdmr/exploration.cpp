@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "core/keys.hpp"
+#include "core/statistics.hpp"
 #include "model/action_space.hpp"
 #include "model/validation.hpp"
 #include "policy/episodes.hpp"
 #include "policy/hdmr/deciders.hpp"
+#include "solve/hdmr/displacer.hpp"
 #include "solve/hdmr/state_spread.hpp"
 #include "solve/hdmr/visits.hpp"
 
@@ -65,6 +68,12 @@ class RareVisits {
   std::vector<double> cumulative_;
 };
 
+bool is_real(const Variable& variable) { return variable.kind == Variable::Kind::real; }
+
+bool is_unbounded_real(const Variable& variable) {
+  return is_real(variable) && std::isinf(variable.high() - variable.low());
+}
+
 class Explorer {
  public:
   Explorer(const HdmrRun& run, const SweepPlan& plan)
@@ -81,12 +90,18 @@ class Explorer {
         with_best_(run.model, *best_) {
     with_latest_.stepper().tolerate_overflow();
     with_best_.stepper().tolerate_overflow();
+    if (plan.stationary && std::ranges::any_of(info_.states, is_unbounded_real))
+      runaway_loss_ = tuning_.runaway_losses * early_loss();
   }
 
   // Later episodes may jump to visits of the first `episodes`.
   void allow_jumps(std::size_t episodes) {
     rare_.clear();
     if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
+    if (has_numeric(info_.states) && tuning_.x0 >= 0) {
+      displacer_.emplace(info_, visits_.first(episodes * plan_.slots * layout_.words()), tuning_,
+                         is_real);
+    }
     if (plan_.stationary) {
       rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots, scouting_, tuning_);
       return;
@@ -100,6 +115,17 @@ class Explorer {
 
   void play_chunk(std::size_t chunk, std::span<std::int64_t> out) {
     const PhaseScope scope(Phase::model);
+    try {
+      play(chunk, displacer_.has_value(), out);
+    } catch (const InputError&) {
+      // A displaced state may be one that cannot occur, where the model is free to fail.
+      if (!displacer_) throw;
+      play(chunk, false, out);
+    }
+  }
+
+ private:
+  void play(std::size_t chunk, bool displaces, std::span<std::int64_t> out) {
     // The latest policy shows where its V is below min Q; the best one keeps the fit sound.
     EpisodeBatch& batch =
         (chunk + 1) % tuning_.best_policy_spacing == 0 ? with_best_ : with_latest_;
@@ -112,6 +138,7 @@ class Explorer {
       for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
         if (stage > 0 && random.uniform() >= jump_rate) continue;
         layout_.unpack_state(visits_, rare_[stage % rare_.size()].draw(random), batch.state(i));
+        if (displaces) displacer_->displace(batch.stepper(), random, batch.state(i));
       }
       batch.decide(stage, stage);
       record(batch, first, stage, out);
@@ -120,13 +147,53 @@ class Explorer {
         if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
         change_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
       }
+      if (plan_.numeric_actions && aimless_) hold_actions(batch, stage, random);
       batch.advance(stage, stage);
       restart_overflowed(batch, plan_.stationary, random);
+      if (runaway_loss_ > 0.0) restart_runaways(batch, stage, random);
     }
     record(batch, first, info_.horizon, out);
   }
 
- private:
+  // The mean size of a step's loss in the first eighth of the best policy's episodes.
+  double early_loss() {
+    const int steps = std::min(info_.horizon, std::max(3, info_.horizon / 8));
+    with_best_.start(plan_.exploration_seed, 0, plan_.chunk_episodes);
+    SampleMean size;
+    for (int stage = 0; stage < steps; ++stage) {
+      with_best_.decide(stage, stage);
+      with_best_.advance(stage, stage);
+      for (int i = 0; i < with_best_.count(); ++i) size.add(std::abs(with_best_.loss(i)));
+    }
+    return size.mean();
+  }
+
+  // An unstable model would fill the sample with states so large that they drown out the others.
+  void restart_runaways(EpisodeBatch& batch, int stage, Random& random) {
+    for (int i = 0; i < batch.count(); ++i) {
+      const double before = stage > 0 ? last_losses_[i] : 0.0;
+      last_losses_[i] = batch.loss(i);
+      if (before > runaway_loss_ / 2 && batch.loss(i) > std::max(before, runaway_loss_))
+        batch.stepper().sample_initial(random, batch.state(i));
+    }
+  }
+
+  // Numeric actions that are drawn anew at each step cancel out, and lead nowhere.
+  void hold_actions(EpisodeBatch& batch, int stage, Random& random) {
+    const std::size_t width = info_.actions.size();
+    held_.resize(batch.count() * width);
+    for (int i = 0; i < batch.count(); ++i) {
+      const std::span held = std::span(held_).subspan(i * width, width);
+      if (stage == 0 || random.uniform() * tuning_.held_steps < 1.0 ||
+          !batch.stepper().model().feasible(stage, batch.state(i), held)) {
+        if (scouting_ || i % 2 == 1)
+          batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
+        std::ranges::copy(batch.action(i), held.begin());
+      }
+      std::ranges::copy(held, batch.action(i).begin());
+    }
+  }
+
   void record(EpisodeBatch& batch, std::size_t first, int stage,
               std::span<std::int64_t> out) const {
     const int slot = stage / plan_.stride;
@@ -146,6 +213,10 @@ class Explorer {
   std::unique_ptr<Decider> latest_, best_;
   EpisodeBatch with_latest_, with_best_;
   std::vector<RareVisits> rare_;
+  std::optional<Displacer> displacer_;
+  std::vector<Value> held_;
+  double runaway_loss_ = 0.0;
+  std::array<double, kLanes> last_losses_{};
 };
 
 void change_one_variable(const ModelInfo& info, Random& random, std::span<Value> action) {

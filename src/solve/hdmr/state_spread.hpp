@@ -37,6 +37,9 @@ class StateSpread {
   std::vector<Measure> measures_;
 };
 
+// From the lowest tenth of some finite values to the highest.
+double inner_range(std::span<const double> values);
+
 // Brings values that are far beyond all others, or not finite, to `spreads` times as far from the
 // median as the outer tenth is.
 void tame_outliers(std::span<double> values, double spreads);

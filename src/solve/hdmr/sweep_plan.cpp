@@ -79,7 +79,8 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
   double states = tuning.first_states * std::pow(tuning.state_growth, sweep);
   if (sweep == 0) states *= tuning.first_sweep_share;
   if (wide_actions) states *= tuning.wide_share;
-  if (numeric_actions) states *= share_for_numbers(info, tuning);
+  if (numeric_actions)
+    states = std::max(states * share_for_numbers(info, tuning), tuning.least_numeric_states);
   const double fewest = numeric_actions ? tuning.numeric_episode_share : 1.0;
   if (!stationary)
     states *= tuning.staged_share /
@@ -87,9 +88,12 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
   states =
       std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
 
-  const double wanted =
-      std::max(fewest * tuning.least_episodes, stationary ? states / visits_per_episode : states);
-  chunk_episodes = wanted < tuning.episodes_for_full_chunks ? kLanes / 4 : kLanes;
+  const double most_slots = numeric_actions
+                                ? std::min(visits_per_episode, tuning.most_numeric_slots)
+                                : visits_per_episode;
+  const double wanted = std::max(tuning.least_episodes, stationary ? states / most_slots : states);
+  chunk_episodes =
+      wanted < tuning.episodes_for_full_chunks || numeric_actions ? kLanes / 4 : kLanes;
   const auto whole_chunks = [&](double count) {
     return static_cast<std::size_t>(std::ceil(count / chunk_episodes)) * chunk_episodes;
   };
@@ -113,7 +117,10 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
 void SweepPlan::size_terms(const ModelInfo& info, double states) {
   const double terms = (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
                        std::pow(states, tuning.term_exponent);
-  const double least_terms = std::min(tuning.least_terms_per_variable * info.states.size(),
+  const auto numeric = std::ranges::count_if(info.states, &Variable::is_numeric);
+  const double pairs =
+      numeric <= tuning.most_paired_variables ? numeric * (numeric + 1.0) / 2 : 0.0;
+  const double least_terms = std::min(tuning.least_terms_per_variable * info.states.size() + pairs,
                                       states / tuning.least_states_per_term);
   value_terms =
       static_cast<std::size_t>(std::min(std::max(terms, least_terms), tuning.most_value_terms));

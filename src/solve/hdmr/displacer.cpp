@@ -1,0 +1,75 @@
+#include "solve/hdmr/displacer.hpp"
+
+#include "core/profile.hpp"
+#include "core/statistics.hpp"
+#include "solve/hdmr/state_spread.hpp"
+#include "solve/hdmr/visits.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// Nearly a standard normal number: the sum of three uniform ones.
+double bell_shaped(Random& random) {
+  constexpr int kBits = 21;
+  constexpr std::uint64_t kMask = (std::uint64_t{1} << kBits) - 1;
+  const std::uint64_t bits = random();
+  const std::uint64_t sum = (bits & kMask) + (bits >> kBits & kMask) + (bits >> 2 * kBits & kMask);
+  return 2.0 * static_cast<double>(sum) / kMask - 3.0;
+}
+
+}  // namespace
+
+// An integer's scale is 1 + its standard deviation. A numeric variable that has always been
+// positive stays so, as a stock or a price must.
+Displacer::Displacer(const ModelInfo& info, std::span<const std::int64_t> visits,
+                     const Tuning& tuning, bool (*moves)(const Variable&))
+    : info_(info), tuning_(tuning), reaches_(info.states.size()), block_(info) {
+  constexpr std::size_t kStatesMeasured = 2048;
+  const VisitLayout layout(info);
+  const std::size_t count = visits.size() / layout.words();
+  const std::size_t width = info.states.size();
+  std::vector<Value> states;
+  for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1) {
+    states.resize(states.size() + width);
+    layout.unpack_state(visits, visit, std::span(states).last(width));
+  }
+  const StateSpread spread(info.states, states);
+  for (int v = 0; v < std::ssize(info.states); ++v) {
+    const Variable& variable = info.states[v];
+    if (!moves(variable)) continue;
+    if (variable.is_numeric()) {
+      reaches_[v] = {spread.spread(v) + (variable.kind == Variable::Kind::count ? 1 : 0),
+                     spread.least(v) >= 0.0 ? spread.least(v) / 2 : -HUGE_VAL};
+    } else {
+      SampleMean mean;
+      for (std::size_t at = v; at < states.size(); at += width) mean.add(states[at]);
+      reaches_[v].scale = 1 + mean.standard_deviation();
+    }
+  }
+}
+
+void Displacer::displace(Stepper& stepper, Random& random, std::span<Value> states) {
+  if (tuning_.least_displacement == 0.0) return;
+  const PhaseScope scope(Phase::model);
+  const std::size_t width = reaches_.size();
+  block_.count = static_cast<int>(states.size() / width);
+  for (int lane = 0; lane < block_.count; ++lane) {
+    const double size =
+        tuning_.least_displacement *
+        std::pow(tuning_.most_displacement / tuning_.least_displacement, random.uniform());
+    for (std::size_t v = 0; v < width; ++v) {
+      Value& value = block_.states[v * kLanes + lane] = states[lane * width + v];
+      const auto [scale, least] = reaches_[v];
+      if (scale == 0.0) continue;
+      const double number = number_of(info_.states[v], value) + size * scale * bell_shaped(random);
+      value = nearest_value(info_.states[v], std::max(number, least));
+    }
+  }
+  const std::uint64_t lawful = stepper.lawful_states(block_);
+  for (int lane = 0; lane < block_.count; ++lane) {
+    if ((lawful >> lane & 1) != 0)
+      get_lane(block_.states, lane, states.subspan(lane * width, width));
+  }
+}
+
+}  // namespace hdmr_adp

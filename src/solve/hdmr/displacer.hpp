@@ -1,0 +1,36 @@
+// Moves sampled states off the paths that episodes take. Those paths often lie in a thin sheet, and
+// a fit on them alone cannot tell how the loss-to-go changes across it.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/tuning.hpp"
+#include "model/stepper.hpp"
+
+namespace hdmr_adp {
+
+class Displacer {
+ public:
+  // It moves the variables that `moves` accepts, by about their spread in the visits.
+  Displacer(const ModelInfo& info, std::span<const std::int64_t> visits, const Tuning& tuning,
+            bool (*moves)(const Variable&));
+
+  // Up to kLanes states, stored one after another. One that would break an invariant stays.
+  void displace(Stepper& stepper, Random& random, std::span<Value> states);
+
+ private:
+  struct Reach {
+    double scale = 0.0;  // 0 if the variable stays as it is
+    double least = -HUGE_VAL;
+  };
+
+  const ModelInfo& info_;
+  const Tuning& tuning_;
+  std::vector<Reach> reaches_;
+  TupleBlock block_;
+};
+
+}  // namespace hdmr_adp
