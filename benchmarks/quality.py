@@ -28,10 +28,12 @@ from harness import (
 from quality_minimizer import OPTIMA, measure_wcsp
 from quality_operations import operations_rows
 from quality_policy import MOST_SIMULATE_SECONDS, SIMULATE_SECONDS, measure_policy
+from quality_real import real_rows
 from quality_rows import built_in_rows, competition_rows, other_rows, sysadmin_rows
 
 TABLES = {
     "Operations research": (operations_rows,),
+    "Real variables": (real_rows,),
     "Built-in models": (built_in_rows,),
     "The planning competition of 2014": (competition_rows,),
     "Other planning problems": (sysadmin_rows, other_rows),

@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "api/blas_threads.hpp"
+#include "api/count_ranges.hpp"
 #include "api/model_record.hpp"
 #include "api/settings.hpp"
 #include "hdmr_adp/core/error.hpp"
@@ -14,6 +15,7 @@
 #include "solve/exact/exact_method.hpp"
 #include "solve/hdmr/hdmr_method.hpp"
 #include "solve/paper/paper_method.hpp"
+#include "tabular/size_limits.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -60,6 +62,11 @@ SolveJob::~SolveJob() {
 SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition,
                            const SolveOptions& options) {
   validate_options(options);
+  if (options.method != Method::hdmr) {
+    if (const auto ranged = with_count_ranges(model, definition, comm_))
+      return run(*ranged->model, ranged->definition, options);
+    require_listable(model.info());
+  }
   const SingleBlasThread one_thread;
   const Record* resume = resume_point(model, definition, options);
   comm_.together([&] {

@@ -170,18 +170,10 @@ struct Tuning {
   // The actions of each state that the stages between reviews try; 0 tries all.
   int leaders = 4;
   // The ridge pulls a stage's weights toward this share of the next stage's, where each stage has
-  // its own sample,
+  // its own sample.
   double staged_prior_share = 1;
-  // and where they share one.
-  double shared_prior_share = 0;
   // Whether the value is the mean over the model's fresh variables, rather than a function of them.
   int averages_fresh = 1;
-  double x0 = 0;
-  double x1 = 0;
-  double x2 = 0;
-  double x3 = 0;
-  double x4 = 0;
-  double x5 = 0;
   // Rounds of local search on Q while solving.
   int backup_search_rounds = 2;
 
@@ -229,11 +221,13 @@ struct Tuning {
   // An episode has run away once its losses rise beyond this many times those of the first steps.
   double runaway_losses = 30;
   // The fence stands this share of a numeric variable's sampled range outside that range,
-  double fence_margin = 0.25;
+  double fence_margin = 1;
   // and a whole range further out it is this many ranges of the targets high.
   double fence_steepness = 16;
   // Within it, a prediction is trusted down to this many standard deviations below all targets.
   double numeric_floor_spreads = 1;
+  // A pass diverges once a held-out error is this many times the spread of a step's loss.
+  double diverging_error = 2;
   // No term grows faster than this power of the numeric variables.
   int most_numeric_degree = 2;
   // Tries at a small change that is feasible.
@@ -301,9 +295,6 @@ struct Tuning {
   double usual_life = 5e4;
   // or after this many times 1 / (1 - discount).
   double discounted_lives = 3;
-  // Chains change their shares of actions at random within this many steps of reach, and less
-  // beyond.
-  double explored_reach = 0;
   // The share of sampled states that first take a random step aside.
   double side_step_share = 0.25;
   // Ordered variables are then displaced by a multiple of 1 + their standard deviation: from this,

@@ -48,6 +48,22 @@ void SizeLimits::check(const ModelInfo& info, const Workload& workload) const {
   }
 }
 
+const ModelInfo& require_listable(const ModelInfo& info) {
+  const auto refuse_any = [&](Variable::Kind kind, const char* what, const char* remedy) {
+    for (const Space space : {Space(info.states), Space(info.actions)}) {
+      const auto found = std::ranges::find(space, kind, &Variable::kind);
+      if (found == space.end()) continue;
+      throw InputError(fmt::format(
+          "'{}' {}, and the paper and exact methods and `simulate --exact` list every value; "
+          "{}use --method hdmr and simulate by sampling",
+          found->name, what, remedy));
+    }
+  };
+  refuse_any(Variable::Kind::real, "is real", "");
+  refuse_any(Variable::Kind::count, "is an integer without bounds", "give it a range, or ");
+  return info;
+}
+
 void count_stage(const StateSets& sets, std::size_t stage, Workload& workload) {
   const auto size = static_cast<double>(sets[stage]->size());
   workload.states += size;

@@ -36,6 +36,9 @@ struct SizeLimits {
   double bytes_per_stage_state = 0.0;  // for each state of the largest stage
 };
 
+// Returns `info`, or throws InputError with the name of a variable whose values cannot be listed.
+const ModelInfo& require_listable(const ModelInfo& info);
+
 // Adds the states of one of the found sets.
 void count_stage(const StateSets& sets, std::size_t stage, Workload& workload);
 

@@ -8,13 +8,14 @@
 
 #include "model/ranked_source.hpp"
 #include "model/validation.hpp"
+#include "tabular/size_limits.hpp"
 
 namespace hdmr_adp {
 
 TupleLister::TupleLister(const Model& model, ActionRule rule)
     : stepper_(make_stepper(model)),
       rule_(std::move(rule)),
-      width_(model.info().actions.size()),
+      width_(require_listable(model.info()).actions.size()),
       all_feasible_(dynamic_cast<const RankedSource*>(&model) != nullptr),
       packer_(model.info().actions),
       numbers_(packer_.width()) {

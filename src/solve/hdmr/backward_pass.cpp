@@ -1,7 +1,9 @@
 #include "solve/hdmr/backward_pass.hpp"
 
+#include <cmath>
 #include <functional>
 #include <limits>
+#include <numeric>
 #include <optional>
 #include <set>
 
@@ -69,7 +71,44 @@ class SweepPass {
     fit_value(stage);
   }
 
+  // A fit whose error outgrows the loss of a whole step is feeding on its own errors, at states
+  // that lie outside its sample.
+  bool diverges_at(int stage) const {
+    constexpr int kLastStages = 4;
+    if (!plan_.stationary || !has_numeric(info_.states) || stage + kLastStages >= info_.horizon)
+      return false;
+    const std::vector<double>& spreads = sweep_.fit.spreads;
+    double usual = 0.0;
+    for (int left = 1; left <= kLastStages; ++left)
+      usual = std::max(usual, spreads[info_.horizon - left] / left);
+    return usual > 0.0 && sweep_.fit.errors[stage] > plan_.tuning.diverging_error * usual;
+  }
+
+  // The stages before `source` look ahead only as far as it does.
+  void roll_horizon_from(int source) {
+    std::vector<StageTables>& stages = sweep_.policy.stages;
+    const double gain = mean_value(source) - mean_value(source + 1);
+    for (int stage = source - 1; stage >= 0; --stage) {
+      stages[stage] = stages[stage + 1];
+      stages[stage].value.offset += gain;
+      stages[stage].floor += gain;
+      sweep_.fit.errors[stage] = sweep_.fit.errors[source];
+      sweep_.fit.spreads[stage] = sweep_.fit.spreads[source];
+    }
+    const int typical = plan_.typical_stage();
+    note_effects(info_, sample_->pool, typical, stages[typical].value, sweep_);
+  }
+
  private:
+  double mean_value(int stage) const {
+    constexpr std::size_t kStates = 256;
+    const StageTables& tables = sweep_.policy.stages[stage];
+    std::vector<double> values(kStates);
+    NextValue(tables.value, tables.floor, 0.0)
+        .evaluate(sample_->pool.spaced_states(info_, sweep_.visits, kStates), values);
+    return std::accumulate(values.begin(), values.end(), 0.0) / kStates;
+  }
+
   // A stage starts from the terms of the stage after it, and a pass from where the last one ended.
   std::shared_ptr<const TermTree> terms_of_this_pass(int stage,
                                                      TermSum StageTables::*member) const {
@@ -175,7 +214,7 @@ class SweepPass {
         .drop_idle_terms = !plan_.stationary || stage < info_.horizon / 2,
         .allowed = [this](const Term& term) { return suits_value(term); }};
     // V_t - V_t+1 is small and smooth, so fitting that change keeps errors from piling up.
-    const double share = plan_.stationary ? tuning.shared_prior_share : tuning.staged_prior_share;
+    const double share = plan_.stationary ? 0.0 : tuning.staged_prior_share;
     std::vector<float> prior;
     if (stage < info_.horizon && share > 0.0) prior = sweep_.policy.stages[stage + 1].value.weights;
     for (float& weight : prior) weight *= static_cast<float>(share);
@@ -187,10 +226,6 @@ class SweepPass {
       sweep_.fit.errors[stage] = fit.held_out_error;
       sweep_.fit.spreads[stage] = fit.spread;
     }
-    if (getenv("DBG"))
-      fprintf(stderr, "%d n=%zu terms %zu err %.3g held %.3g spread %.3g lo %.4g hi %.4g\n", stage,
-              targets.size(), fit.sum.weights.size(), fit.error, fit.held_out_error, fit.spread,
-              fit.lowest_target, fit.highest_target);
     if (has_numeric(info_.states)) fence_in(stage, targets, fit.sum);
     sweep_.policy.stages[stage].value = fit.sum;
     sweep_.policy.stages[stage].floor =
@@ -242,6 +277,10 @@ void run_backward_pass(HdmrRun& run, const SweepPlan& plan) {
   while (true) {
     run.report(1.0 - (sweep.stage + 1.0) / (plan.horizon + 2.0));
     pass.solve_stage(sweep.stage);
+    if (pass.diverges_at(sweep.stage)) {
+      pass.roll_horizon_from((sweep.stage + plan.horizon) / 2);
+      sweep.stage = 0;
+    }
     if (sweep.stage == 0) return;
     --sweep.stage;
     sweep.cursor = 0;

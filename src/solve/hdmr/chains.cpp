@@ -34,7 +34,6 @@ class ChainWalker {
         seed_(derive_key(plan.exploration_seed, run.state.sweep.stage)),
         stride_(stride_for(plan.tuning, run.state.reach)),
         restart_rate_(stride_ / chain_life(run, plan)),
-        exploration_(std::min(1.0, plan.tuning.explored_reach / run.state.reach)),
         policy_(std::make_shared<HdmrPolicy>(run.state.sweep.policy)),
         aimless_(policy_->is_aimless()),
         decider_(make_hdmr_decider(
@@ -65,11 +64,6 @@ class ChainWalker {
         for (int i = 0; i < batch_.count() && step == 0; ++i) {
           layout_.pack(batch_.state(i), batch_.action(i), out, i * plan_.slots + slot);
         }
-        for (int i = 0; i < batch_.count() && exploration_ > 0.0; ++i) {
-          if (random.uniform() >= exploration_ * exploration_rate(plan_.tuning, i)) continue;
-          change_action(batch_.stepper(), plan_.tuning, 0, batch_.state(i), random,
-                        batch_.action(i));
-        }
         batch_.advance(0, slot * stride_ + step);
         restart_overflowed(batch_, true, random);
       }
@@ -83,7 +77,6 @@ class ChainWalker {
   std::uint64_t seed_;
   int stride_;
   double restart_rate_;  // at each recorded state
-  double exploration_;
   SharedPolicy policy_;
   bool aimless_;
   std::unique_ptr<Decider> decider_;

@@ -98,7 +98,7 @@ class Explorer {
   void allow_jumps(std::size_t episodes) {
     rare_.clear();
     if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
-    if (has_numeric(info_.states) && tuning_.x0 >= 0) {
+    if (has_numeric(info_.states)) {
       displacer_.emplace(info_, visits_.first(episodes * plan_.slots * layout_.words()), tuning_,
                          is_real);
     }

@@ -19,6 +19,7 @@ namespace {
 SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
                         const Communicator& comm) {
   constexpr double kMaxCoefficients = 1e8;
+  require_listable(model.info());
   if (model.info().horizon == kNoHorizon) {
     throw InputError(
         "--method paper needs a horizon, from which it works backwards; give --horizon N, or use "

@@ -1,0 +1,99 @@
+#!/usr/bin/env python3
+"""Trains JaxPlan's reactive policy and solves with ours for the same time; pyRDDLGym scores both.
+
+JaxPlan runs with the settings that it ships for each domain, but with no limit on epochs. Its
+compilation is not counted. Needs `pip install pyrddlgym-jax==3.1`.
+"""
+
+import math
+import os
+import statistics
+import subprocess
+import sys
+from functools import partial
+from importlib.resources import files
+
+from harness import (
+    LOCAL_MPI,
+    Bench,
+    BenchmarkError,
+    Json,
+    argument_parser,
+    count,
+    estimate,
+    exit_status,
+    markdown_table,
+    measure_rows,
+    open_bench,
+    positive,
+)
+from quality_real import real_model
+from rddl_simulator import gym_total, make_environment
+
+SETTINGS = {
+    "reservoir": "Reservoir_Continuous_drp.cfg",
+    "power_gen": "PowerGen_Continuous_drp.cfg",
+    "hvac": "HVAC_ippc2023_drp.cfg",
+}
+INSTANCE = 3
+RANKS = 2
+
+
+def summary(totals: list[float]) -> list[float]:
+    return [statistics.fmean(totals), 1.96 * statistics.stdev(totals) / math.sqrt(len(totals))]
+
+
+def their_totals(bench: Bench, domain: str, seconds: float, episodes: int) -> Json:
+    try:
+        from pyRDDLGym_jax.core import planner
+    except ImportError as error:
+        raise BenchmarkError("JaxPlan is missing; pip install pyrddlgym-jax==3.1") from error
+    environment = make_environment(real_model(bench, domain, INSTANCE), vectorized=True)
+    settings = files("pyRDDLGym_jax") / "examples" / "configs" / SETTINGS[domain]
+    planning, _, training = planner.load_config(str(settings))
+    training |= {"train_seconds": seconds, "epochs": 10**9}
+    training |= {"print_summary": False, "print_progress": False}
+    trainer = planner.JaxBackpropPlanner(rddl=environment.model, **planning)
+    agent = planner.JaxOfflineController(trainer, **training)
+    totals = [agent.evaluate(environment, seed=seed)["mean"] for seed in range(episodes)]
+    return {"total": summary([float(total) for total in totals])}
+
+
+def our_totals(bench: Bench, domain: str, seconds: float, episodes: int) -> Json:
+    model, policy = real_model(bench, domain, INSTANCE), bench.results / f"{domain}.h5"
+    bench.solve(policy, *model, "--time-limit", seconds, ranks=RANKS)
+    environment = make_environment(model, enforce_action_constraints=True)
+    with subprocess.Popen(
+        [bench.program, "act", policy],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=LOCAL_MPI | os.environ,
+    ) as act:
+        return {"total": summary([gym_total(environment, act, seed) for seed in range(episodes)])}
+
+
+def main() -> int:
+    parser = argument_parser(__doc__, "jaxplan")
+    parser.add_argument("--time-limit", type=positive, default=120, help="for each, in seconds")
+    parser.add_argument("--episodes", type=count, default=50, help="in pyRDDLGym")
+    options = parser.parse_args()
+    bench = open_bench(options)
+    rows = {
+        f"{domain}-{solver}": partial(
+            totals, bench, domain, options.time_limit, max(2, options.episodes)
+        )
+        for domain in SETTINGS
+        for solver, totals in (("ours", our_totals), ("jaxplan", their_totals))
+    }
+    results = measure_rows(bench, rows, options)
+    lines = (
+        [name, estimate(*result["total"]) if "total" in result else "failed"]
+        for name, result in results.items()
+    )
+    print(markdown_table(["row", "mean total"], lines))
+    return exit_status(results)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
