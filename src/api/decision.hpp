@@ -12,4 +12,9 @@ namespace hdmr_adp {
 double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values state,
                       std::uint64_t key, std::span<Value> action);
 
+// The same for values.size() states, stored one after another, whose keys count up from the first.
+void decide_all_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values states,
+                        std::uint64_t first_key, std::span<Value> actions,
+                        std::span<double> values);
+
 }  // namespace hdmr_adp

@@ -55,6 +55,13 @@ Decision Policy::decide(int stage, Values state) {
   return decision;
 }
 
+void Policy::decide(int stage, Values states, std::span<Value> actions, std::span<double> values) {
+  const SingleBlasThread one_thread;
+  decide_all_checked(model().info(), *state_->decider, stage, states, state_->decisions, actions,
+                     values);
+  state_->decisions += values.size();
+}
+
 SimulationSummary Policy::simulate(const SimulationOptions& options) {
   const SingleBlasThread one_thread;
   return hdmr_adp::simulate(model(), *state_->decider, options, state_->comm);

@@ -1,5 +1,6 @@
 #include "rddl/rddl_model.hpp"
 
+#include "model/validation.hpp"
 #include "rddl/rddl.hpp"
 #include "rddl/rddl_stepper.hpp"
 
@@ -41,7 +42,7 @@ double RddlModel::sample(int stage, Values state, Values action, Random& random,
   Numbers loss;
   dynamics_.sample(stage, block_of(state, action), next_, loss);
   get_lane(next_, 0, next);
-  return -loss[0];
+  return loss_sign(info()) * loss[0];
 }
 
 std::optional<double> RddlModel::marginals(int stage, Values state, Values action,

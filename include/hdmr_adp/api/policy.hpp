@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,9 @@ class Policy {
   const Model& model() const;
   // With no horizon, every stage from 0 up has the same rule.
   Decision decide(int stage, Values state);
+  // The same answers for values.size() states, at less cost each. States and actions are stored
+  // one after another.
+  void decide(int stage, Values states, std::span<Value> actions, std::span<double> values);
   SimulationSummary simulate(const SimulationOptions& options = {});
 
  private:

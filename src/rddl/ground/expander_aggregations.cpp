@@ -1,6 +1,8 @@
 // The Expander's quantifiers and aggregations.
 #include <fmt/core.h>
 
+#include <optional>
+
 #include "rddl/ground/expander.hpp"
 
 namespace hdmr_adp::rddl {
@@ -11,6 +13,20 @@ NodeId neutral_term(Aggregation aggregation) {
   if (aggregation == Aggregation::sum || aggregation == Aggregation::exists) return kFalse;
   if (aggregation == Aggregation::product || aggregation == Aggregation::forall) return kTrue;
   return -1;
+}
+
+// RDDL has no cast from an integer to an object; it is written argmax_{?k} [INDEX(?k) == x]. If the
+// terms are x == 0, x == 1 and so on, as far as x's range has left them open, this returns x.
+std::optional<NodeId> integer_compared_in(Graph& graph, std::span<const NodeId> terms) {
+  const auto open = std::ranges::find_if(terms, [](NodeId term) { return term != kFalse; });
+  if (open == terms.end() || graph[*open].op != Op::equal) return std::nullopt;
+  const std::vector<NodeId> sides = graph[*open].arguments;
+  const NodeId x = graph.is_constant(sides[0]) ? sides[1] : sides[0];
+  if (!graph[x].integer) return std::nullopt;
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    if (terms[k] != graph.equal(x, graph.constant(static_cast<double>(k)))) return std::nullopt;
+  }
+  return x;
 }
 
 }  // namespace
@@ -97,6 +113,10 @@ NodeId Expander::aggregate(const Expression& quantifier, std::vector<NodeId> ter
     case Aggregation::argmin:
       return best_of(Op::minimum, terms, 0).second;
     case Aggregation::argmax:
+      if (const std::optional<NodeId> x = integer_compared_in(graph_, terms)) {
+        const Interval objects{0.0, static_cast<double>(terms.size()) - 1};
+        return graph_.select(graph_.within(*x, objects), graph_.clamp(*x, objects), kFalse);
+      }
       return best_of(Op::maximum, terms, 0).second;
     case Aggregation::exists:
       return graph_.any(std::move(terms));

@@ -338,7 +338,15 @@ Problem read_problem(std::span<const RddlSource> sources,
   Document document = parse_document(*problem.sources, warnings);
   Schema schema(document, warnings);
   // The map's order puts NAME before NAME(argument), so the particular wins over the general.
-  for (const auto& [key, value] : overrides) schema.set(key, value);
+  // RDDL has only rewards. `objective=loss` reports their negatives, and changes no decision.
+  problem.info.objective = Objective::reward;
+  for (const auto& [key, value] : overrides) {
+    if (key == "objective" && value == "loss") {
+      problem.info.objective = Objective::loss;
+    } else {
+      schema.set(key, value);
+    }
+  }
   if (!horizon) horizon = schema.horizon;
   if (!horizon) {
     fail_at(document.instances[0].name.location,
@@ -354,7 +362,6 @@ Problem read_problem(std::span<const RddlSource> sources,
   }
 
   problem.info.name = schema.name;
-  problem.info.objective = Objective::reward;
   problem.info.horizon = *horizon;
   problem.info.discount = schema.discount;
   problem.info.stationary = true;

@@ -293,7 +293,7 @@ bool Dynamics::successors(int stage, const TupleBlock& block, Outcomes& outcomes
     return true;
   }
   for (std::size_t i = 0; i < listed_.size(); ++i) {
-    outcomes.add(listed_.probability(i), listed_.state(i), reward);
+    outcomes.add(listed_.probability(i), listed_.state(i), -loss_sign(info_) * reward);
   }
   return true;
 }
@@ -311,7 +311,7 @@ std::optional<double> Dynamics::marginals(int stage, const TupleBlock& block,
       probabilities[offsets_[i] + option.value] = option.probability;
     }
   }
-  return forecaster_.numbers(*model_.plan.expected_reward)[0];
+  return -loss_sign(info_) * forecaster_.numbers(*model_.plan.expected_reward)[0];
 }
 
 }  // namespace hdmr_adp::rddl
