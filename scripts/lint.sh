@@ -34,7 +34,7 @@ check() {
 tidy() {
   local folder=$build_dir/lint file
   configure "$folder" -DHDMR_ADP_UNITY=ON -DHDMR_ADP_TESTS=ON -DHDMR_ADP_BENCHMARKS=ON \
-    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null || return
+    -DHDMR_ADP_PYTHON=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null || return
   for file; do
     grep -rlF --include='unity_*.cxx' "\"$root/$file\"" "$folder" || echo "$root/$file"
   done | sort -u |
@@ -46,11 +46,13 @@ if files_matching '\.[ch]pp$'; then check clang-format --dry-run --Werror "${fil
 if files_matching '\.(sh|sbatch)$|^\.ci/run$'; then
   check shellcheck --external-sources --source-path=scripts --source-path=SCRIPTDIR "${files[@]}"
 fi
-if files_matching '\.py$'; then
+if files_matching '\.pyi?$'; then
   check ruff check --quiet "${files[@]}"
   check ruff format --quiet --diff "${files[@]}"
 fi
-if files_matching '^(scripts|benchmarks|examples)/.*\.py$'; then check mypy "${files[@]}"; fi
+if files_matching '^(python|scripts|benchmarks|examples)/.*\.pyi?$'; then
+  check mypy "${files[@]}"
+fi
 if files_matching '\.cpp$'; then check tidy "${files[@]}"; fi
 
 ((${#failed[@]} == 0)) || fail "these checks failed: ${failed[*]}"

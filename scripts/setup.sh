@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Installs what is missing: Debian packages, as root or through sudo, and Python packages in .venv/.
 #
-# usage: scripts/setup.sh [build|test|lint|compilers|package|slurm|benchmarks]...     (default: build)
+# usage: scripts/setup.sh [build|test|lint|compilers|package|wheel|slurm|benchmarks]...
+#        (default: build)
 #
 # Libraries that CMake already finds, as on a cluster with modules, are left as they are. With
 # HDMR_ADP_NO_INSTALL=1, or without the rights, it only names what is missing.
@@ -70,11 +71,18 @@ install_python() {
   fi
 }
 
+install_python_headers() {
+  local folder
+  folder=$(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))' 2>/dev/null) || true
+  [[ -f $folder/Python.h ]] || install_packages python3-dev
+}
+
 for group in "${@:-build}"; do
   case $group in
     build) install_libraries OFF "${build_packages[@]}" ;;
     test)
       install_libraries ON "${build_packages[@]}" libgtest-dev libgmock-dev
+      install_python_headers
       install_python test
       ;;
     lint)
@@ -83,7 +91,11 @@ for group in "${@:-build}"; do
       install_python lint
       ;;
     compilers) install_packages g++-11 clang ;;
-    package) install_packages dpkg-dev file git ;;
+    package) install_packages dpkg-dev file git ccache ;;
+    wheel)
+      install_python_headers
+      install_python wheel
+      ;;
     slurm) install_packages slurmctld slurmd slurm-client libpmix-dev iproute2 ;;
     benchmarks)
       install_packages toulbar2
@@ -92,7 +104,7 @@ for group in "${@:-build}"; do
       ;;
     *)
       fail "unknown group '$group'; the groups are" \
-        "build, test, lint, compilers, package, slurm, benchmarks"
+        "build, test, lint, compilers, package, wheel, slurm, benchmarks"
       ;;
   esac
 done

@@ -6,7 +6,12 @@ source "$(dirname "$0")/common.sh"
 
 "$root/scripts/setup.sh" test
 say "Building in $build_dir"
-configure "$build_dir" -DHDMR_ADP_TESTS=ON
+python_package=OFF
+if python3 -c 'import mpi4py, nanobind, pandas, pyRDDLGym, tqdm' 2>/dev/null; then
+  python_package=${HDMR_ADP_PYTHON:-ON}
+fi
+configure "$build_dir" -DHDMR_ADP_TESTS=ON -DHDMR_ADP_PYTHON="$python_package" \
+  -DPython_EXECUTABLE="$(command -v python3)" --no-warn-unused-cli
 build "$build_dir"
 
 use_local_mpi
@@ -20,4 +25,13 @@ elif [[ -n ${CI:-} ]]; then
   fail "the end-to-end tests need the packages of scripts/requirements/test.txt"
 else
   say "SKIPPED the end-to-end tests: they need the packages of scripts/requirements/test.txt"
+fi
+
+if [[ $python_package == ON ]]; then
+  say "The Python package, and the snippets in the manual"
+  PYTHONPATH=$build_dir/python python3 -m pytest --quiet "$root/tests/python"
+elif [[ -n ${CI:-} && -z ${HDMR_ADP_PYTHON:-} ]]; then
+  fail "the Python package's tests need the packages of scripts/requirements/test.txt"
+else
+  say "SKIPPED the Python package: it needs the packages of scripts/requirements/test.txt"
 fi

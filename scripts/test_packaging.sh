@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Tests the ways to get hdmr_adp other than from this checkout.
 #
-# usage: scripts/test_packaging.sh [deb|clone]...     (default: both)
+# usage: scripts/test_packaging.sh [deb|clone|pip]...     (default: all)
 #
 #   deb     packs the finished build, unpacks it elsewhere and solves an example
 #   clone   builds the last commit, by FetchContent from a git URL, inside another project;
 #           runs that project; installs the clone and solves an example
+#   pip     has pip build the last commit from a git URL, and makes that a portable wheel; installs
+#           it in a new environment, with PyPI's MPI, and runs the shop example and both commands
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
@@ -29,6 +31,8 @@ test_deb() {
   apt-get install --simulate --no-install-recommends -qq "$package"
   dpkg-deb --extract "$package" unpacked
   solve_example unpacked/usr
+  python3 unpacked/usr/bin/hdmr_adp_report unpacked/usr/bandit.h5
+  grep -qF "simulated episodes" unpacked/usr/bandit.html || fail "the report shows no episodes"
 }
 
 test_clone() {
@@ -42,7 +46,16 @@ test_clone() {
   solve_example installed
 }
 
-(($# > 0)) || set -- deb clone
+test_pip() {
+  # Again with no optimisation.
+  SKBUILD_CMAKE_BUILD_TYPE=None "$root/scripts/build_wheel.sh" "$PWD/dist" \
+    "git+file://$root@$(git -C "$root" rev-parse HEAD)"
+  python3 -m venv fresh
+  fresh/bin/pip install --quiet --disable-pip-version-check --no-compile dist/*.whl
+  PATH=$PWD/fresh/bin:$PATH "$root/tests/packaging/wheel_test.sh" "$root/examples/python/shop.py"
+}
+
+(($# > 0)) || set -- deb clone pip
 "$root/scripts/setup.sh" build package
 use_local_mpi
 enter_scratch_folder
@@ -51,7 +64,8 @@ for way; do
   case $way in
     deb) test_deb ;;
     clone) test_clone ;;
-    *) fail "usage: scripts/test_packaging.sh [deb|clone]..." ;;
+    pip) test_pip ;;
+    *) fail "usage: scripts/test_packaging.sh [deb|clone|pip]..." ;;
   esac
 done
 say "Packaging works"

@@ -13,6 +13,20 @@ import pytest
 
 SMALL_MODEL = ("--model", "replenishment", "--set", "products=2", "--horizon", 4)
 
+FOLLOW = """
+domain follow {
+  pvariables {
+    noise : {state-fluent, int, default = 0};
+    target : {state-fluent, int, default = 0};
+    guess : {action-fluent, int, default = 0};
+  };
+  cpfs { noise' = Binomial(5, 0.5); target' = Binomial(4, 0.5); };
+  reward = -abs[guess - target];
+  action-preconditions { guess >= 0; guess <= 4; };
+}
+instance one { domain = follow; horizon = 6; discount = 1.0; }
+"""
+
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -56,9 +70,9 @@ def test_each_method_gets_the_sections_it_has_data_for(hdmr, report, method):
         "paper": fitted,
         "hdmr": ["Total per sweep", *fitted, "Spread of simulated totals"],
     }[method[1]]
-    assert page.headings == ["Summary", *sections, "Model and settings"]
+    assert page.headings == ["Summary", "The policy at work", *sections, "Model and settings"]
     assert f"{solved['predicted_total']:.6g}" in page.text
-    assert "unfinished" not in page.text
+    assert "unfinished" not in page.text and "Not shown" not in page.text
     assert not {"script", "link", "a"} & set(page.tags)
 
 
@@ -74,6 +88,27 @@ def test_with_no_horizon_the_page_names_the_criterion(hdmr, report, discount, ke
     solved = hdmr.json(*model, "--discount", discount, "--method", "exact")
     text = page_of(report, hdmr.folder).text
     assert f"{row}{solved[key]:.6g}error bound" in text and "horizonnone" in text
+
+
+def test_the_action_is_drawn_against_the_variable_that_decides_it(hdmr, report):
+    (hdmr.folder / "follow.rddl").write_text(FOLLOW)
+    hdmr.run("--model", "follow.rddl", "--method", "exact")
+    trajectories, rules = page_of(report, hdmr.folder).figures
+    assert "90% of episodes" in trajectories and "guess (action)" in trajectories
+    assert "guess: 100% explained" in rules and "target" in rules and "noise" not in rules
+
+
+def test_a_given_trace_takes_the_place_of_a_simulation(hdmr, report, monkeypatch):
+    hdmr.run(*SMALL_MODEL, "--method", "exact")
+    hdmr.run("simulate", "hdmr_adp.h5", "--episodes", 7, "--trace", "steps.csv")
+    monkeypatch.setenv("HDMR_ADP", str(hdmr.folder / "absent"))
+    assert "Not shown" in page_of(report, hdmr.folder).text
+    policy, page, trace = (hdmr.folder / name for name in ("hdmr_adp.h5", "page.html", "steps.csv"))
+    report.write_report(policy, page, trace)
+    assert "7 simulated episodes" in Page(page).text
+    trace.write_text("a,b\n1,2\n")
+    with pytest.raises(report.ReportError, match="not a trace of this policy"):
+        report.write_report(policy, page, trace)
 
 
 def test_a_stopped_solve_is_marked_as_unfinished(hdmr, report):

@@ -1,0 +1,256 @@
+"""A solved policy, in use."""
+
+import html
+import math
+import os
+import signal
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hdmr_adp._declarations import NO_HORIZON
+from hdmr_adp._layout import Layout, Numbers
+from hdmr_adp._manners import Supervisor, handle_of, warn_user, whole_option
+from hdmr_adp._native import core
+from hdmr_adp._problem import Problem, in_python_terms
+from hdmr_adp._simulator import Simulator
+
+RULES = (None, "lookahead", "greedy")  # in the library's order
+Columns = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What a policy earned, in the model's own sense. `ci95` is half of a 95% interval."""
+
+    mean_total: float
+    ci95: float
+    mean_per_step: float
+    ci95_per_step: float
+    episodes: int
+    seconds_per_decision: float
+    warnings: list[str]
+
+
+class Page(str):
+    """HTML text, which a notebook shows as a page."""
+
+    def _repr_html_(self) -> str:
+        style = "width: 100%; height: 50em; border: 0"
+        return f'<iframe sandbox style="{style}" srcdoc="{html.escape(self)}"></iframe>'
+
+
+class Policy:
+    """What `solve` and `load` give. None of its methods is collective unless it is given `comm`.
+
+    The attributes have the meaning of the command line's JSON keys; those that do not apply are
+    None. Under the criterion "average", the figures per step stand in for the totals.
+    """
+
+    method: str
+    objective: str
+    criterion: str
+    predicted_total: float | None
+    predicted_per_step: float | None
+    simulated_total: float | None
+    simulated_per_step: float | None
+    simulated_ci95: float | None
+    error_bound: float | None
+    sweeps: int | None
+    policy_hash: str
+    warnings: list[str]
+
+    def __init__(self, content: bytes, path: str, problem: Problem | None, rule: int = 0) -> None:
+        try:
+            self._native = core.Policy(content, path, problem.native if problem else None, rule)
+        except (core.InputError, RuntimeError) as error:
+            if problem is None:
+                raise ValueError(in_python_terms(str(error))) from None
+            raise problem.exception_for(error) from None
+        self._content, self._rule = content, rule
+        self._problem = problem = problem or Problem(self._native.problem())
+        self._horizon = problem.native.horizon
+        self._states = Layout(problem.native.states, bool(problem.written))
+        self._actions = Layout(problem.native.actions, bool(problem.written))
+        self._takes_defaults = not (problem.written or problem.is_simulator)
+        self._lock = threading.Lock()
+        vars(self).update(self._native.summary(), objective=problem.native.objective)
+        self.warnings = [problem.worded(warning) for warning in self.warnings]
+
+    def __repr__(self) -> str:
+        per_step = self.predicted_total is None
+        figure = self.predicted_per_step if per_step else self.predicted_total
+        measure = f"{self.objective} per step" if per_step else f"total {self.objective}"
+        shown = math.nan if figure is None else figure
+        return f"<Policy for {self._problem.native.name}: predicted {measure} {shown:.6g}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._problem.is_simulator:
+            raise TypeError("a simulator's policy cannot be pickled; save() it, and load() it")
+        return Policy, (self._content, "a pickled policy", None, self._rule)
+
+    def act(self, state: Mapping[str, Any], stage: int | None = None) -> dict[str, Any]:
+        """The action in a state: both map names to arrays. Leading axes make a batch of states.
+
+        `stage` counts from 0, and may be left out when there is no horizon.
+        """
+        results = self._decide(state, stage)
+        return {name: group.decoded(results) for name, group in self._actions.arrays.items()}
+
+    def value(self, state: Mapping[str, Any], stage: int | None = None) -> Any:
+        """The predicted total from this stage on, for a state or a batch as in `act`.
+
+        Under the criterion "average" only differences between states have a meaning.
+        """
+        return self._decide(state, stage)[..., -1].copy()[()]
+
+    def simulate(
+        self,
+        episodes: int | None = None,
+        seed: int = 1,
+        *,
+        steps: int | None = None,
+        warmup: int | None = None,
+        comm: Any = None,
+        progress: bool | None = False,
+    ) -> Simulation:
+        """Plays episodes, by default 1000. The result is the same on any number of ranks.
+
+        With `steps`, and always under the criterion "average", each episode applies the first
+        stage's rule for `warmup` steps (1000) and then `steps` (10000) that count, undiscounted.
+        """
+        result = self._play(episodes, seed, steps, warmup, False, comm, progress)
+        result["warnings"] = [self._problem.worded(warning) for warning in result["warnings"]]
+        warn_user(result["warnings"] if comm is None or comm.rank == 0 else [])
+        return Simulation(**result)
+
+    def trace(self, episodes: int = 1, seed: int = 1, *, steps: int | None = None) -> Columns:
+        """The episodes of `simulate`, a row a step, as columns that pandas.DataFrame takes.
+
+        They are "episode", "stage", each entry of the state and the action, and "reward" or "loss".
+        With no horizon, an episode has `steps` steps (200) from the initial state.
+        """
+        if steps is None and self._horizon == NO_HORIZON:
+            steps = 200
+        result = self._play(episodes, seed, steps, None if steps is None else 0, True, None, False)
+        states, actions = self._states, self._actions
+        table = np.frombuffer(result["trace"]).reshape(-1, states.size + actions.size + 3)
+        table = table[~np.isnan(table[:, -2])]  # a terminal value has no action
+        entries = {name: g.decoded(table[:, 2:]) for name, g in states.entries.items()}
+        entries |= {n: g.decoded(table[:, 2 + states.size :]) for n, g in actions.entries.items()}
+        episode, stage, payoff = (
+            name + "_" * (name in entries) for name in ("episode", "stage", self.objective)
+        )
+        numbers = {episode: table[:, 0].astype(int), stage: table[:, 1].astype(int)}
+        return numbers | entries | {payoff: table[:, -1].copy()}
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The HTML report, which a notebook shows inline. It also goes to `path`, if given."""
+        from hdmr_adp._report.at_work import episodes_and_steps
+        from hdmr_adp._report.entries import read_entries
+        from hdmr_adp._report.page import page, write_page
+
+        episodes, steps = episodes_and_steps(self._horizon)
+        text = page(read_entries(self._content), self.trace(episodes, steps=steps))
+        if path is not None:
+            write_page(text, Path(path))
+        return Page(text)
+
+    def agent(self) -> Any:
+        """An agent for pyRDDLGym's environment of the same RDDL, as in `agent.evaluate(env)`."""
+        from hdmr_adp._agent import Agent
+
+        if not self._problem.native.sources:
+            raise TypeError("only an array model or an RDDL model has an environment in pyRDDLGym")
+        return Agent(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the policy file, which the program hdmr_adp also reads, in one atomic step."""
+        target = Path(path).resolve()
+        if not target.parent.is_dir():
+            raise FileNotFoundError(f"the folder of '{path}' does not exist")
+        part = target.with_name(f"{target.name}.{os.urandom(6).hex()}")
+        try:
+            part.write_bytes(self._content)
+            part.replace(target)
+        finally:
+            part.unlink(missing_ok=True)
+
+    def _decide(self, state: Mapping[str, Any], stage: int | None) -> Numbers:
+        if type(stage) is not int or not 0 <= stage < 1 << 62:
+            if stage is None and self._horizon != NO_HORIZON:
+                raise TypeError(
+                    f"the model has a horizon: give stage=, from 0 to {self._horizon - 1}"
+                )
+            stage = 0 if stage is None else whole_option("stage", stage, 62)
+        if not hasattr(state, "items"):
+            raise TypeError(f"the state must map names to values: {list(self._states.arrays)}")
+        layout = self._states
+        row = np.zeros(layout.size)
+        if self._takes_defaults:
+            self._problem.native.write_default_state(stage, row)
+        elif layout.clock is not None:
+            row[layout.clock] = min(stage, self._horizon - 1)
+        table, covered = layout.fill(row, state)
+        if not self._takes_defaults and covered != len(layout.entries):
+            layout.require_all(state)
+        return self._decide_rows(table, stage)
+
+    def _decide_rows(self, table: Numbers, stage: int) -> Numbers:
+        results = np.empty((*table.shape[:-1], self._actions.size + 1))
+        try:
+            with self._lock:
+                self._native.decide(stage, table, results)
+        except (core.InputError, RuntimeError) as error:
+            raise self._problem.exception_for(error) from None
+        return results
+
+    def _play(
+        self,
+        episodes: int | None,
+        seed: int,
+        steps: int | None,
+        warmup: int | None,
+        traced: bool,
+        comm: Any,
+        progress: bool | None,
+    ) -> dict[str, Any]:
+        if warmup is not None and steps is None and self.criterion != "average":
+            raise ValueError("warmup needs steps, or no horizon and a discount of 1")
+        given = {"episodes": episodes, "steps": steps, "warmup": warmup}
+        options = {key: whole_option(key, n, 62) for key, n in given.items() if n is not None}
+        options["seed"] = whole_option("seed", seed, 64)
+        supervisor = Supervisor(progress)
+        try:
+            with self._lock, supervisor.watching(signal.SIGINT):
+                result = self._native.simulate(options, traced, supervisor.report, handle_of(comm))
+        except core.Interrupted:
+            raise KeyboardInterrupt from None
+        except (core.InputError, RuntimeError) as error:
+            raise self._problem.exception_for(error) from None
+        if supervisor.stop_asked():
+            raise KeyboardInterrupt
+        return result
+
+
+def load(
+    path: str | os.PathLike[str], model: Simulator | None = None, *, rule: str | None = None
+) -> Policy:
+    """Reads a policy file, from Python or from the program.
+
+    The file holds its model, unless that is a `Simulator`: pass the same one as `model`. `rule` is
+    "lookahead" or "greedy", as the command line's --policy.
+    """
+    if rule not in RULES:
+        raise ValueError(f"rule is {rule!r}; it must be 'lookahead' or 'greedy'")
+    if model is not None and not hasattr(model, "_problem"):
+        raise TypeError(f"model is {model!r:.60}; it must be the Simulator that was solved")
+    if Path(path).exists() and not Path(path).is_file():
+        raise ValueError(f"'{path}' is not a file")
+    problem = None if model is None else model._problem()
+    return Policy(Path(path).read_bytes(), os.fspath(path), problem, RULES.index(rule))

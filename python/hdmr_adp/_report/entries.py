@@ -1,0 +1,108 @@
+"""What the report reads of a policy file."""
+
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from hdmr_adp._names import HEADER, in_user_names
+
+FORMAT, FORMAT_VERSION = "hdmr_adp", 2
+NO_HORIZON = -1
+
+# The file's model/, settings/ and summary/ datasets by path: texts, and NumPy numbers or arrays.
+Entries = dict[str, Any]
+
+
+class ReportError(ValueError):
+    """A fault in the input, worded for the user."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    labels: list[str]
+    ordered: bool
+    first_cell: int
+
+
+def read_entries(source: Path | bytes) -> Entries:
+    entries: Entries = {}
+
+    def keep(name: str, item: Any) -> None:
+        wanted = name.startswith(("model/", "settings/", "summary/")) or name == "policy/kind"
+        if wanted and isinstance(item, h5py.Dataset):
+            value = item[()]
+            entries[name] = value.decode(errors="replace") if isinstance(value, bytes) else value
+
+    path = source if isinstance(source, Path) else "the policy"
+    if isinstance(source, Path) and not source.is_file():
+        raise ReportError(f"'{path}' is not a file")
+    # A running solve replaces the file whole, so there is nothing to lock against.
+    with h5py.File(
+        source if isinstance(source, Path) else io.BytesIO(source), "r", locking=False
+    ) as file:
+        if file.attrs.get("format") not in (FORMAT, FORMAT.encode()):
+            raise ReportError(f"'{path}' is not a policy file of hdmr_adp")
+        if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+            raise ReportError(
+                f"'{path}' has format version {version}; this report reads {FORMAT_VERSION}"
+            )
+        file.visititems(keep)
+    if is_array_model(entries):
+        for group in ("model/states", "model/actions"):
+            entries[f"{group}/names"] = in_user_names(entries[f"{group}/names"])
+            entries[f"{group}/labels"] = re.sub(
+                r"(?m)^[i-z]+(?=\d+$)", "", entries[f"{group}/labels"]
+            )
+        entries["summary/warnings"] = in_user_names(entries.get("summary/warnings", ""))
+    return entries
+
+
+def is_array_model(entries: Entries) -> bool:
+    return bool(entries.get("model/rddl/0/text", "").startswith(HEADER))
+
+
+def variables_of(entries: Entries) -> list[Variable]:
+    """States first, then actions, as the effects number them."""
+    variables: list[Variable] = []
+    cell = 0
+    for group in ("model/states", "model/actions"):
+        names, labels = (entries[f"{group}/{part}"].split("\n") for part in ("names", "labels"))
+        base = cell
+        for name, size, ordered in zip(
+            names, entries[f"{group}/sizes"], entries[f"{group}/ordered"], strict=False
+        ):
+            own_labels = labels[cell - base : cell - base + size]
+            variables.append(Variable(name, own_labels, bool(ordered), cell))
+            cell += int(size)
+    return variables
+
+
+def criterion_of(entries: Entries) -> str:
+    if entries["model/horizon"] != NO_HORIZON:
+        return "finite"
+    return "discounted" if entries["model/discount"] < 1 else "average"
+
+
+def measure_of(entries: Entries) -> str:
+    """What the policy is judged by. Under `average`, the file's totals are means per step."""
+    objective = entries["model/objective"]
+    return {
+        "finite": f"total {objective}",
+        "discounted": f"discounted total {objective}",
+        "average": f"{objective} per step",
+    }[criterion_of(entries)]
+
+
+def noun_of(entries: Entries) -> str:
+    return "mean" if criterion_of(entries) == "average" else "total"
+
+
+def baselines_of(entries: Entries) -> dict[str, Sequence[float]]:
+    keys = {"no-op": "summary/baselines/noop", "random": "summary/baselines/random"}
+    return {name: entries[key] for name, key in keys.items() if key in entries}

@@ -1,0 +1,146 @@
+#include <algorithm>
+
+#include "api/model_record.hpp"
+#include "bindings.hpp"
+#include "core/space.hpp"
+#include "core/text.hpp"
+#include "hdmr_adp/core/error.hpp"
+#include "model/structure.hpp"
+#include "numbers.hpp"
+#include "simulator.hpp"
+
+namespace hdmr_adp::python {
+namespace {
+
+using Texts = std::vector<std::pair<std::string, std::string>>;
+// Its name, kind, lowest and highest number, and initial or default number.
+using Declared = std::tuple<std::string, std::string, double, double, double>;
+
+std::shared_ptr<Problem> rddl_problem(const Texts& sources,
+                                      const std::map<std::string, std::string>& parameters,
+                                      std::optional<int> horizon, std::optional<double> discount) {
+  ModelDefinition definition{ModelDefinition::Kind::rddl, "", {}, parameters, horizon, discount};
+  for (const auto& [path, text] : sources) definition.rddl.push_back({path, text});
+  return problem_from(std::move(definition));
+}
+
+Variable declared_variable(const Declared& declared) {
+  const auto& [name, kind, low, high, usual] = declared;
+  Variable variable = Variable::boolean(name);
+  if (kind != "bool") {
+    variable =
+        Variable::integer(name, static_cast<std::int64_t>(low), static_cast<std::int64_t>(high));
+    variable.ordered = kind != "label";
+  }
+  const std::optional<Value> value = to_value(variable, usual);
+  if (!value) throw InputError(refusal_of(variable, usual));
+  variable.default_value = *value;
+  return variable;
+}
+
+// Valid during one call only.
+template <class T>
+nb::object lent_array(std::span<T> values) {
+  return nb::cast(nb::ndarray<nb::numpy, T>(values.data(), {values.size()}),
+                  nb::rv_policy::reference);
+}
+
+std::shared_ptr<Problem> simulator_problem(const std::string& name, bool is_loss, int horizon,
+                                           double discount, bool stationary,
+                                           const std::vector<Declared>& states,
+                                           const std::vector<Declared>& actions,
+                                           const nb::callable& step,
+                                           const std::optional<nb::callable>& feasible) {
+  ModelInfo info{.name = name,
+                 .objective = is_loss ? Objective::loss : Objective::reward,
+                 .horizon = horizon,
+                 .discount = discount,
+                 .stationary = stationary};
+  std::ranges::transform(states, std::back_inserter(info.states), declared_variable);
+  std::ranges::transform(actions, std::back_inserter(info.actions), declared_variable);
+  BatchFunctions functions;
+  functions.step = [step](int stage, const RowKeys& rows, std::span<double> tuples,
+                          std::span<double> results) {
+    with_python([&] {
+      step(stage, lent_array(rows.keys), rows.rows_per_key, lent_array(tuples),
+           lent_array(results));
+    });
+  };
+  if (feasible) {
+    functions.feasible = [call = *feasible](int stage, std::span<double> tuples,
+                                            std::span<double> results) {
+      with_python([&] { call(stage, lent_array(tuples), lent_array(results)); });
+    };
+  }
+  auto problem = std::make_shared<Problem>();
+  problem->model = make_simulator(info, defaults_of(info.states), std::move(functions));
+  return problem;
+}
+
+// The name, kind and labels of each variable.
+auto described(Space space) {
+  std::vector<std::tuple<std::string, std::string, std::vector<std::string>>> variables;
+  for (const Variable& variable : space) {
+    const char* kind = "int";
+    if (variable.kind == Variable::Kind::boolean) kind = "bool";
+    if (variable.kind == Variable::Kind::categorical) kind = "label";
+    variables.emplace_back(variable.name, kind, variable.labels);
+  }
+  return variables;
+}
+
+// What omitted variables stand for: their defaults, but the clocks show the stage.
+void write_default_state(const Problem& problem, std::int64_t stage, const Dense<double>& out) {
+  const ModelInfo& info = problem.model->info();
+  std::vector<Value> state = defaults_of(info.states);
+  if (stage >= 0 && stage < info.horizon) {
+    structure_of(*problem.model).clocks.set(static_cast<int>(stage), state);
+  }
+  for (std::size_t v = 0; v < std::min(state.size(), out.size()); ++v) {
+    out.data()[v] = to_number(info.states[v], state[v]);
+  }
+}
+
+Texts sources_of(const Problem& problem) {
+  Texts texts;
+  for (const auto& [path, text] : problem.definition.rddl) texts.emplace_back(path, text);
+  return texts;
+}
+
+}  // namespace
+
+std::shared_ptr<Problem> problem_from(ModelDefinition definition) {
+  auto problem = std::make_shared<Problem>();
+  problem->definition = std::move(definition);
+  const nb::gil_scoped_release released;
+  problem->model = load_model(problem->definition, problem->warnings, Communicator());
+  return problem;
+}
+
+void bind_problem(nb::module_& module) {
+  nb::class_<Problem>(module, "Problem")
+      .def_ro("warnings", &Problem::warnings)
+      .def_prop_ro("sources", sources_of)
+      .def_prop_ro("name", [](const Problem& p) { return p.model->info().name; })
+      .def_prop_ro("objective", [](const Problem& p) { return name_of(p.model->info().objective); })
+      .def_prop_ro("horizon", [](const Problem& p) { return p.model->info().horizon; })
+      .def_prop_ro("states", [](const Problem& p) { return described(p.model->info().states); })
+      .def_prop_ro("actions", [](const Problem& p) { return described(p.model->info().actions); })
+      .def("write_default_state", write_default_state);
+  using nb::arg;
+  module.def("rddl_problem", rddl_problem, arg(), arg(), arg().none(), arg().none());
+  module.def("simulator_problem", simulator_problem, arg(), arg(), arg(), arg(), arg(), arg(),
+             arg(), arg(), arg().none());
+  module.def("read_text", [](const std::string& path) {
+    const std::string text = read_text_file(path);
+    return nb::bytes(text.data(), text.size());
+  });
+  module.def("draw", [](const std::string& name, const Dense<const std::uint64_t>& keys,
+                        int rows_per_key, std::uint64_t call, const Dense<const double>& first,
+                        const Dense<const double>& second, const Dense<double>& out) {
+    draw_rows(name, {span_of(keys), rows_per_key}, call, span_of(first), span_of(second),
+              span_of(out));
+  });
+}
+
+}  // namespace hdmr_adp::python

@@ -1,0 +1,58 @@
+// The module hdmr_adp._core. python/hdmr_adp/_core.pyi lists what it holds; none of it is public.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <optional>
+#include <span>
+
+#include "models/load.hpp"
+
+namespace hdmr_adp::python {
+
+namespace nb = nanobind;
+
+template <class T>
+using Dense = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+std::span<T> span_of(const Dense<T>& array) {
+  return {array.data(), array.size()};
+}
+
+// A model, and what a policy file keeps of it.
+struct Problem {
+  ModelDefinition definition;
+  std::unique_ptr<Model> model;
+  std::vector<std::string> warnings;
+};
+
+std::shared_ptr<Problem> problem_from(ModelDefinition definition);
+
+// From mpi4py's Comm.py2f(); with none, the process works alone.
+Communicator communicator_from(std::optional<std::int64_t> fortran_handle);
+
+// Takes the GIL for `call`. Python's exceptions become plain ones, which can travel between ranks.
+template <class Call>
+auto with_python(const Call& call) {
+  const nb::gil_scoped_acquire gil;
+  try {
+    return call();
+  } catch (const nb::python_error& error) {
+    throw std::runtime_error(error.what());
+  }
+}
+
+void bind_problem(nb::module_& module);
+void bind_solve(nb::module_& module);
+void bind_policy(nb::module_& module);
+
+}  // namespace hdmr_adp::python

@@ -1,0 +1,15 @@
+#include "numbers.hpp"
+
+#include <fmt/core.h>
+
+namespace hdmr_adp::python {
+
+std::string refusal_of(const Variable& variable, double number) {
+  const std::string rule = variable.kind == Variable::Kind::boolean
+                               ? "true or false"
+                               : fmt::format("a whole number from {} to {}", variable.lowest,
+                                             variable.lowest + variable.size - 1);
+  return fmt::format("{} is {}; it must be {}", variable.name, number, rule);
+}
+
+}  // namespace hdmr_adp::python
