@@ -14,4 +14,5 @@ configure "$HDMR_ADP_BUILD_DIR" -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$flag
 export ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1
 export UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
 export OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0
-"$root/scripts/test.sh"
+# An interpreter that was built without the sanitizers cannot load a module that has them.
+HDMR_ADP_PYTHON=OFF "$root/scripts/test.sh"

@@ -33,5 +33,5 @@ if [[ $python_package == ON ]]; then
 elif [[ -n ${CI:-} && -z ${HDMR_ADP_PYTHON:-} ]]; then
   fail "the Python package's tests need the packages of scripts/requirements/test.txt"
 else
-  say "SKIPPED the Python package: it needs the packages of scripts/requirements/test.txt"
+  say "SKIPPED the Python package: it is switched off, or needs scripts/requirements/test.txt"
 fi

@@ -75,11 +75,10 @@ def check_entries(declared: Declaration) -> None:
             (usual < low) | (usual > high) | np.isinf(usual)
         ),
         "these must be whole numbers": discrete & (np.array(finite) % 1 != 0).any(axis=0),
-        f"an int with two bounds has at most {MOST_VALUES} values; leave out a bound": (
-            discrete & np.isfinite(low) & np.isfinite(high) & (finite[1] - finite[0] >= MOST_VALUES)
-        ),
-        "with ordered=False, low must be 0, and high one finite number": (not declared.ordered)
-        & ((low != 0) | (high != high.max()) | np.isinf(high)),
+        f"with ordered=False, low must be 0, and high one number below {MOST_VALUES}": (
+            not declared.ordered
+        )
+        & ((low != 0) | (high != high.max()) | (high >= MOST_VALUES)),
     }
     for rule, broken in rules.items():
         if broken.any():

@@ -45,4 +45,5 @@ def in_user_terms(message: str, text: str) -> str:
         cause = f"{origin}: {place[2]}" if origin else place[2]
         message = message[: place.start()] + cause + message[place.end() :]
     message = re.sub(rf", {CLOCK}=\d+|{CLOCK}=\d+(, )?| in x-\d+", "", message)
+    message = re.sub(r"no state invariant bounds (\S+) from below", r"\1 has no low", message)
     return re.sub(r"the value of (\w+)'", r"the next \1", in_user_names(message))

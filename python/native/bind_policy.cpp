@@ -65,7 +65,7 @@ class LoadedPolicy {
     double* out = results.data();
     for (std::size_t row = 0; row < values_.size(); ++row) {
       for (std::size_t v = 0; v < action_width; ++v) {
-        *out++ = to_number(info().actions[v], actions_[row * action_width + v]);
+        *out++ = number_of(info().actions[v], actions_[row * action_width + v]);
       }
       *out++ = values_[row];
     }
@@ -130,7 +130,7 @@ class LoadedPolicy {
     trace.push_back(static_cast<double>(step.step));
     const auto append = [&](Space space, Values point) {
       for (std::size_t v = 0; v < space.size(); ++v) {
-        trace.push_back(point.empty() ? NAN : to_number(space[v], point[v]));
+        trace.push_back(point.empty() ? NAN : number_of(space[v], point[v]));
       }
     };
     append(info().states, step.state);

@@ -27,7 +27,11 @@ std::shared_ptr<Problem> rddl_problem(const Texts& sources,
 Variable declared_variable(const Declared& declared) {
   const auto& [name, kind, low, high, usual] = declared;
   Variable variable = Variable::boolean(name);
-  if (kind != "bool") {
+  if (kind == "float") {
+    variable = Variable::real(name, low, high);
+  } else if (!(high - low < kMaxVariableSize)) {
+    variable = Variable::count(name, low, high);
+  } else if (kind != "bool") {
     variable =
         Variable::integer(name, static_cast<std::int64_t>(low), static_cast<std::int64_t>(high));
     variable.ordered = kind != "label";
@@ -83,6 +87,7 @@ auto described(Space space) {
   for (const Variable& variable : space) {
     const char* kind = "int";
     if (variable.kind == Variable::Kind::boolean) kind = "bool";
+    if (variable.kind == Variable::Kind::real) kind = "float";
     if (variable.kind == Variable::Kind::categorical) kind = "label";
     variables.emplace_back(variable.name, kind, variable.labels);
   }
@@ -97,7 +102,7 @@ void write_default_state(const Problem& problem, std::int64_t stage, const Dense
     structure_of(*problem.model).clocks.set(static_cast<int>(stage), state);
   }
   for (std::size_t v = 0; v < std::min(state.size(), out.size()); ++v) {
-    out.data()[v] = to_number(info.states[v], state[v]);
+    out.data()[v] = number_of(info.states[v], state[v]);
   }
 }
 

@@ -5,10 +5,12 @@
 namespace hdmr_adp::python {
 
 std::string refusal_of(const Variable& variable, double number) {
-  const std::string rule = variable.kind == Variable::Kind::boolean
-                               ? "true or false"
-                               : fmt::format("a whole number from {} to {}", variable.lowest,
-                                             variable.lowest + variable.size - 1);
+  const std::string rule =
+      variable.kind == Variable::Kind::boolean
+          ? "true or false"
+          : fmt::format("a {} number from {:.8g} to {:.8g}",
+                        variable.kind == Variable::Kind::real ? "finite" : "whole", variable.low(),
+                        variable.high());
   return fmt::format("{} is {}; it must be {}", variable.name, number, rule);
 }
 

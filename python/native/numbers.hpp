@@ -1,20 +1,21 @@
-// Python sees every variable as a number: a truth value as 0 or 1, and a label as its index.
+// Python sees every variable as its number_of. Here is the checked way back.
 #pragma once
 
 #include <cmath>
 #include <optional>
 #include <string>
 
-#include "hdmr_adp/core/variable.hpp"
+#include "core/space.hpp"
 
 namespace hdmr_adp::python {
 
-inline double to_number(const Variable& variable, Value value) {
-  return static_cast<double>(variable.lowest + value);
-}
-
-// Nothing if the variable cannot take this number.
+// Nothing if the variable cannot take this number. Unlike value_of, it rounds no fraction away.
 inline std::optional<Value> to_value(const Variable& variable, double number) {
+  if (variable.is_numeric()) {
+    const Value value = value_of(variable, number);
+    const bool fits = variable.kind == Variable::Kind::real || std::floor(number) == number;
+    return fits && is_valid(variable, value) ? std::optional(value) : std::nullopt;
+  }
   const double index = number - static_cast<double>(variable.lowest);
   if (!(index >= 0 && index < variable.size)) return std::nullopt;
   const auto value = static_cast<Value>(index);

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
+#include <cmath>
 #include <vector>
 
 #include "core/keys.hpp"
+#include "core/quantiles.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "hdmr_adp/core/random.hpp"
 #include "rddl/graph/distributions.hpp"
@@ -26,6 +27,22 @@ void stratify(std::uint64_t key, std::span<double> uniforms) {
   }
 }
 
+using Draw = double (*)(double uniform, double a, double b);
+
+// Strata help only a draw that rises with its uniform number, which RDDL's own need not do.
+Draw rising_draw(const rddl::Distribution& distribution) {
+  const std::string_view name = distribution.name;
+  if (name == "Normal") {
+    return [](double u, double mean, double variance) {
+      return mean + std::sqrt(variance) * normal_quantile(u);
+    };
+  }
+  if (name == "Gamma") {
+    return [](double u, double shape, double scale) { return scale * gamma_quantile(u, shape); };
+  }
+  return name == "Beta" ? beta_quantile : distribution.draw;
+}
+
 void check_parameter(const rddl::Distribution& distribution, int index,
                      std::span<const double> values) {
   const rddl::Parameter& parameter = distribution.parameters[index];
@@ -44,6 +61,7 @@ void draw_rows(std::string_view name, const RowKeys& rows, std::uint64_t call,
   const rddl::Distribution& distribution = rddl::distributions()[rddl::find_distribution(name)];
   check_parameter(distribution, 0, first);
   if (distribution.arity == 2) check_parameter(distribution, 1, second);
+  const Draw draw = rising_draw(distribution);
   const std::size_t per_key = out.size() / rows.keys.size();
   const std::size_t width = per_key / rows.rows_per_key;
   const auto at = [](std::span<const double> values, std::size_t i) {
@@ -60,7 +78,7 @@ void draw_rows(std::string_view name, const RowKeys& rows, std::uint64_t call,
         const double a = at(first, i);
         const double b = at(second, i);
         const bool known = repeats && a == at(first, i - per_key) && b == at(second, i - per_key);
-        out[i] = known ? out[i - per_key] : distribution.draw(uniforms[row], a, b);
+        out[i] = known ? out[i - per_key] : draw(uniforms[row], a, b);
       }
     }
   }

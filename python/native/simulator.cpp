@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "core/numeric.hpp"
 #include "core/space.hpp"
 #include "model/action_space.hpp"
 #include "model/stepper.hpp"
@@ -32,7 +33,7 @@ class Batch {
     const auto append = [&](Space space, const auto& value_at) {
       for (std::size_t v = 0; v < space.size(); ++v) {
         for (std::size_t i = 0; i < count; ++i) {
-          out = std::fill_n(out, copies, to_number(space[v], value_at(i, v)));
+          out = std::fill_n(out, copies, number_of(space[v], value_at(i, v)));
         }
       }
     };
@@ -59,24 +60,28 @@ class Batch {
     return results_;
   }
 
-  void step(int stage, std::span<const std::uint64_t> keys) {
+  // If overflow is tolerated, such a row keeps its state, and its loss is infinite.
+  void step(int stage, std::span<const std::uint64_t> keys, bool tolerates_overflow) {
     const std::size_t width = info_.states.size();
     results_.resize(rows_ * (width + 1));
     next_.resize(rows_ * width);
     if (rows_ == 0) return;
     functions_.step(stage, {keys.first(rows_ / copies_), copies_}, tuples_, results_);
-    for (std::size_t v = 0; v < width; ++v) {
-      for (std::size_t row = 0; row < rows_; ++row) {
-        const double number = results_[v * rows_ + row];
-        const std::optional<Value> value = to_value(info_.states[v], number);
-        if (!value) fail(stage, row, "the next " + refusal_of(info_.states[v], number));
-        next_[row * width + v] = *value;
+    for (std::size_t row = 0; row < rows_; ++row) {
+      if (tolerates_overflow && overflows(row)) {
+        for (std::size_t v = 0; v < width; ++v) result(v, row) = tuples_[v * rows_ + row];
+        result(width, row) = loss_sign(info_) * HUGE_VAL;
+      } else if (!(std::abs(payoff(row)) <= kMaxPayoff)) {
+        const auto [state, action] = tuple_at(row);
+        Place{info_, stage, state, action}.check_payoff(payoff(row));
       }
     }
-    for (std::size_t row = 0; row < rows_; ++row) {
-      if (std::abs(payoff(row)) <= kMaxPayoff) continue;
-      const auto [state, action] = tuple_at(row);
-      Place{info_, stage, state, action}.check_payoff(payoff(row));
+    for (std::size_t v = 0; v < width; ++v) {
+      for (std::size_t row = 0; row < rows_; ++row) {
+        const std::optional<Value> value = to_value(info_.states[v], result(v, row));
+        if (!value) fail(stage, row, "the next " + refusal_of(info_.states[v], result(v, row)));
+        next_[row * width + v] = *value;
+      }
     }
   }
 
@@ -86,6 +91,15 @@ class Batch {
   double payoff(std::size_t row) const { return results_[info_.states.size() * rows_ + row]; }
 
  private:
+  double& result(std::size_t line, std::size_t row) { return results_[line * rows_ + row]; }
+
+  bool overflows(std::size_t row) const {
+    for (std::size_t at = row; at < results_.size(); at += rows_) {
+      if (!(std::abs(results_[at]) <= kMaxNumber)) return true;
+    }
+    return false;
+  }
+
   std::pair<std::vector<Value>, std::vector<Value>> tuple_at(std::size_t row) const {
     const auto point = [&](Space space, std::size_t first) {
       std::vector<Value> values(space.size());
@@ -131,16 +145,16 @@ class SimulatorStepper final : public Stepper {
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
               std::span<double, kLanes> loss) override {
     batch_.fill(block, 1);
-    batch_.step(stage, block.keys);
+    batch_.step(stage, block.keys, tolerates_overflow());
     for (int lane = 0; lane < block.count; ++lane) {
       put_lane(next, lane, batch_.next(lane));
-      loss[lane] = loss_sign(info()) * batch_.payoff(lane);
+      loss[lane] = std::min(loss_sign(info()) * batch_.payoff(lane), kMaxPayoff);
     }
   }
 
   void forecast(int stage, const TupleBlock& block, Forecast& forecast) override {
     batch_.fill(block, kDrawsPerTuple);
-    batch_.step(stage, block.keys);
+    batch_.step(stage, block.keys, is_numeric());
     forecast.resize(info(), 0);
     for (int lane = 0; lane < block.count; ++lane) add_scenarios(lane, forecast);
   }
@@ -235,7 +249,7 @@ class Simulator final : public Model, public StepperSource {
     const std::uint64_t key = random();
     Batch batch(info(), functions_);
     batch.fill(state, action);
-    batch.step(stage, {&key, 1});
+    batch.step(stage, {&key, 1}, false);
     std::ranges::copy(batch.next(0), next.begin());
     return batch.payoff(0);
   }

@@ -14,7 +14,7 @@ INPUTS = {  # shape, dtype, low, high
     "b": ((2, 3), int, 0, 3),
     "c": ((2, 1), bool, None, None),
     "d": ((), int, 0, 2),
-    "e": ((3,), int, -2, 2),
+    "e": ((3,), float, -2.0, 2.0),
 }
 TABLE = np.arange(24).reshape(3, 4, 2) ** 2 % 11 / 4
 
@@ -167,7 +167,7 @@ def test_pyrddlgym_computes_it_too_from_the_saved_text(seed):
     state, _ = env.reset(seed=seed)
     for stage in range(env.horizon):
         inputs = {name: np.reshape(state[name], shape) for name, (shape, *_) in INPUTS.items()}
-        pass
+        inputs["e"] = inputs["e"].astype(float)
         state, paid, *_ = env.step({})
         assert paid == pytest.approx(reward(stage, inputs), rel=1e-9, abs=1e-9)
 

@@ -10,6 +10,7 @@ sys.path.insert(0, {str(Path(__file__).parent)!r})
 warnings.simplefilter("ignore")
 import hdmr_adp as hd
 from conftest import small_shop
+from test_reals import Regulator
 from test_simulator import Shop
 from mpi4py import MPI
 comm = MPI.COMM_WORLD
@@ -29,7 +30,7 @@ def test_importing_and_solving_alone_do_not_start_mpi(python):
 
 def test_one_and_two_ranks_give_the_same_bits_for_both_kinds_of_model(python):
     code = PRELUDE + (
-        "policies = [hd.solve(m, sweeps=2, comm=comm) for m in (small_shop(), Shop())]\n"
+        "policies = [hd.solve(m, sweeps=1, comm=comm) for m in (small_shop(), Shop(), Regulator())]\n"
         "found = [(p.policy_hash, p.simulate(90, comm=comm).mean_total) for p in policies]\n"
         "assert comm.allgather(found) == [found] * comm.size\n"
         "if comm.rank == 0: print(found, policies[1].simulate(90).mean_total)"

@@ -33,16 +33,17 @@ def episodes_and_steps(horizon: int) -> tuple[int, int | None]:
 
 @dataclass(frozen=True)
 class Series:
+    column: int
     name: str
     values: Numbers  # by step; a label is its place in `labels`
     labels: list[str]
 
     @staticmethod
-    def of(name: str, column: NDArray[Any]) -> "Series":
+    def of(place: int, name: str, column: NDArray[Any]) -> "Series":
         if column.dtype.kind in "biuf":
-            return Series(name, column.astype(float), [])
+            return Series(place, name, column.astype(float), [])
         labels, places = np.unique(column, return_inverse=True)
-        return Series(name, places.astype(float), labels.tolist())
+        return Series(place, name, places.astype(float), labels.tolist())
 
     def varies(self) -> bool:
         return bool(np.isfinite(self.values).all() and np.ptp(self.values) > 0)
@@ -92,6 +93,7 @@ def explained(action: Series, inputs: tuple[Series, ...]) -> float:
 def best_inputs(action: Series, states: list[Series]) -> tuple[tuple[Series, ...], float]:
     singles = sorted((((s,), explained(action, (s,))) for s in states), key=lambda one: -one[1])
     leading = [inputs[0] for inputs, _ in singles[:PAIRED_CANDIDATES]]
+    leading.sort(key=lambda series: series.column)
     pairs = [(pair, explained(action, pair)) for pair in combinations(leading, 2)]
     pair = max(pairs, key=lambda one: one[1], default=singles[0])
     return pair if pair[1] > singles[0][1] + LEAST_GAIN_OF_A_PAIR else singles[0]
@@ -193,19 +195,20 @@ def by_effect(entries: Entries, states: list[Series]) -> list[Series]:
 def at_work(entries: Entries, trace: Columns | str) -> list[str]:
     if isinstance(trace, str):
         return [paragraph(trace)] if trace else []
-    _, stage, *variables, payoff = (Series.of(name, column) for name, column in trace.items())
+    _, stage, *variables, payoff = (Series.of(i, *item) for i, item in enumerate(trace.items()))
     action_count, steps = len(entries["model/actions/sizes"]), int(stage.values.max()) + 1
     states = [s for s in variables[:-action_count] if s.varies() and s.name != CLOCK]
     actions = [action for action in variables[-action_count:] if action.varies()]
     # The busiest actions, for their range.
     actions.sort(key=lambda action: -action.values.std() / np.ptp(action.values))
     states, finite = by_effect(entries, states), criterion_of(entries) == "finite"
+    actions = sorted(actions[:SHOWN_ACTIONS], key=lambda action: action.column)
     candidates = states[:200] + [stage] * (finite and steps > 1)
-    found = [(a, *best_inputs(a, candidates)) for a in actions[:SHOWN_ACTIONS] if candidates]
+    found = [(a, *best_inputs(a, candidates)) for a in actions if candidates]
     deciding = {series.name for _, inputs, _ in found for series in inputs}
     states.sort(key=lambda series: series.name not in deciding)
-    shown = [("", series) for series in states[:SHOWN_STATES]]
-    shown += [(" (action)", action) for action in actions[:SHOWN_ACTIONS]] + [(" per step", payoff)]
+    shown = [("", series) for series in sorted(states[:SHOWN_STATES], key=lambda s: s.column)]
+    shown += [(" (action)", action) for action in actions] + [(" per step", payoff)]
     text = f"{len(stage.values) // steps} simulated episodes from the initial state: the leading "
     text += "state variables, the busiest actions and the payoff."
     parts = [paragraph(text), trajectories(shown, steps, "stage" if finite else "step")]

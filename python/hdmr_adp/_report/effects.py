@@ -4,6 +4,7 @@ import math
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 
 from hdmr_adp._report.drawing import BLUE, GREY, RED, image, new_figure, paragraph, short
 from hdmr_adp._report.entries import Entries, Variable, criterion_of, variables_of
@@ -72,6 +73,19 @@ def strongest_effects(entries: Entries) -> list[str]:
     ]
 
 
+def draw_by_value(axes: Axes, variable: Variable, entries: Entries) -> None:
+    size = len(variable.labels)
+    values = entries["summary/effects/curves"][variable.first_cell :][:size]
+    if (variable.ordered and size > 2) or size > 50:
+        seen = np.where(values != 0, values, np.nan)  # a value with no data is stored as 0
+        axes.plot(seen, ".-", color=BLUE, ms=6 if size <= 50 else 1)
+    else:
+        axes.bar(range(size), values, color=BLUE)
+    ticks = range(0, size, math.ceil(size / 8))
+    labels = [short(variable.labels[tick], 12) for tick in ticks]
+    axes.set_xticks(ticks, labels, fontsize=8, rotation=45 if len("".join(labels)) > 18 else 0)
+
+
 def curves(entries: Entries) -> list[str]:
     variables = variables_of(entries)
     leading = [variables[members[0]] for members, _ in effects_of(entries) if len(members) == 1]
@@ -85,16 +99,15 @@ def curves(entries: Entries) -> list[str]:
         axes = figure.add_subplot(
             rows, columns, place + 1, sharey=figure.axes[0] if place else None
         )
-        size = len(variable.labels)
-        values = entries["summary/effects/curves"][variable.first_cell :][:size]
-        if (variable.ordered and size > 2) or size > 50:
-            seen = np.where(values != 0, values, np.nan)  # a value with no data is stored as 0
-            axes.plot(seen, ".-", color=BLUE, ms=6 if size <= 50 else 1)
+        if variable.numeric:
+            numeric = [
+                each for each in variables[: len(entries["model/states/sizes"])] if each.numeric
+            ]
+            points = entries["summary/effects/numeric_curves"].reshape(len(numeric), 2, -1)
+            axes.plot(*points[numeric.index(variable)], ".-", color=BLUE, ms=3)
+            axes.tick_params("x", labelsize=8)
         else:
-            axes.bar(range(size), values, color=BLUE)
-        ticks = range(0, size, math.ceil(size / 8))
-        labels = [short(variable.labels[tick], 12) for tick in ticks]
-        axes.set_xticks(ticks, labels, fontsize=8, rotation=45 if len("".join(labels)) > 18 else 0)
+            draw_by_value(axes, variable, entries)
         axes.axhline(0, color=GREY, linewidth=0.5)
         axes.set_title(short(variable.name, 24), fontsize=10)
     text = f"What each value adds, on average, to the {entries['model/objective']} still to come."

@@ -28,6 +28,7 @@ class Variable:
     labels: list[str]
     ordered: bool
     first_cell: int
+    numeric: bool  # a real number or an unbounded count, which has one cell
 
 
 def read_entries(source: Path | bytes) -> Entries:
@@ -74,11 +75,15 @@ def variables_of(entries: Entries) -> list[Variable]:
     for group in ("model/states", "model/actions"):
         names, labels = (entries[f"{group}/{part}"].split("\n") for part in ("names", "labels"))
         base = cell
-        for name, size, ordered in zip(
-            names, entries[f"{group}/sizes"], entries[f"{group}/ordered"], strict=False
+        sizes = entries[f"{group}/sizes"]
+        kinds = entries.get(f"{group}/kinds", "\n" * len(sizes)).split("\n")
+        for name, size, ordered, kind in zip(
+            names, sizes, entries[f"{group}/ordered"], kinds, strict=False
         ):
             own_labels = labels[cell - base : cell - base + size]
-            variables.append(Variable(name, own_labels, bool(ordered), cell))
+            variables.append(
+                Variable(name, own_labels, bool(ordered), cell, kind in ("real", "count"))
+            )
             cell += int(size)
     return variables
 
