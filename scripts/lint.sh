@@ -34,7 +34,8 @@ check() {
 tidy() {
   local folder=$build_dir/lint file
   configure "$folder" -DHDMR_ADP_UNITY=ON -DHDMR_ADP_TESTS=ON -DHDMR_ADP_BENCHMARKS=ON \
-    -DHDMR_ADP_PYTHON=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null || return
+    -DHDMR_ADP_PYTHON=ON -DPython_EXECUTABLE="$(command -v python3)" \
+    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null || return
   for file; do
     grep -rlF --include='unity_*.cxx' "\"$root/$file\"" "$folder" || echo "$root/$file"
   done | sort -u |

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from hdmr_adp._indexing import Cells, gather
-from hdmr_adp._nodes import Cell, Kind, Node, cast, is_whole, kind_of, widest
+from hdmr_adp._nodes import Cell, Kind, Node, cast, is_whole, widest
 from hdmr_adp._operations import LOGICAL, OPERATIONS, apply
 
 KIND_OF_CODE: dict[str, Kind] = {"b": bool, "i": int, "u": int, "f": float}
@@ -278,12 +278,6 @@ def index_cells(part: Any) -> Cells:
     if not all(map(is_whole, index._cells.flat)):
         raise IndexError(f"{name} is a float; round it, or use .astype(int)")
     return index.astype(int)._cells
-
-
-def from_cells(cells: Cells) -> Array:
-    """For cells that may be of several types."""
-    kind = widest(map(kind_of, cells.flat))
-    return Array(cells, kind).astype(kind)
 
 
 def known_values(array: Array) -> Any:

@@ -47,14 +47,6 @@ def whole_option(name: str, value: Any, bits: int = 31) -> int:
     return number
 
 
-def handle_of(comm: Any) -> int | None:
-    if comm is None:
-        return None
-    if not hasattr(comm, "py2f") or not comm:
-        raise TypeError(f"comm is {comm!r}; it must be an mpi4py communicator, or None")
-    return int(comm.py2f())
-
-
 class Supervisor:
     """Shows the progress of native code, and tells it when a signal asks it to stop."""
 

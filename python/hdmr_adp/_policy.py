@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from hdmr_adp._declarations import NO_HORIZON
 from hdmr_adp._layout import Layout, Numbers
-from hdmr_adp._manners import Supervisor, handle_of, warn_user, whole_option
+from hdmr_adp._manners import Supervisor, warn_user, whole_option
 from hdmr_adp._native import core
 from hdmr_adp._problem import Problem, in_python_terms
+from hdmr_adp._ranks import failing_on_all, handle_of
 from hdmr_adp._simulator import Simulator
 
 RULES = (None, "lookahead", "greedy")  # in the library's order
@@ -232,7 +233,7 @@ class Policy:
         except core.Interrupted:
             raise KeyboardInterrupt from None
         except (core.InputError, RuntimeError) as error:
-            raise self._problem.exception_for(error) from None
+            raise failing_on_all(comm, self._problem.exception_for(error)) from None
         if supervisor.stop_asked():
             raise KeyboardInterrupt
         return result

@@ -6,23 +6,21 @@ import os
 import shutil
 import signal
 import tempfile
-import traceback
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from hdmr_adp._manners import Supervisor, handle_of, warn_user, whole_option
+from hdmr_adp._manners import Supervisor, warn_user, whole_option
 from hdmr_adp._model import Model
 from hdmr_adp._native import core
 from hdmr_adp._policy import Policy
 from hdmr_adp._problem import Problem
+from hdmr_adp._ranks import failing_on_all, gathered, handle_of, on_root, together
 from hdmr_adp._rddl_model import RddlModel
 from hdmr_adp._simulator import Simulator
 
 METHODS = ("hdmr", "paper", "exact")  # in the library's order
 READ_BY = {"time_limit": "hdmr", "sweeps": "hdmr", "max_order": "hdmr", "phi": "paper"}
 STOPPED_BY_SIGNAL = 3  # the program's exit status
-Result = TypeVar("Result")
 
 
 def solve(
@@ -69,8 +67,7 @@ def solve(
     is_root = comm is None or comm.rank == 0
     problem = together(comm, model._problem)
     require_one_job(comm, problem, options)
-    if is_root:
-        warn_user(map(problem.worded, problem.native.warnings))
+    on_root(comm, lambda: warn_user(map(problem.worded, problem.native.warnings)))
 
     scratch = on_root(comm, lambda: tempfile.mkdtemp(prefix="hdmr_adp-")) if output is None else ""
     path = os.path.join(scratch, "policy.h5") if output is None else os.fspath(output)
@@ -83,15 +80,16 @@ def solve(
             )
         if any(gathered(comm, supervisor.stop_asked())):
             raise core.Interrupted
-        policy = Policy(on_root(comm, Path(path).read_bytes), path, problem)
+        content = on_root(comm, Path(path).read_bytes)
     except core.Interrupted:
         scratch = ""
         raise stop_for(gathered(comm, supervisor.signal), path, is_root) from None
     except (core.InputError, RuntimeError) as error:
-        raise problem.exception_for(error) from None
+        raise failing_on_all(comm, problem.exception_for(error)) from None
     finally:
         if scratch and is_root:
             shutil.rmtree(scratch, ignore_errors=True)
+    policy = together(comm, lambda: Policy(content, path, problem))
     if is_root:
         warn_user(
             f"{name} is for method '{reader}'; method '{policy.method}' ignores it"
@@ -125,30 +123,6 @@ def stop_for(signals: list[int | None], path: str, is_root: bool) -> BaseExcepti
         return KeyboardInterrupt(message)
     warn_user([f"stopped by a signal; {message}"] if is_root else [])
     return SystemExit(STOPPED_BY_SIGNAL)
-
-
-def gathered(comm: Any, value: Result) -> list[Result]:
-    return [value] if comm is None else list(comm.allgather(value))
-
-
-def together(comm: Any, work: Callable[[], Result]) -> Result:
-    """If the work fails on any rank it fails on all, so that none is left waiting."""
-    try:
-        result = work()
-    except Exception as error:
-        gathered(comm, "".join(traceback.format_exception(error)))
-        raise
-    for rank, failure in enumerate(gathered(comm, "")):
-        if failure:
-            raise RuntimeError(f"rank {rank} failed:\n{failure}")
-    return result
-
-
-def on_root(comm: Any, work: Callable[[], Result]) -> Result:
-    if comm is None:
-        return work()
-    result: Result = comm.bcast(together(comm, lambda: work() if comm.rank == 0 else None))
-    return result
 
 
 def require_one_job(comm: Any, problem: Problem, options: dict[str, float]) -> None:

@@ -37,6 +37,24 @@ TEST_F(Library, SolvesDecidesAndSimulatesWithoutMpi) {
   EXPECT_NEAR(simulation.mean_total, 2.5 * 0.25, 2.0 * simulation.ci95);
 }
 
+TEST_F(Library, ABatchGetsTheAnswersOfSingleDecisions) {
+  solve(model, options, run);
+  Policy policy(model, run.output);
+  std::vector<Value> states(150);
+  for (std::size_t i = 0; i < states.size(); i += 3) states[i] = 1;
+  std::vector<Value> actions(states.size());
+  std::vector<double> values(states.size());
+  policy.decide(2, states, actions, values);
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const Decision single = policy.decide(2, Values(states).subspan(i, 1));
+    EXPECT_THAT(single.action, ElementsAre(actions[i]));
+    EXPECT_EQ(single.value, values[i]);
+  }
+  actions.pop_back();
+  EXPECT_THAT(input_error_of([&] { policy.decide(2, states, actions, values); }),
+              HasSubstr("room for 150 action values"));
+}
+
 TEST_F(Library, SolvesWithNoHorizon) {
   const CoinModel endless(0.25, kNoHorizon, 1.0);
   const SolveSummary summary = solve(endless, options, run);

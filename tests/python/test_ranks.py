@@ -30,7 +30,8 @@ def test_importing_and_solving_alone_do_not_start_mpi(python):
 
 def test_one_and_two_ranks_give_the_same_bits_for_both_kinds_of_model(python):
     code = PRELUDE + (
-        "policies = [hd.solve(m, sweeps=1, comm=comm) for m in (small_shop(), Shop(), Regulator())]\n"
+        "models = small_shop(), Shop(), Regulator()\n"
+        "policies = [hd.solve(m, sweeps=1, comm=comm) for m in models]\n"
         "found = [(p.policy_hash, p.simulate(90, comm=comm).mean_total) for p in policies]\n"
         "assert comm.allgather(found) == [found] * comm.size\n"
         "if comm.rank == 0: print(found, policies[1].simulate(90).mean_total)"

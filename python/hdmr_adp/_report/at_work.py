@@ -155,8 +155,8 @@ def draw_rule(axes: Axes, action: Series, inputs: tuple[Series, ...]) -> None:
         few = slice(None, None, math.ceil(len(cells) / 600) | 1)
         points = np.unique([inputs[0].values[few], action.values[few]], axis=1)
         axes.plot(*points, ".", color=GREY, alpha=0.4, ms=4)
-        middles = np.bincount(cells, inputs[0].values, shape[0])
-        middles = middles / np.maximum(np.bincount(cells, minlength=shape[0]), 1)
+        sums = np.bincount(cells, inputs[0].values, shape[0])
+        middles = sums / np.maximum(np.bincount(cells, minlength=shape[0]), 1)
         seen = ~np.isnan(typical)
         line = "o" if inputs[0].labels or action.labels else "o-"
         axes.plot(middles[seen], typical[seen], line, color=RED, ms=3)
