@@ -10,6 +10,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=$(realpath -m "${HDMR_ADP_BUILD_DIR:-$root/build}")
 venv=$(realpath -ms "${HDMR_ADP_VENV:-$root/.venv}")
 export PATH=$venv/bin:$PATH
+# ccache then knows a file again in another copy of the checkout.
+export CCACHE_BASEDIR=${CCACHE_BASEDIR:-$root}
 
 say() { printf '==> %s\n' "$*" >&2; }
 

@@ -47,9 +47,12 @@ test_clone() {
 }
 
 test_pip() {
-  # Again with no optimisation.
-  SKBUILD_CMAKE_BUILD_TYPE=None "$root/scripts/build_wheel.sh" "$PWD/dist" \
-    "git+file://$root@$(git -C "$root" rev-parse HEAD)"
+  # With the finished build's flags and relative paths, ccache has the library's objects already.
+  local options
+  options=$(sed -nE 's/^(HDMR_ADP_WERROR|CMAKE_CXX_COMPILER_LAUNCHER):[A-Z]*(=.*)/-D\1\2/p' \
+    "$build_dir/CMakeCache.txt" | xargs)
+  CMAKE_ARGS=$options SKBUILD_BUILD_DIR=build TMPDIR=$PWD CCACHE_BASEDIR=$PWD \
+    "$root/scripts/build_wheel.sh" dist "git+file://$root@$(git -C "$root" rev-parse HEAD)"
   python3 -m venv fresh
   fresh/bin/pip install --quiet --disable-pip-version-check --no-compile dist/*.whl
   PATH=$PWD/fresh/bin:$PATH "$root/tests/packaging/wheel_test.sh" "$root/examples/python/shop.py"

@@ -9,12 +9,12 @@ hdmr_adp --version
 hdmr_adp simulate shop.h5 --episodes 100 --json | grep -o mean_total
 hdmr_adp_report shop.h5
 grep -o "[0-9]* simulated episodes" shop.html
-mpirun -n 2 hdmr_adp --model shop.rddl --method exact --output two.h5 --json | grep -o '"ranks": *2'
+mpirun -n 2 hdmr_adp --model shop.rddl --sweeps 1 --output two.h5 --json | grep -o '"ranks": *2'
 
 python -m pip install --quiet --disable-pip-version-check --no-compile mpi4py
 mpirun -n 2 python -c '
 import hdmr_adp as hd
 from mpi4py import MPI
-policy = hd.solve(hd.read_rddl("shop.rddl"), method="exact", comm=MPI.COMM_WORLD)
+policy = hd.solve(hd.read_rddl("shop.rddl"), sweeps=1, comm=MPI.COMM_WORLD)
 assert MPI.COMM_WORLD.size == 2 and policy.policy_hash == hd.load("two.h5").policy_hash'
 echo "The wheel works"
