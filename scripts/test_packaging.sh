@@ -48,9 +48,8 @@ test_clone() {
 
 test_pip() {
   # With the finished build's flags and relative paths, ccache has the library's objects already.
-  local options
-  options=$(sed -nE 's/^(HDMR_ADP_WERROR|CMAKE_CXX_COMPILER_LAUNCHER):[A-Z]*(=.*)/-D\1\2/p' \
-    "$build_dir/CMakeCache.txt" | xargs)
+  local options shared='HDMR_ADP_WERROR|CMAKE_CXX_COMPILER|CMAKE_CXX_COMPILER_LAUNCHER'
+  options=$(sed -nE "s/^($shared):[A-Z]*=/-D\1=/p" "$build_dir/CMakeCache.txt" | xargs)
   CMAKE_ARGS=$options SKBUILD_BUILD_DIR=build TMPDIR=$PWD CCACHE_BASEDIR=$PWD \
     "$root/scripts/build_wheel.sh" dist "git+file://$root@$(git -C "$root" rev-parse HEAD)"
   python3 -m venv fresh
