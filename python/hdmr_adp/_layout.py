@@ -15,7 +15,7 @@ from hdmr_adp._names import CLOCK, in_user_names
 
 Numbers = NDArray[np.float64]
 DTYPES = {"bool": np.dtype(bool), "int": np.dtype(np.int64), "float": np.dtype(float)}
-PLAIN_NUMBERS = (int, float, bool)
+PLAIN_NUMBERS = frozenset((int, float, bool, np.int64, np.int32, np.float64, np.float32, np.bool_))
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +45,11 @@ class Group:
         return np.reshape(indices, array.shape)
 
     def decoded(self, table: Numbers) -> Any:
+        if table.ndim == 1 and self.labels is None:  # the common cases, by a quicker way
+            if not self.shape:
+                return self.dtype.type(table.item(self.first))
+            if len(self.shape) == 1:
+                return table[self.first : self.end].astype(self.dtype)
         values = table[..., self.first : self.end].astype(self.dtype)
         if len(self.shape) != 1:
             values = values.reshape(table.shape[:-1] + self.shape)
@@ -96,8 +101,8 @@ class Layout:
         for name, value in given.items():
             group = self._known.get(name) or self._refuse_name(name)
             covered += group.end - group.first
-            if type(value) in PLAIN_NUMBERS and not group.shape:
-                table[..., group.first] = value
+            if type(value) in PLAIN_NUMBERS and not group.shape and table is row:
+                row[group.first] = value
                 continue
             array = group.encoded(name, value)
             if array.shape == group.shape:

@@ -34,7 +34,7 @@ def test_a_regulator_finds_riccatis_gain(make):
     for _ in range(STAGES):
         gain = weight / (1 + weight)
         weight, constant = 1 + gain, constant + weight * NOISE**2
-    policy = hd.solve(make(), sweeps=1)
+    policy = hd.solve(make(), sweeps=2)
     assert policy.simulate(4000).mean_total == pytest.approx(4 * weight + constant, rel=0.02)
     assert policy.act({"x": 2.0}, 0)["push"] == pytest.approx(-2 * gain, rel=0.05)
     assert "push against" in policy.report() and "Leading components" in policy.report()
@@ -44,7 +44,7 @@ def test_a_regulator_finds_riccatis_gain(make):
 
 def test_the_growth_example_eats_the_best_share(example, monkeypatch):
     solve = hd.solve
-    monkeypatch.setattr(hd, "solve", lambda model, **_: solve(model, sweeps=1))
+    monkeypatch.setattr(hd, "solve", lambda model, **_: solve(model, sweeps=2))
     policy = example("growth")["policy"]
     assert policy.act({"output": [0.4, 0.6, 1.0]})["eaten"] == pytest.approx(0.62, rel=0.02)
 
@@ -66,7 +66,7 @@ def test_an_integer_needs_no_bounds():
     following = stock + order - m.poisson(2)
     m.next(stock, following)
     m.loss(abs(following))
-    policies = [hd.solve(model, sweeps=1) for model in (m, Backlog())]
+    policies = [hd.solve(model, sweeps=2) for model in (m, Backlog())]
     for policy in policies:
         assert policy.act({"stock": [-3, 4]}, 2)["order"].tolist() == [3, 0]
         with pytest.raises(ValueError, match="whole number"):
@@ -86,7 +86,7 @@ def test_pyrddlgym_plays_a_real_model_with_a_coupled_action():
     m.next(level, np.clip(level - release + m.gamma(2.0, 0.5, size=2), 0, 10))
     m.reward(np.sqrt(release + 0.1).sum())
     m.save("lakes.rddl")
-    policy = hd.solve(m, sweeps=1)
+    policy = hd.solve(m, sweeps=2)
     trace = policy.trace(50)
     assert (trace["release[0]"] + trace["release[1]"] <= 4).all()
     assert (trace["release[1]"] <= trace["level[1]"]).all()
