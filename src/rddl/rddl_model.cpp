@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "hdmr_adp/core/error.hpp"
+#include "model/validation.hpp"
 #include "rddl/rddl.hpp"
 #include "rddl/rddl_stepper.hpp"
 
@@ -80,7 +81,7 @@ double RddlModel::sample(int stage, Values state, Values action, Random& random,
   Numbers loss;
   dynamics_.sample(stage, block_of(state, action), next_, loss);
   get_lane(next_, 0, next);
-  return -loss[0];
+  return loss_sign(info()) * loss[0];
 }
 
 std::optional<double> RddlModel::marginals(int stage, Values state, Values action,
