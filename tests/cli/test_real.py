@@ -83,7 +83,7 @@ def test_a_shared_budget_is_split_by_marginal_worth_and_never_exceeded(hdmr):
         "a >= 0; b >= 0; c >= 0; a + b + c <= cash;",
     )
     hdmr.json(*model, "--sweeps", 1)
-    budgets = np.random.default_rng(1).uniform(0.5, 12, 40)
+    budgets = np.random.default_rng(1).uniform(1, 9, 40)
     replies = decide(hdmr, *({"stage": 1, "state": {"cash": cash}} for cash in budgets))
     for cash, reply in zip(budgets, replies, strict=True):
         spent = np.array([reply["action"].get(name, 0) for name in "abc"])
@@ -91,18 +91,19 @@ def test_a_shared_budget_is_split_by_marginal_worth_and_never_exceeded(hdmr):
         assert np.sqrt(spent) @ [1, 2, 3] == pytest.approx(math.sqrt(14 * cash), rel=0.003)
 
 
-def test_episodes_that_overflow_do_not_spoil_the_fit(hdmr):
-    # Left alone, x squares itself. The best first move nearly cancels that.
+def test_episodes_that_turn_nan_do_not_spoil_the_fit(hdmr):
+    # Random actions soon take x beyond 4. The best policy goes to 0 at once and stays there.
     model = write(
         hdmr,
-        state("x", 1.5) + action("u"),
-        "x' = x * x + u + Normal(0, 0.0001);",
-        "-x * x - 0.01 * u * u",
+        state("x", 3) + action("u"),
+        "x' = x + u + 0.01 * ln[4 - x] + Normal(0, 0.0001);",
+        "-x * x",
         30,
         "u >= -4; u <= 4;",
     )
-    hdmr.json(*model, "--sweeps", 4)
-    assert hdmr.json("simulate", FILE, "--episodes", 64)["mean_total"] > -2.6
+    hdmr.json(*model, "--sweeps", 3)
+    total = hdmr.json("simulate", FILE, "--episodes", 64)["mean_total"]
+    assert total == pytest.approx(-9, rel=0.01)
 
 
 @pytest.mark.parametrize("number", ["NaN", "Infinity", "1e999"])

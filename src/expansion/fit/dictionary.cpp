@@ -46,8 +46,9 @@ Dictionary::Dictionary(const Design& design)
     lowest_.push_back(seen.empty() ? 0 : seen.front());
     highest_.push_back(seen.empty() ? 0 : seen.back());
     if (space[v].is_numeric()) {
-      lowest_.back() = value_holding(numeric_[v].lowest);
-      highest_.back() = value_holding(numeric_[v].edges.back());
+      // The outermost numbers can be so far out that a penalty by their size would crush a term.
+      lowest_.back() = value_holding(numeric_[v].means.front());
+      highest_.back() = value_holding(numeric_[v].means.back());
     }
     if (seen.size() < 2) continue;
     if (space[v].is_numeric()) {

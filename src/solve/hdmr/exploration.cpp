@@ -125,6 +125,11 @@ class Explorer {
   }
 
  private:
+  // While others scout, a few episodes take what pays at once. That may be what meets a limit.
+  bool is_myopic(int episode) const {
+    return scouting_ && exploration_rate(tuning_, episode) == 0.0;
+  }
+
   void play(std::size_t chunk, bool displaces, std::span<std::int64_t> out) {
     // The latest policy shows where its V is below min Q; the best one keeps the fit sound.
     EpisodeBatch& batch =
@@ -136,13 +141,14 @@ class Explorer {
                                       scouting_ ? tuning_.scouting_jump_rate : 0.0);
     for (int stage = 0; stage < info_.horizon; ++stage) {
       for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
-        if (stage > 0 && random.uniform() >= jump_rate) continue;
+        if (is_myopic(i) || (stage > 0 && random.uniform() >= jump_rate)) continue;
         layout_.unpack_state(visits_, rare_[stage % rare_.size()].draw(random), batch.state(i));
         if (displaces) displacer_->displace(batch.stepper(), random, batch.state(i));
       }
       batch.decide(stage, stage);
       record(batch, first, stage, out);
       for (int i = 0; i < batch.count(); ++i) {
+        if (is_myopic(i)) continue;
         const double rate = exploration_rate(tuning_, i);
         if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
         change_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
@@ -183,6 +189,7 @@ class Explorer {
     const std::size_t width = info_.actions.size();
     held_.resize(batch.count() * width);
     for (int i = 0; i < batch.count(); ++i) {
+      if (is_myopic(i)) continue;
       const std::span held = std::span(held_).subspan(i * width, width);
       if (stage == 0 || random.uniform() * tuning_.held_steps < 1.0 ||
           !batch.stepper().model().feasible(stage, batch.state(i), held)) {
