@@ -29,7 +29,7 @@ from quality_minimizer import OPTIMA, measure_wcsp
 from quality_operations import operations_rows
 from quality_policy import MOST_SIMULATE_SECONDS, SIMULATE_SECONDS, measure_policy
 from quality_real import real_rows
-from quality_rows import built_in_rows, competition_rows, other_rows, sysadmin_rows
+from quality_rows import built_in_rows, competition_rows, hard_rows, other_rows, sysadmin_rows
 
 TABLES = {
     "Operations research": (operations_rows,),
@@ -37,6 +37,7 @@ TABLES = {
     "Built-in models": (built_in_rows,),
     "The planning competition of 2014": (competition_rows,),
     "Other planning problems": (sysadmin_rows, other_rows),
+    "Far goals and tight constraints": (hard_rows,),
 }
 COLUMNS = {
     "name": "row",

@@ -124,3 +124,16 @@ def other_rows(bench: Bench) -> Iterator[PolicyRow]:
             model = bench.rddl(domain, instance)
             compare = partial(beside_baselines, bench, model)
             yield PolicyRow(f"other-{domain}-{instance}", model, compare)
+
+
+def hard_rows(bench: Bench) -> Iterator[PolicyRow]:
+    references = {
+        "navigation": beside("optimum", -22.2115),
+        "triangle_tireworld": beside("PROST", 71.9),
+        "chromatic_dice": beside("PROST", 111),
+    }
+    for file in sorted((bench.cases / "hard").glob("*/instance*.rddl")):
+        domain = file.parent.name
+        model = ("--model", str(file.with_name("domain.rddl")), "--instance", str(file))
+        compare = references.get(domain, partial(beside_baselines, bench, model))
+        yield PolicyRow(f"hard-{domain}-{file.stem.removeprefix('instance')}", model, compare)

@@ -10,6 +10,7 @@
 #include "api/fingerprint.hpp"
 #include "core/space.hpp"
 #include "core/text.hpp"
+#include "model/structure.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp {
@@ -22,6 +23,7 @@ constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", 
 // In the order of Variable::Kind.
 constexpr std::array<std::string_view, 5> kVariableKindNames = {"boolean", "integer", "categorical",
                                                                 "real", "count"};
+constexpr const char* kRddlRulesEntry = "model/rddl_rules";
 
 std::string as_line(std::string text) {
   std::ranges::replace(text, '\n', ' ');
@@ -71,6 +73,7 @@ void store_definition(const ModelDefinition& definition, Record& record) {
   record.put_text("model/parameters", parameters);
   if (definition.horizon) record.put_integer("model/requested_horizon", *definition.horizon);
   if (definition.discount) record.put_real("model/requested_discount", *definition.discount);
+  if (!definition.rddl.empty()) record.put_integer(kRddlRulesEntry, 2);
   for (std::size_t i = 0; i < definition.rddl.size(); ++i) {
     record.put_text(fmt::format("model/rddl/{}/path", i), definition.rddl[i].path);
     record.put_text(fmt::format("model/rddl/{}/text", i), definition.rddl[i].text);
@@ -187,6 +190,7 @@ std::string rddl_difference(const ModelDefinition& there, const ModelDefinition&
 void store_model(const Model& model, const ModelDefinition& definition, Record& record) {
   store_fingerprint(model, record);
   store_info(model.info(), record);
+  record.put_text("model/title", title_of(model));
   store_definition(definition, record);
 }
 
@@ -211,7 +215,17 @@ ModelDefinition stored_definition(const Record& record) {
     definition.rddl.push_back({record.text(fmt::format("model/rddl/{}/path", i)),
                                record.text(fmt::format("model/rddl/{}/text", i))});
   }
+  read_as_stored(record, definition);
   return definition;
+}
+
+void read_as_stored(const Record& record, ModelDefinition& definition) {
+  const std::string text = "model/rddl/0/text";
+  if (!record.has(text)) return;
+  if (record.has(kRddlRulesEntry) && !record.text(text).ends_with(kRelease1Mark)) return;
+  for (RddlSource& source : definition.rddl) {
+    if (!source.reads_as_release_1()) source.text += kRelease1Mark;
+  }
 }
 
 Criterion stored_criterion(const Record& record) {

@@ -19,6 +19,8 @@ inline std::string name_of(Criterion criterion) {
 
 void store_model(const Model& model, const ModelDefinition& definition, Record& record);
 ModelDefinition stored_definition(const Record& record);
+// Makes the definition's RDDL mean what it meant to the program that wrote the record.
+void read_as_stored(const Record& record, ModelDefinition& definition);
 Criterion stored_criterion(const Record& record);
 
 // How the model differs from the record's, in words; empty if it does not.

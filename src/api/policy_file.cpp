@@ -63,6 +63,9 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
   comm.together([&] {
     if (method == Method::hdmr) {
       decider = make_hdmr_decider(model, read_hdmr_policy(record, model.info()), chosen);
+      if (!greedy && holds_table(record)) {
+        decider = make_exact_decider(model, record, kTableGroup, std::move(decider));
+      }
     }
     if (method == Method::paper) decider = make_paper_decider(model, record, chosen);
     if (method == Method::exact) decider = make_exact_decider(model, record);

@@ -11,6 +11,10 @@
 #include "api/settings.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
+#include "model/structure.hpp"
+#include "policy/exact_policy.hpp"
+#include "policy/paper_policy.hpp"
+#include "policy/simulation.hpp"
 #include "solve/context.hpp"
 #include "solve/exact/exact_method.hpp"
 #include "solve/hdmr/hdmr_method.hpp"
@@ -35,6 +39,23 @@ Record run_method(const Model& model, const SolveOptions& options, SolveContext&
   if (options.method == Method::paper) return solve_paper(model, options, context, resume);
   if (options.method == Method::exact) return solve_exact(model, options, context, resume);
   return solve_hdmr(model, options, context, resume, tuning_from_environment(context.comm()));
+}
+
+// These methods play no episodes of their own.
+void note_broken_invariants(const Model& model, Method method, const Communicator& comm,
+                            Record& result) {
+  if (structure_of(model).invariants.empty()) return;
+  std::unique_ptr<Decider> decider;
+  comm.together([&] {
+    decider = method == Method::exact ? make_exact_decider(model, result)
+                                      : make_paper_decider(model, result, DecisionRule::greedy);
+  });
+  Summary summary = read_summary(result);
+  for (std::string& warning : find_broken_invariants(model, *decider, comm)) {
+    if (std::ranges::count(summary.warnings, warning) == 0)
+      summary.warnings.push_back(std::move(warning));
+  }
+  write_summary(summary, result);
 }
 
 }  // namespace
@@ -81,7 +102,8 @@ SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition
   SolveContext context(
       comm_, {[&](const Record& snapshot) { save(snapshot); }, run_.stop_requested, run_.progress},
       options.checkpoint_interval_seconds);
-  const Record result = run_method(model, options, context, resume);
+  Record result = run_method(model, options, context, resume);
+  if (options.method != Method::hdmr) note_broken_invariants(model, options.method, comm_, result);
   comm_.together([&] {
     const PhaseScope scope(Phase::checkpoint);
     if (comm_.is_root()) save(result);

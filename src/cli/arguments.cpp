@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 
 namespace hdmr_adp::cli {
@@ -80,7 +81,7 @@ template std::optional<std::uint64_t> Arguments::integer(const std::string&) con
 std::optional<std::size_t> Arguments::choice(const std::string& name,
                                              std::span<const std::string_view> allowed) const {
   if (!has(name)) return std::nullopt;
-  const auto found = std::ranges::find(allowed, values_.at(name).value);
+  const auto found = std::ranges::find(allowed, lower_case(values_.at(name).value));
   if (found == allowed.end()) refuse(name, fmt::format("one of {}", fmt::join(allowed, ", ")));
   return found - allowed.begin();
 }

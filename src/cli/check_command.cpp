@@ -11,7 +11,9 @@
 #include "cli/console.hpp"
 #include "cli/json.hpp"
 #include "cli/model_arguments.hpp"
+#include "core/number_text.hpp"
 #include "core/space.hpp"
+#include "model/structure.hpp"
 #include "model/validation.hpp"
 #include "policy/baselines.hpp"
 #include "policy/simulation.hpp"
@@ -48,11 +50,18 @@ std::string space_text(Space space, double points) {
 }
 
 void run_check(const Arguments& arguments, const Communicator& comm) {
-  const ChosenModel chosen = choose_model(arguments, nullptr, comm);
+  ChosenModel chosen = choose_model(arguments, nullptr, comm);
   warn(comm, chosen.warnings);
   const Model& model = *chosen.model;
   const ModelInfo& info = model.info();
   const SimulationSummary random = play_at_random(model, comm);
+  for (const std::string& warning : random.warnings) {
+    const auto names_it = [&](const std::string& invariant) {
+      return warning.starts_with(invariant);
+    };
+    if (std::ranges::none_of(structure_of(model).invariants, names_it)) continue;
+    warn(comm, {&chosen.warnings.emplace_back("under random play: " + warning), 1});
+  }
   std::array<std::string, kMethodNames.size()> costs;
   comm.together([&] {
     if (!comm.is_root()) return;
@@ -81,7 +90,7 @@ void run_check(const Arguments& arguments, const Communicator& comm) {
     print_line(result.text());
     return;
   }
-  print_field("model", info.name);
+  print_field("model", title_of(model));
   print_field("objective", name_of(info.objective));
   print_field("horizon", horizon_text(info.horizon));
   print_field("discount", fmt::format("{}", info.discount));
@@ -89,9 +98,8 @@ void run_check(const Arguments& arguments, const Communicator& comm) {
   print_field("state variables", space_text(info.states, states));
   print_field("action variables", space_text(info.actions, actions));
   const std::string payoff =
-      endless ? fmt::format("{:.6g} +- {:.2g} a step at first", random.mean_per_step,
-                            random.ci95_per_step)
-              : fmt::format("total {:.6g} +- {:.2g}", random.mean_total, random.ci95);
+      endless ? estimate_text(random.mean_per_step, random.ci95_per_step) + " a step at first"
+              : "total " + estimate_text(random.mean_total, random.ci95);
   print_field("random play", fmt::format("{}; no fault in {} episodes", payoff, random.episodes));
   for (std::size_t i = 0; i < costs.size(); ++i) {
     print_field(fmt::format("method {}", kMethodNames[i]), costs[i]);

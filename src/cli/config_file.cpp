@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
@@ -36,11 +35,8 @@ std::string unquoted(const std::string& value) {
 
 // Time_Limit is time-limit.
 std::string normalised(std::string word) {
-  for (char& letter : word) {
-    letter =
-        letter == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  }
-  return word;
+  std::ranges::replace(word, '_', '-');
+  return lower_case(word);
 }
 
 bool is_switched_on(const std::string& value, const std::string& origin) {
@@ -81,6 +77,7 @@ Arguments read_config(const std::string& path, std::span<const Option> options,
 
   Arguments arguments;
   bool in_parameters = false;
+  bool is_empty = true;
   int number = 0;
   for (const std::string& whole_line : split_lines(text)) {
     const std::string place = fmt::format("{}:{}", path, ++number);
@@ -99,11 +96,15 @@ Arguments read_config(const std::string& path, std::span<const Option> options,
     }
     const std::string key = trimmed(line.substr(0, equals));
     const std::string value = unquoted(trimmed(line.substr(equals + 1)));
+    is_empty = false;
     if (in_parameters) {
       arguments.add(std::string(kSetOption), fmt::format("{}={}", key, value), place + ": [set]");
     } else {
       add_config_option(key, value, place, options, arguments);
     }
+  }
+  if (is_empty) {
+    throw InputError(path + ": the config file is empty; it needs lines such as 'model = bandit'");
   }
   return arguments;
 }

@@ -10,6 +10,7 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/json.hpp"
+#include "core/number_text.hpp"
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
@@ -102,7 +103,7 @@ std::string settings_text(const SolveOptions& options) {
 
 void print_stored_model(const Record& record) {
   const ModelDefinition definition = stored_definition(record);
-  print_field("model", record.text("model/name"));
+  print_field("model", record.text(record.has("model/title") ? "model/title" : "model/name"));
   if (definition.kind == ModelDefinition::Kind::plugin) print_field("plugin", definition.source);
   for (const RddlSource& source : definition.rddl) print_field("copied from", source.path);
   for (const auto& [key, value] : definition.parameters) {
@@ -127,20 +128,19 @@ void print_stored_summary(const Record& record, const Summary& summary) {
   if (summary.iterations) print_field("iterations done", std::to_string(*summary.iterations));
   if (summary.sweeps_done) print_field("sweeps done", std::to_string(*summary.sweeps_done));
   if (summary.predicted_total) {
-    print_field("predicted total", fmt::format("{:.12g}", *summary.predicted_total));
+    print_field("predicted total", number_text(*summary.predicted_total, 12));
   }
   if (summary.predicted_per_step) {
-    print_field("predicted per step", fmt::format("{:.12g}", *summary.predicted_per_step));
+    print_field("predicted per step", number_text(*summary.predicted_per_step, 12));
   }
   if (summary.error_bound) print_field("error bound", fmt::format("{:.2g}", *summary.error_bound));
   if (summary.simulated_total) {
     print_field(criterion == Criterion::average ? "simulated per step" : "simulated total",
-                fmt::format("{:.7g} +- {:.2g}", *summary.simulated_total,
-                            summary.simulated_ci95.value_or(NAN)));
+                estimate_text(*summary.simulated_total, summary.simulated_ci95.value_or(NAN)));
   }
   for (const auto& [name, total] :
        {std::pair("noop baseline", summary.noop), std::pair("random baseline", summary.random)}) {
-    if (total) print_field(name, fmt::format("{:.7g} +- {:.2g}", total->mean, total->ci95));
+    if (total) print_field(name, estimate_text(total->mean, total->ci95));
   }
   print_field("policy hash", hash_text(record.hash("policy/")));
   for (const std::string& warning : summary.warnings) print_field("warning", warning);

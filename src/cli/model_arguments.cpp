@@ -8,6 +8,7 @@
 
 #include "api/model_record.hpp"
 #include "cli/console.hpp"
+#include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "policy/baselines.hpp"
 #include "policy/hdmr/policy_record.hpp"
@@ -27,9 +28,7 @@ ChosenPolicy::Chance chance_in(const Record& record) {
 }
 
 std::optional<int> given_horizon(const Arguments& arguments) {
-  std::string word = arguments.text("horizon").value_or("");
-  std::ranges::transform(word, word.begin(),
-                         [](unsigned char letter) { return std::tolower(letter); });
+  const std::string word = lower_case(arguments.text("horizon").value_or(""));
   if (word == "inf" || word == "pos-inf" || word == "infinity") return kNoHorizon;
   if (!word.empty() && std::isalpha(static_cast<unsigned char>(word[0])) != 0) {
     arguments.refuse("horizon", "a whole number, or inf");
@@ -71,13 +70,18 @@ ChosenModel choose_model(const Arguments& arguments, const PolicyFile* file,
   ModelDefinition& definition = chosen.definition;
   if (const std::optional<std::string> name = arguments.text("model")) {
     definition = define_model(*name, arguments.text("instance"), comm);
+    if (file != nullptr) read_as_stored(file->record, definition);
   } else if (arguments.has("instance")) {
     throw InputError("--instance needs its domain: add --model DOMAIN.rddl");
   } else {
     definition =
         file != nullptr ? stored_definition(file->record) : define_model("bandit", {}, comm);
   }
-  for (const auto& [key, value] : arguments.parameters()) definition.parameters[key] = value;
+  for (const auto& [key, value] : arguments.parameters()) {
+    const bool is_builtin = definition.kind == ModelDefinition::Kind::builtin;
+    const bool is_doubled = arguments.parameters().contains(lower_case(key));
+    definition.parameters[is_builtin && !is_doubled ? lower_case(key) : key] = value;
+  }
   if (horizon) definition.horizon = horizon;
   if (discount) definition.discount = discount;
   chosen.model = load_model(definition, chosen.warnings, comm);

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 
@@ -9,6 +10,7 @@
 #include "cli/json.hpp"
 #include "cli/model_arguments.hpp"
 #include "cli/trace_file.hpp"
+#include "core/number_text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "policy/baselines.hpp"
@@ -71,6 +73,8 @@ Evaluation evaluate_exactly(ChosenPolicy& policy, const Communicator& comm) {
     summary.mean_total = loss_sign(info) * expected_total_loss(model, timed, comm) + 0.0;
     summary.mean_per_step = summary.mean_total / info.horizon;
   }
+  std::ranges::copy(find_broken_invariants(model, *policy.decider, comm),
+                    std::back_inserter(summary.warnings));
   summary.seconds_per_decision = comm.max(timed.seconds_per_decision());
   return evaluation;
 }
@@ -135,8 +139,7 @@ void print_evaluation(const ModelInfo& info, const Evaluation& evaluation,
       return fmt::format("{:.12g} (exact to {:.2g})", mean, *evaluation.error_bound);
     }
     if (exact) return fmt::format("{:.12g} (exact)", mean);
-    if (std::isnan(ci95)) return fmt::format("{:.7g}", mean);
-    return fmt::format("{:.7g} +- {:.2g} (95%)", mean, ci95);
+    return estimate_text(mean, ci95) + (std::isnan(ci95) ? "" : " (95%)");
   };
   const bool discounted = !options.stationary && criterion_of(info) == Criterion::discounted;
   if (!options.stationary) {

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "api/model_record.hpp"
 #include "api/settings.hpp"
 #include "api/solve_job.hpp"
@@ -8,7 +10,9 @@
 #include "cli/model_arguments.hpp"
 #include "cli/resources.hpp"
 #include "cli/signals.hpp"
+#include "core/number_text.hpp"
 #include "hdmr_adp/core/error.hpp"
+#include "model/structure.hpp"
 
 namespace hdmr_adp::cli {
 namespace {
@@ -78,9 +82,10 @@ Json solve_json(const ModelInfo& info, const SolveOptions& options, const SolveS
   return result.add("warnings", summary.warnings);
 }
 
-void print_solve(const ModelInfo& info, const SolveOptions& options, const SolveSummary& summary,
+void print_solve(const Model& model, const SolveOptions& options, const SolveSummary& summary,
                  const std::string& output, int ranks) {
-  print_line(fmt::format("Solved {} by method {} in {} on {} rank{}.", info.name,
+  const ModelInfo& info = model.info();
+  print_line(fmt::format("Solved {} by method {} in {} on {} rank{}.", title_of(model),
                          name_of(options.method), duration_text(summary.seconds), ranks,
                          ranks == 1 ? "" : "s"));
   const bool per_step = summary.criterion == Criterion::average;
@@ -90,13 +95,12 @@ void print_solve(const ModelInfo& info, const SolveOptions& options, const Solve
                 per_step ? "the long-run mean per step"
                          : fmt::format("the total at discount {}, with no horizon", info.discount));
   }
-  print_field(
-      "predicted " + name_of(info.objective),
-      fmt::format("{:.12g}{}", summary.predicted_per_step.value_or(summary.predicted_total), unit));
+  print_field("predicted " + name_of(info.objective),
+              number_text(summary.predicted_per_step.value_or(summary.predicted_total), 12) + unit);
   if (summary.error_bound) print_field("error bound", fmt::format("{:.2g}", *summary.error_bound));
   if (const auto simulated = per_step ? summary.simulated_per_step : summary.simulated_total) {
     print_field("simulated " + name_of(info.objective),
-                fmt::format("{:.7g} +- {:.2g}{}", *simulated, *summary.simulated_ci95, unit));
+                estimate_text(*simulated, summary.simulated_ci95.value_or(NAN)) + unit);
   }
   if (summary.sweeps) print_field("sweeps", std::to_string(*summary.sweeps));
   print_field("policy hash", hash_text(summary.policy_hash));
@@ -138,7 +142,7 @@ void run_solve(const Arguments& arguments, const Communicator& comm) {
     add_resources(comm, result);
     if (comm.is_root()) print_line(result.text());
   } else if (comm.is_root()) {
-    print_solve(chosen.model->info(), options, summary, run.output, comm.size());
+    print_solve(*chosen.model, options, summary, run.output, comm.size());
   }
 }
 

@@ -1,5 +1,6 @@
 #include "core/statistics.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
@@ -12,8 +13,23 @@ SampleMean::SampleMean(std::span<const double> values) {
 
 void SampleMean::add(double value) {
   const double change = value - mean_;
-  mean_ += change / static_cast<double>(++count_);
-  squares_ += change * (value - mean_);
+  const auto n = static_cast<double>(++count_);
+  const double shift = change / n;
+  mean_ += shift;
+  const double square = change * (value - mean_);
+  fourth_powers_ += shift * (shift * (square * (n * n - 3 * n + 3) + 6 * squares_) - 4 * cubes_);
+  cubes_ += shift * (square * (n - 2) - 3 * squares_);
+  squares_ += square;
+}
+
+bool SampleMean::is_dominated() const {
+  constexpr double kFewValues = 8;
+  constexpr double kHeavyKurtosis = 25;  // that of an exponential distribution is 9
+  constexpr double kNegligibleWidth = 1e-3;
+  // k equal outliers give about k.
+  const double values_that_count = squares_ * squares_ / fourth_powers_;
+  return values_that_count < std::min(kFewValues, static_cast<double>(count_) / kHeavyKurtosis) &&
+         ci95() > kNegligibleWidth * std::abs(mean_);
 }
 
 double SampleMean::standard_deviation() const {

@@ -20,11 +20,16 @@ class SampleMean {
   double standard_deviation() const;
   double standard_error() const;
   double ci95() const;  // the half-width
+  // Whether so few values make up the variance that the interval means little.
+  bool is_dominated() const;
 
  private:
   std::int64_t count_ = 0;
   double mean_ = 0.0;
+  // The sums of these powers of the deviations from the mean.
   double squares_ = 0.0;
+  double cubes_ = 0.0;
+  double fourth_powers_ = 0.0;
 };
 
 // The 97.5% point of Student's t distribution, to four decimals.

@@ -195,6 +195,14 @@ std::vector<std::string> split_lines(std::string_view text) {
   return lines;
 }
 
+std::string lower_case(std::string_view text) {
+  std::string lowered(text);
+  for (char& letter : lowered) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lowered;
+}
+
 std::string nearest_name(std::string_view name, std::span<const std::string> known) {
   constexpr std::size_t kLongestCompared = 200;
   if (name.size() > kLongestCompared) return {};

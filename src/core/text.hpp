@@ -23,6 +23,8 @@ std::string read_text_file(const std::string& path);
 // Without their \n. A final \n starts no new line.
 std::vector<std::string> split_lines(std::string_view text);
 
+std::string lower_case(std::string_view text);
+
 // The known name that `name` is most likely a slip for; empty if none is near.
 std::string nearest_name(std::string_view name, std::span<const std::string> known);
 

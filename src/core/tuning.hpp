@@ -53,6 +53,11 @@ struct SearchTuning {
   int uses_branches = 0;
   // Whether a model's clocks stand for the stage, each stage then having its own sample.
   int follows_clocks = 0;
+  // Whether actions that change nothing are left out, and a search tries only values that the
+  // model's preconditions leave open.
+  int follows_preconditions = 0;
+  // The infeasible actions that each step of a search repairs rather than drops.
+  int most_repairs = 0;
 
   bool operator==(const SearchTuning&) const = default;
 };
@@ -331,6 +336,46 @@ struct Tuning {
   // A control variate whose mean is this many standard errors from 0 is not used.
   double errors_to_distrust = 4;
 
+  // From the second sweep on, a table of all reachable states is made if that takes less than about
+  // this many nanoseconds' worth of operations. With 0 there is none.
+  double table_work = 4e9;
+  // It grows by this factor with each sweep,
+  double table_work_growth = 1.25;
+  // and is tried again once it has grown by this one.
+  double table_retry_growth = 3;
+  // While more than this share of a sweep's visits are to states that it saw only once,
+  double novel_share = 0.25;
+  // only this share of the work is allowed.
+  double novel_work_share = 0.05;
+
+  // Where rare events matter, exploration provokes this many in an episode,
+  double provocations_per_episode = 1;
+  // and the policy that is kept is assessed on at least this many episodes.
+  double least_rare_episodes = 1024;
+  // Targets beyond a gap of this many times the range of the ordinary ones are fitted apart.
+  double disaster_gap = 5;
+  // The share of whole changes, and of all while the policy has no aim, drawn by distinct
+  // successor.
+  double distinct_step_share = 1;
+  // A shared sample fits each stage mostly on states that cannot occur there, which breeds false
+  // hopes. After a sweep that promises too much by this share of its total, each stage gets its
+  // own,
+  double hopeful_share = 0.5;
+  // of this share of the usual size,
+  double hopeful_state_share = 0.3;
+  // until such a sweep loses. After this many losses, none is tried again.
+  int most_staged_losses = 2;
+  // The first sweep, counted from 0, whose promise is judged.
+  int first_judged_sweep = 1;
+  // The first sweep tries its policy on this share of the fewest episodes, and explores likewise,
+  // if its actions are too many to list.
+  double first_wide_share = 0.25;
+  // A search through preconditions costs more with each action variable. Beyond this many, N
+  // shrinks in proportion,
+  double cheap_constrained_variables = 32;
+  // down to this share.
+  double least_constrained_share = 0.2;
+
   // The most sweeps when neither a time limit nor their number is given.
   int default_sweeps = 8;
   // Sweeps in a row without gain that end such a run.
@@ -346,8 +391,10 @@ struct Tuning {
 
   // A held-out error above this share of the spread earns a warning.
   double poor_fit = 0.3;
-  // So does a prediction that is off by this share of what the policy gains.
-  double poor_prediction = 0.2;
+  // So does a prediction that is off, beyond its noise, by this share of what the policy gains,
+  double poor_prediction = 0.1;
+  // and by this share of its total.
+  double notable_prediction_error = 0.02;
 
   // The most bytes that a rank spends on keeping forecasts between stages,
   double most_forecast_bytes = 2e9;
@@ -355,7 +402,8 @@ struct Tuning {
   double forecast_memory_share = 1.0 / 3;
 
   FitTuning fit{};
-  SearchTuning search{.uses_branches = 1, .follows_clocks = 1};
+  SearchTuning search{
+      .uses_branches = 1, .follows_clocks = 1, .follows_preconditions = 1, .most_repairs = 16};
 
   bool operator==(const Tuning&) const = default;
 };

@@ -25,6 +25,10 @@ struct Hdf5Failure : std::runtime_error {
   Hdf5Failure() : std::runtime_error("HDF5 could not build the policy file in memory") {}
 };
 
+struct MissingFilter {
+  std::string name;
+};
+
 template <class Status>
 Status checked(Status status) {
   if (status < 0) throw Hdf5Failure();
@@ -159,6 +163,20 @@ bool read_if_type(hid_t dataset, hid_t type, std::size_t count, Record::Data& da
   return true;
 }
 
+// How many times larger than its stored form a dataset can be.
+std::size_t most_expansion(hid_t dataset) {
+  constexpr std::size_t kOfDeflate = 1032;
+  const Hdf5Id creation(H5Dget_create_plist(dataset));
+  const int filters = checked(H5Pget_nfilters(creation));
+  for (int i = 0; i < filters; ++i) {
+    std::array<char, 64> name{};
+    const H5Z_filter_t filter = checked(
+        H5Pget_filter2(creation, i, nullptr, nullptr, nullptr, name.size(), name.data(), nullptr));
+    if (H5Zfilter_avail(filter) <= 0) throw MissingFilter{name.data()};
+  }
+  return filters > 0 ? kOfDeflate : 1;
+}
+
 Record::Entry read_entry(hid_t dataset, std::size_t file_bytes) {
   const Hdf5Id type(H5Dget_type(dataset));
   const Hdf5Id space(H5Dget_space(dataset));
@@ -166,7 +184,8 @@ Record::Entry read_entry(hid_t dataset, std::size_t file_bytes) {
   checked(H5Sget_simple_extent_dims(space, shape.data(), nullptr));
   const auto count = static_cast<std::size_t>(checked(H5Sget_simple_extent_npoints(space)));
   const std::size_t item_bytes = H5Tget_size(type);
-  if (item_bytes == 0 || count > file_bytes / item_bytes) throw Hdf5Failure();
+  if (item_bytes == 0 || count > file_bytes * most_expansion(dataset) / item_bytes)
+    throw Hdf5Failure();
 
   Record::Entry entry{{}, {shape.begin(), shape.end()}};
   if (H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0 && count == 1) {
@@ -234,8 +253,13 @@ void check_bytes(std::string_view bytes, const std::string& path) {
 
 // Returns the version.
 int check_format(hid_t file, const std::string& path) {
+  // HDF5 converts between no character sets, and h5py's copy of the name is in ASCII.
   std::string format(kFormatName.size() + 1, '\0');
-  read_attribute(file, "format", Hdf5Id(new_text_type(format.size())), format.data());
+  const Hdf5Id text(new_text_type(format.size()));
+  if (!read_attribute(file, "format", text, format.data())) {
+    checked(H5Tset_cset(text, H5T_CSET_ASCII));
+    read_attribute(file, "format", text, format.data());
+  }
   if (format.c_str() != kFormatName) {
     throw InputError(fmt::format("'{}' is an HDF5 file, but not a policy file of hdmr_adp", path));
   }
@@ -306,6 +330,10 @@ Record decode_hdf5(std::string_view bytes, const std::string& path, int* format_
           fmt::format("'{}' is damaged: its contents do not match its checksum", path));
     }
     return record;
+  } catch (const MissingFilter& filter) {
+    throw InputError(
+        fmt::format("'{}' is compressed with '{}', which this HDF5 library lacks; use gzip", path,
+                    filter.name));
   } catch (const Hdf5Failure&) {
     throw InputError(fmt::format("'{}' is damaged: its HDF5 structure cannot be read", path));
   }

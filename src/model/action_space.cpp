@@ -87,12 +87,20 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Va
   // ways(i, k): the ways to set the variables from i on with at most k changes. Only ratios within
   // a row matter, so each row is rescaled against overflow.
   thread_local std::vector<double> table;
-  table.assign(static_cast<std::size_t>(variables + 1) * (budget + 1), 1.0);
+  thread_local std::vector<double> tabulated;  // the value counts and the budget that it is for
+  const bool known =
+      std::ssize(tabulated) == variables + 1 && tabulated.back() == budget &&
+      std::ranges::equal(std::span(tabulated).first(variables), info.actions, {}, {}, value_count);
+  if (!known) {
+    tabulated.assign(variables + 1, budget);
+    std::ranges::transform(info.actions, tabulated.begin(), value_count);
+    table.assign(static_cast<std::size_t>(variables + 1) * (budget + 1), 1.0);
+  }
   const auto ways = [&](int i, int k) -> double& { return table[i * (budget + 1) + k]; };
   const auto changed = [&](int i, int k) {
     return k == 0 ? 0.0 : (value_count(info.actions[i]) - 1) * ways(i + 1, k - 1);
   };
-  for (int i = variables - 1; i >= 0; --i) {
+  for (int i = variables - 1; i >= 0 && !known; --i) {
     const double scale = 1.0 / (ways(i + 1, budget) + changed(i, budget));
     for (int k = 0; k <= budget; ++k) ways(i, k) = scale * (ways(i + 1, k) + changed(i, k));
   }

@@ -8,6 +8,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -78,6 +79,17 @@ struct BranchForecast {
   std::vector<std::uint64_t> feasible;  // the lanes that allow each option, by group in turn
 };
 
+// An outcome of one step that is less likely than this may not show in a thousand episodes.
+inline constexpr double kRareChance = 0.01;
+
+// A provoked step picks one of its rare events, each as likely as the others, and makes it happen.
+struct Provocation {
+  std::uint64_t lanes = 0;    // in: those to provoke if they can be
+  std::uint64_t exposed = 0;  // out: those that have a rare event
+  // Out, for exposed lanes: their outcome's probability if provoked, over that if not.
+  std::array<double, kLanes> odds{};
+};
+
 class Stepper {
  public:
   explicit Stepper(const Model& model);
@@ -92,6 +104,9 @@ class Stepper {
   // Bit `lane` is set unless the model is known to rule out that state.
   virtual std::uint64_t lawful_states(const TupleBlock& /*block*/) { return ~std::uint64_t{0}; }
 
+  // The first of Structure::invariants that the state breaks.
+  virtual std::optional<int> broken_invariant(Values /*state*/) { return std::nullopt; }
+
   // Draws a successor for each lane from its key, into next[variable * kLanes + lane].
   virtual void sample(int stage, const TupleBlock& block, std::span<Value> next,
                       std::span<double, kLanes> loss);
@@ -102,6 +117,11 @@ class Stepper {
   // From now on, a step of a numeric model that overflows or gives NaN is no fault. It leaves the
   // state as it is, at a loss of kMaxPayoff.
   void tolerate_overflow() { tolerates_overflow_ = numeric_; }
+  // These two follow `sample`. One draws the provoked lanes again, and the other replaces the
+  // losses by their means. Neither does anything for a model that can only sample.
+  virtual void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+                       std::span<double, kLanes> loss, Provocation& provocation);
+  virtual void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss);
 
   virtual void forecast(int stage, const TupleBlock& block, Forecast& forecast);
 
@@ -126,6 +146,22 @@ class Stepper {
   // A feasible action, drawn uniformly where that is practical.
   virtual void random_action(int stage, Values state, Random& random, std::span<Value> action);
 
+  // From now on, action variables that change nothing may stay at their defaults in lists and
+  // draws.
+  virtual void ignore_idle_actions() {}
+
+  // For a model that knows its constraints; others return false. The first sets a flag for each
+  // cell of the action variables, which is 0 if no feasible action has that value. The second makes
+  // an action feasible: variables keep their values where they can, the earliest in `order` first,
+  // and those not in it stay at their defaults where they can.
+  virtual bool find_open_values(Values /*state*/, std::vector<std::uint8_t>& /*open*/) {
+    return false;
+  }
+  virtual bool repair_action(Values /*state*/, std::span<const int> /*order*/,
+                             std::span<Value> /*action*/) {
+    return false;
+  }
+
   void sample_initial(Random& random, std::span<Value> state) const;
   double terminal_loss(Values state) const;
 
@@ -137,6 +173,10 @@ class Stepper {
   bool overflows(double payoff, Values next) const;
   bool forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast);
   void forecast_successors(int stage, const TupleBlock& block, Forecast& forecast);
+  bool gives_expectations();
+  // For the tuple in hand and its successor in next_. The odds, or nothing if it is not exposed.
+  std::optional<double> provoke_marginals(Random* provoking);
+  std::optional<double> provoke_successors(Random* provoking);
   void read_lane(const TupleBlock& block, int lane);
 
   const Model& model_;
@@ -148,6 +188,8 @@ class Stepper {
   Outcomes outcomes_;
   std::vector<Value> state_, action_, next_, listed_;
   std::vector<double> probabilities_;
+  std::optional<bool> gives_expectations_;
+  Forecast forecast_of_losses_;
 };
 
 class StepperSource {

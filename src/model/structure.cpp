@@ -31,4 +31,9 @@ const Structure& structure_of(const Model& model) {
   return source != nullptr && source->structure() != nullptr ? *source->structure() : kUnknown;
 }
 
+std::string title_of(const Model& model) {
+  const std::string& title = structure_of(model).title;
+  return title.empty() ? model.info().name : title;
+}
+
 }  // namespace hdmr_adp

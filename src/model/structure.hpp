@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "hdmr_adp/model/model.hpp"
@@ -61,6 +62,11 @@ struct Structure {
   // The most joint values of the fresh variables.
   static constexpr int kMostFreshOutcomes = 256;
 
+  std::string title;  // for people, where the name alone says too little
+  // The invariants that end an episode when a step breaks them, each with its place and text.
+  std::vector<std::string> invariants;
+  bool may_have_rare_events = true;  // see kRareChance
+  double forecast_operations = 0.0;  // if known: the vector operations of one forecast
   Clocks clocks;
   // State variables that are drawn afresh at each step, whatever the action and the rest of the
   // state but its clocks, and independently of every other variable.
@@ -70,5 +76,7 @@ struct Structure {
 
 // Empty unless the model is a StepperSource that says otherwise.
 const Structure& structure_of(const Model& model);
+
+std::string title_of(const Model& model);
 
 }  // namespace hdmr_adp

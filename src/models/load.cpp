@@ -29,7 +29,7 @@ constexpr std::array kBuiltinModels = {
 
 const BuiltinModel* find_builtin(const std::string& name) {
   for (const BuiltinModel& builtin : kBuiltinModels) {
-    if (builtin.name == name) return &builtin;
+    if (builtin.name == lower_case(name)) return &builtin;
   }
   return nullptr;
 }
@@ -100,7 +100,7 @@ ModelDefinition define_model(const std::string& model, const std::optional<std::
   ModelDefinition definition;
   if (find_builtin(model) != nullptr) {
     definition.kind = ModelDefinition::Kind::builtin;
-    definition.source = model;
+    definition.source = lower_case(model);
   } else if (model.ends_with(".so") ||
              (model.find(".so.") != std::string::npos && !model.ends_with(".rddl"))) {
     definition.kind = ModelDefinition::Kind::plugin;

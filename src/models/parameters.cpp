@@ -6,6 +6,7 @@
 #include <charconv>
 #include <utility>
 
+#include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 
 namespace hdmr_adp {
@@ -31,7 +32,11 @@ Parameters::Parameters(std::map<std::string, std::string> values, std::optional<
 
 const std::string* Parameters::find(const std::string& key) {
   if (std::ranges::find(asked_, key) == asked_.end()) asked_.push_back(key);
-  const auto found = values_.find(key);
+  auto found = values_.find(key);
+  if (found == values_.end()) {
+    found = std::ranges::find(values_, lower_case(key),
+                              [](const auto& given) { return lower_case(given.first); });
+  }
   return found == values_.end() ? nullptr : &found->second;
 }
 
@@ -54,6 +59,8 @@ std::string Parameters::text(const std::string& key, const std::string& fallback
 std::string Parameters::choice(const std::string& key, const std::vector<std::string>& allowed) {
   std::string chosen = text(key, allowed.front());
   if (std::ranges::find(allowed, chosen) != allowed.end()) return chosen;
+  const auto in_other_case = std::ranges::find(allowed, lower_case(chosen), lower_case);
+  if (in_other_case != allowed.end()) return *in_other_case;
   throw InputError(
       fmt::format("--set {}={}: it must be one of {}", key, chosen, fmt::join(allowed, ", ")));
 }
@@ -61,6 +68,14 @@ std::string Parameters::choice(const std::string& key, const std::vector<std::st
 void Parameters::refuse_unknown_keys() const {
   for (const auto& [key, value] : values_) {
     if (std::ranges::find(asked_, key) != asked_.end()) continue;
+    if (const auto meant = std::ranges::find(asked_, lower_case(key), lower_case);
+        meant != asked_.end()) {
+      const auto spells_it = [&](const auto& given) {
+        return lower_case(given.first) == lower_case(*meant);
+      };
+      if (std::ranges::count_if(values_, spells_it) == 1) continue;
+      throw InputError(fmt::format("--set {}={}: {} is given twice", key, value, *meant));
+    }
     throw InputError(fmt::format(
         "--set {}={}: the model has no such key; {}", key, value,
         asked_.empty() ? "it has none" : fmt::format("its keys are {}", fmt::join(asked_, ", "))));

@@ -9,6 +9,7 @@
 #include <new>
 #include <string>
 
+#include "core/deadline.hpp"
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
 
@@ -140,6 +141,8 @@ void Communicator::together(const std::function<void()>& work) const {
     error = std::string("i") + caught.what();
   } catch (const Interrupted& caught) {
     error = std::string("s") + caught.what();
+  } catch (const OutOfTime&) {
+    error = "t";
   } catch (const std::bad_alloc&) {
     error = "eout of memory";
   } catch (const std::exception& caught) {
@@ -155,6 +158,7 @@ void Communicator::together(const std::function<void()>& work) const {
   error.resize(length);
   broadcast_bytes(std::as_writable_bytes(std::span(error)), first_failed);
   if (error[0] == 'i') throw InputError(error.substr(1));
+  if (error[0] == 't') throw OutOfTime();
   if (error[0] == 's') throw Interrupted(error.substr(1));
   throw std::runtime_error(error.substr(1));
 }

@@ -1,6 +1,7 @@
 #include "policy/cached_decider.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <utility>
@@ -8,7 +9,7 @@
 namespace hdmr_adp {
 namespace {
 
-constexpr Value kVacantSlot = -1;  // no state starts with it
+constexpr Value kVacantSlot = -1;  // in place of the stage
 constexpr std::size_t kFirstCacheSlots = 1024;
 
 // For a few values, a call to memcmp costs more than the work.
@@ -20,18 +21,20 @@ bool same_values(const Value* first, const Value* second, std::size_t count) {
 
 }  // namespace
 
-CachedDecider::CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes)
+CachedDecider::CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes,
+                             Rest rest)
     : rule_(rule),
       state_width_(info.states.size()),
       action_width_(info.actions.size()),
       most_slots_(
-          rule.is_randomised() ? 0 : std::bit_floor(most_bytes / (slot_width() * sizeof(Value)))) {
+          rule.is_randomised() ? 0 : std::bit_floor(most_bytes / (slot_width() * sizeof(Value)))),
+      rest_(rest) {
   resize(std::min(kFirstCacheSlots, most_slots_));
 }
 
-Value* CachedDecider::slot_of(const Value* state) {
+Value* CachedDecider::slot_of(int stage, const Value* state) {
   constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
-  std::uint64_t hash = 0;
+  std::uint64_t hash = stage * kGoldenRatio;
   for (std::size_t i = 0; i < state_width_; ++i) {
     hash = (std::rotl(hash, 26) + static_cast<std::uint64_t>(state[i])) * kGoldenRatio;
   }
@@ -41,26 +44,40 @@ Value* CachedDecider::slot_of(const Value* state) {
 
 void CachedDecider::decide(int stage, Values states, std::span<const std::uint64_t> keys,
                            std::span<Value> actions, std::span<double> losses) {
-  if (stage != 0 || slots_ == 0 || is_resting()) {
+  if (slots_ == 0 || is_resting()) {
     if (is_resting()) decisions_to_rest_ -= std::ssize(keys);
     return rule_.decide(stage, states, keys, actions, losses);
   }
   missed_.clear();
+  repeats_.clear();
+  // By a hash of the slot, the last miss plus 1.
+  std::array<std::uint32_t, 256> last_misses{};
   for (std::size_t i = 0; i < keys.size(); ++i) {
     const Value* state = &states[i * state_width_];
-    const Value* slot = slot_of(state);
-    if (!same_values(state, slot, state_width_)) {
-      missed_.push_back(i);
+    const Value* slot = slot_of(stage, state);
+    if (slot[0] == stage && same_values(state, slot + 1, state_width_)) {
+      const Value* action = slot + 1 + state_width_;
+      std::copy_n(action, action_width_, &actions[i * action_width_]);
+      std::memcpy(&losses[i], action + action_width_, sizeof(double));
       continue;
     }
-    std::copy_n(slot + state_width_, action_width_, &actions[i * action_width_]);
-    std::memcpy(&losses[i], slot + state_width_ + action_width_, sizeof(double));
+    std::uint32_t& last = last_misses[(slot - table_.data()) / slot_width() % last_misses.size()];
+    if (last > 0 && same_values(state, &states[(last - 1) * state_width_], state_width_)) {
+      repeats_.emplace_back(i, last - 1);
+    } else {
+      missed_.push_back(i);
+      last = static_cast<std::uint32_t>(i + 1);
+    }
   }
-  if (!missed_.empty()) decide_misses(states, actions, losses);
+  if (!missed_.empty()) decide_misses(stage, states, actions, losses);
+  for (const auto& [i, miss] : repeats_) {
+    std::copy_n(&actions[miss * action_width_], action_width_, &actions[i * action_width_]);
+    losses[i] = losses[miss];
+  }
   review(keys.size(), missed_.size());
 }
 
-void CachedDecider::decide_misses(Values states, std::span<Value> actions,
+void CachedDecider::decide_misses(int stage, Values states, std::span<Value> actions,
                                   std::span<double> losses) {
   missed_states_.clear();
   for (const std::size_t i : missed_) {
@@ -70,13 +87,15 @@ void CachedDecider::decide_misses(Values states, std::span<Value> actions,
   missed_actions_.resize(missed_.size() * action_width_);
   missed_losses_.resize(missed_.size());
   unread_keys_.resize(missed_.size());
-  rule_.decide(0, missed_states_, unread_keys_, missed_actions_, missed_losses_);
+  rule_.decide(stage, missed_states_, unread_keys_, missed_actions_, missed_losses_);
   for (std::size_t miss = 0; miss < missed_.size(); ++miss) {
     const Value* state = &missed_states_[miss * state_width_];
     const Value* action = &missed_actions_[miss * action_width_];
     std::copy_n(action, action_width_, &actions[missed_[miss] * action_width_]);
     losses[missed_[miss]] = missed_losses_[miss];
-    Value* slot = std::copy_n(state, state_width_, slot_of(state));
+    Value* slot = slot_of(stage, state);
+    *slot = stage;
+    slot = std::copy_n(state, state_width_, slot + 1);
     std::memcpy(std::copy_n(action, action_width_, slot), &missed_losses_[miss], sizeof(double));
   }
 }
@@ -87,7 +106,7 @@ void CachedDecider::resize(std::size_t slots) {
   slots_ = slots;
   stored_since_growth_ = 0;
   for (std::size_t at = 0; at < old.size(); at += slot_width()) {
-    if (old[at] != kVacantSlot) std::copy_n(&old[at], slot_width(), slot_of(&old[at]));
+    if (old[at] != kVacantSlot) std::copy_n(&old[at], slot_width(), slot_of(old[at], &old[at + 1]));
   }
 }
 
@@ -100,7 +119,7 @@ void CachedDecider::review(std::size_t lookups, std::size_t misses) {
   if (stored_since_growth_ > slots_ / 8 && slots_ < most_slots_) resize(2 * slots_);
   recent_lookups_ += lookups;
   recent_hits_ += lookups - misses;
-  if (recent_lookups_ < kLookupsPerReview) return;
+  if (recent_lookups_ < kLookupsPerReview || rest_ == Rest::never) return;
   // Not for good: the table may only have been too empty.
   if (recent_hits_ * kMostLookupsPerHit < recent_lookups_) decisions_to_rest_ = kRest;
   recent_lookups_ = recent_hits_ = 0;

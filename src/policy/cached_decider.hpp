@@ -1,22 +1,26 @@
-// Remembers a rule's decisions at stage 0, where a long run keeps meeting the same states.
+// Remembers a rule's decisions, since episodes keep meeting the same states.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "policy/decider.hpp"
 
 namespace hdmr_adp {
 
-// Gives exactly the answers of `rule`, which must outlive it. Other stages and randomised rules
-// pass through, and so does everything for a while whenever states are seldom met again.
+// Gives exactly the answers of `rule`, which must outlive it. Randomised rules pass through,
+// and so does everything for a while whenever states are seldom met again.
 class CachedDecider final : public Decider {
  public:
   static constexpr std::size_t kDefaultBytes = std::size_t{64} << 20;
 
+  enum class Rest { when_useless, never };
+
   // The table starts small and grows up to `most_bytes`.
-  CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes = kDefaultBytes);
+  CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes = kDefaultBytes,
+                Rest rest = Rest::when_useless);
 
   void decide(int stage, Values states, std::span<const std::uint64_t> keys,
               std::span<Value> actions, std::span<double> losses) override;
@@ -25,9 +29,9 @@ class CachedDecider final : public Decider {
   bool is_resting() const { return decisions_to_rest_ > 0; }
 
  private:
-  std::size_t slot_width() const { return state_width_ + action_width_ + kLossWidth; }
-  Value* slot_of(const Value* state);
-  void decide_misses(Values states, std::span<Value> actions, std::span<double> losses);
+  std::size_t slot_width() const { return 1 + state_width_ + action_width_ + kLossWidth; }
+  Value* slot_of(int stage, const Value* state);
+  void decide_misses(int stage, Values states, std::span<Value> actions, std::span<double> losses);
   void resize(std::size_t slots);
   void review(std::size_t lookups, std::size_t misses);
 
@@ -37,7 +41,9 @@ class CachedDecider final : public Decider {
   std::size_t state_width_;
   std::size_t action_width_;
   std::size_t most_slots_;
-  // A state has one slot, and evicts what was there. A slot holds the state, action and loss.
+  Rest rest_;
+  // A state has one slot, and evicts what was there. A slot holds the stage, state, action and
+  // loss.
   std::size_t slots_ = 0;
   std::vector<Value> table_;
 
@@ -47,6 +53,8 @@ class CachedDecider final : public Decider {
   std::int64_t decisions_to_rest_ = 0;
 
   std::vector<std::size_t> missed_;
+  std::vector<std::pair<std::size_t, std::size_t>>
+      repeats_;  // a state, and the miss that it equals
   std::vector<Value> missed_states_, missed_actions_;
   std::vector<std::uint64_t> unread_keys_;
   std::vector<double> missed_losses_;

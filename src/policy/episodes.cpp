@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "core/deadline.hpp"
 #include "core/keys.hpp"
 #include "core/space.hpp"
 
@@ -10,7 +12,12 @@ namespace hdmr_adp {
 namespace {
 
 // Separate streams, so that two policies on one seed meet the same chance events.
-enum EpisodeStream : std::uint64_t { kStartStream, kDecisionStream, kTransitionStream };
+enum EpisodeStream : std::uint64_t {
+  kStartStream,
+  kDecisionStream,
+  kTransitionStream,
+  kTwinStream
+};
 
 // Both arrays have room for kLanes points.
 void rows_to_lanes(Values rows, int count, std::span<Value> columns) {
@@ -50,6 +57,8 @@ std::span<Value> EpisodeBatch::action(int episode) {
 void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count) {
   block_.count = count;
   std::ranges::fill(block_.precise_states, NAN);
+  paired_steps_ = 0.0;
+  provocation_.lanes = 0;
   for (int i = 0; i < count; ++i) {
     episode_keys_[i] = derive_key(seed, first + i);
     Random random(derive_key(episode_keys_[i], 0, kStartStream));
@@ -57,7 +66,36 @@ void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count) {
   }
 }
 
+void EpisodeBatch::pair_up(Role role, double steps) {
+  paired_steps_ = steps;
+  was_exposed_ = false;
+  for (int i = 0; i < count(); ++i) {
+    pairings_[i] = {
+        role == Role::twin ? Random(derive_key(episode_keys_[i], 0, kTwinStream)).uniform() : 1.0};
+  }
+}
+
+double EpisodeBatch::share(int episode) const {
+  const Pairing& pairing = pairings_[episode];
+  return 1.0 / (1.0 + pairing.odds + (1.0 - pairing.passed));
+}
+
+void EpisodeBatch::advance_pair(int stage, std::uint64_t step) {
+  const double now = std::min(1.0, static_cast<double>(step + 1) / paired_steps_);
+  for (int i = 0; i < count(); ++i) {
+    if (pairings_[i].passed <= pairings_[i].due && pairings_[i].due < now)
+      provocation_.lanes |= std::uint64_t{1} << i;
+  }
+  stepper_->provoke(stage, block_, next_, losses_, provocation_);
+  for (int i = 0; i < count(); ++i) {
+    if ((provocation_.exposed >> i & 1) == 0) continue;
+    was_exposed_ = true;
+    pairings_[i].odds += (now - std::exchange(pairings_[i].passed, now)) * provocation_.odds[i];
+  }
+}
+
 void EpisodeBatch::decide(int stage, std::uint64_t step) {
+  check_deadline();
   const std::span<std::uint64_t> keys = std::span(block_.keys).first(count());
   if (decider_.is_randomised()) {
     derive_keys(std::span(episode_keys_).first(count()), step, kDecisionStream, keys);
@@ -71,6 +109,12 @@ void EpisodeBatch::advance(int stage, std::uint64_t step) {
   rows_to_lanes(actions_, count(), block_.actions);
   derive_keys(std::span(episode_keys_).first(count()), step, kTransitionStream, block_.keys);
   stepper_->sample(stage, block_, next_, losses_);
+  if (paired_steps_ > 0.0) {
+    advance_pair(stage, step);
+  } else if (provocation_.lanes != 0) {
+    stepper_->provoke(stage, block_, next_, losses_, provocation_);
+  }
+  provocation_.lanes = 0;
   stepper_->read_precise_states(block_.precise_states);
   lanes_to_rows(next_, count(), states_);
 }

@@ -18,6 +18,18 @@ class EpisodeBatch {
   // Starts episodes first .. first + count - 1 of a seed from the initial distribution.
   void start(std::uint64_t seed, std::uint64_t first, int count);
 
+  // After `start`. An episode and its twin share their chance events, but the twin is provoked
+  // once, at the first exposed step from a random one of the first `steps` on.
+  enum class Role { original, twin };
+  void pair_up(Role role, double steps);
+  // With p and q the chances of an episode's course as an original and as a twin: p / (p + q). An
+  // original's and a twin's totals, times their shares, add up to an unbiased estimate in which an
+  // event counts by its chance, however small.
+  double share(int episode) const;
+  bool was_exposed() const { return was_exposed_; }
+  // Provokes these episodes in the next step alone, and keeps no account of it.
+  void provoke(std::uint64_t episodes) { provocation_.lanes = episodes; }
+
   // A step is `decide`, then `advance`. In between, the caller may change the actions. A step
   // reads no clock, so a caller that loops over them opens the PhaseScope.
   void decide(int stage, std::uint64_t step);
@@ -45,10 +57,20 @@ class EpisodeBatch {
   std::span<Value> state(int episode);
   std::span<Value> action(int episode);
   double loss(int episode) const { return losses_[episode]; }  // of the last step
+  // Between `advance` and the next `decide`: replaces the losses by their means, where known.
+  void expect_losses(int stage) { stepper_->expect_losses(stage, block_, losses_); }
   Stepper& stepper() { return *stepper_; }
 
  private:
   const ModelInfo& info() const { return stepper_->info(); }
+  void advance_pair(int stage, std::uint64_t step);
+
+  // Shares of the steps on which a twin's provocation may fall.
+  struct Pairing {
+    double due = 0.0;     // before this episode's
+    double passed = 0.0;  // up to its last exposed step
+    double odds = 0.0;    // q / p, from those steps
+  };
 
   std::unique_ptr<Stepper> stepper_;
   Decider& decider_;
@@ -56,6 +78,10 @@ class EpisodeBatch {
   std::array<std::uint64_t, kLanes> episode_keys_{};
   std::array<double, kLanes> losses_{};
   std::vector<Value> states_, actions_, next_;
+  double paired_steps_ = 0.0;
+  std::array<Pairing, kLanes> pairings_{};
+  Provocation provocation_;
+  bool was_exposed_ = false;
 };
 
 }  // namespace hdmr_adp

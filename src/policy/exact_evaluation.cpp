@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "parallel/memory.hpp"
+#include "policy/cached_decider.hpp"
 #include "tabular/backup.hpp"
 #include "tabular/state_search.hpp"
 
@@ -32,7 +33,9 @@ SizeLimits evaluation_limits(const Communicator& comm) {
 double expected_total_loss(const Model& model, Decider& decider, const Communicator& comm) {
   const ModelInfo& info = model.info();
   const auto no_pause = [] {};
-  TupleLister lister(model, action_rule_of(info, decider));
+  // The search and the backups ask about the same states, on the same rank.
+  CachedDecider cached(info, decider, CachedDecider::kDefaultBytes, CachedDecider::Rest::never);
+  TupleLister lister(model, action_rule_of(info, cached));
   const SizeLimits limits = evaluation_limits(comm);
   StateSearch search(lister, limits, StateSearch::Goal::by_stage, comm);
   const StateSets& sets = search.run(no_pause);

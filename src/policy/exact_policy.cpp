@@ -9,20 +9,23 @@ namespace {
 
 class ExactDecider final : public Decider {
  public:
-  ExactDecider(const Model& model, const Record& record)
+  ExactDecider(const Model& model, const Record& record, std::string group,
+               std::unique_ptr<Decider> otherwise)
       : info_(model.info()),
-        sets_(load_state_sets(model, "policy/", record)),
+        group_(std::move(group)),
+        otherwise_(std::move(otherwise)),
+        sets_(load_state_sets(model, group_, record)),
         packer_(info_.actions),
-        losses_(record.get<double>("policy/losses")),
-        actions_(record.get<std::uint8_t>("policy/actions")) {
-    if (std::ssize(sets_) != decision_stages(info_) + 1) Record::refuse("policy/state_ranges");
+        losses_(record.get<double>(group_ + "losses")),
+        actions_(record.get<std::uint8_t>(group_ + "actions")) {
+    if (std::ssize(sets_) != decision_stages(info_) + 1) Record::refuse(group_ + "state_ranges");
     const auto too_large = [&](const auto& set) { return set->size() > losses_.size(); };
     starts_ = exact_stage_starts(sets_);
     if (std::any_of(sets_.begin(), sets_.end() - 1, too_large) ||
         losses_.size() != starts_.back()) {
-      Record::refuse("policy/losses");
+      Record::refuse(group_ + "losses");
     }
-    if (actions_.size() != losses_.size() * packer_.width()) Record::refuse("policy/actions");
+    if (actions_.size() != losses_.size() * packer_.width()) Record::refuse(group_ + "actions");
   }
 
   void decide(int stage, Values states, std::span<const std::uint64_t> keys,
@@ -30,6 +33,12 @@ class ExactDecider final : public Decider {
     for (std::size_t i = 0; i < keys.size(); ++i) {
       const Values state = states.subspan(i * info_.states.size(), info_.states.size());
       const std::optional<std::uint64_t> number = sets_[stage]->find(state);
+      if (!number && otherwise_) {
+        otherwise_->decide(stage, state, keys.subspan(i, 1),
+                           actions.subspan(i * info_.actions.size(), info_.actions.size()),
+                           losses.subspan(i, 1));
+        continue;
+      }
       if (!number) {
         Place{info_, stage, state, {}}.fail(
             std::string("the exact policy has no entry for this state, which cannot be reached ") +
@@ -39,13 +48,15 @@ class ExactDecider final : public Decider {
       losses[i] = losses_[row];
       if (!packer_.unpack(KeyBytes(actions_).subspan(row * packer_.width(), packer_.width()),
                           actions.subspan(i * info_.actions.size(), info_.actions.size()))) {
-        Record::refuse("policy/actions");
+        Record::refuse(group_ + "actions");
       }
     }
   }
 
  private:
   const ModelInfo& info_;
+  std::string group_;
+  std::unique_ptr<Decider> otherwise_;
   StateSets sets_;
   std::vector<std::uint64_t> starts_;
   PointPacker packer_;
@@ -63,8 +74,10 @@ std::vector<std::uint64_t> exact_stage_starts(const StateSets& sets) {
   return starts;
 }
 
-std::unique_ptr<Decider> make_exact_decider(const Model& model, const Record& record) {
-  return std::make_unique<ExactDecider>(model, record);
+std::unique_ptr<Decider> make_exact_decider(const Model& model, const Record& record,
+                                            const std::string& group,
+                                            std::unique_ptr<Decider> otherwise) {
+  return std::make_unique<ExactDecider>(model, record, group, std::move(otherwise));
 }
 
 }  // namespace hdmr_adp

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/record.hpp"
@@ -14,7 +15,16 @@ namespace hdmr_adp {
 // Where each stage's rows begin in policy/losses and policy/actions, and then the number of rows.
 std::vector<std::uint64_t> exact_stage_starts(const StateSets& sets);
 
-// Deciding for a state that the table does not hold is an InputError.
-std::unique_ptr<Decider> make_exact_decider(const Model& model, const Record& record);
+// Where a policy of method hdmr keeps its table, if it has one.
+inline constexpr const char* kTableGroup = "policy/table/";
+
+inline bool holds_table(const Record& record) {
+  return record.has(std::string(kTableGroup) + "losses");
+}
+
+// A state that the table does not hold goes to `otherwise`, and without one is an InputError.
+std::unique_ptr<Decider> make_exact_decider(const Model& model, const Record& record,
+                                            const std::string& group = "policy/",
+                                            std::unique_ptr<Decider> otherwise = nullptr);
 
 }  // namespace hdmr_adp

@@ -16,6 +16,7 @@
 #include "policy/cached_decider.hpp"
 #include "policy/drift.hpp"
 #include "policy/episodes.hpp"
+#include "policy/rare_events.hpp"
 #include "policy/timed_decider.hpp"
 
 namespace hdmr_adp {
@@ -27,6 +28,7 @@ struct SimulationPlan {
   std::int64_t steps;
   std::uint64_t seed;
   bool endless;  // every step is at stage 0, and there is no terminal value
+  bool long_run;
   double discount;
   double steps_per_total;  // turns a total into a mean per step
 };
@@ -45,9 +47,10 @@ SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& o
                       .steps = info.horizon,
                       .seed = options.seed,
                       .endless = options.stationary || criterion != Criterion::finite,
+                      .long_run = options.stationary || criterion == Criterion::average,
                       .discount = info.discount,
                       .steps_per_total = static_cast<double>(info.horizon)};
-  if (options.stationary || criterion == Criterion::average) {
+  if (plan.long_run) {
     plan.warmup = require("warmup", options.warmup, 0, kMaxSteps);
     plan.steps = require("steps", options.steps, 1, kMaxSteps);
     plan.episodes = std::clamp<std::int64_t>(kDefaultStationarySteps / plan.steps, 8, kLanes);
@@ -116,14 +119,19 @@ class EpisodePlayer {
       : info_(model.info()),
         plan_(plan),
         hooks_(hooks),
-        cached_(info_, decider, plan.endless ? CachedDecider::kDefaultBytes : 0),
+        cached_(info_, decider),
         timed_(cached_),
         batch_(model, timed_),
         drift_(info_),
+        broken_(structure_of(model).invariants.size(), 0),
         drift_width_(plan.endless ? drift_row_width(info_) : 0) {
     constexpr std::int64_t kMostEpisodesWatched = 256;
     drift_rows_.resize(std::min(plan.episodes, kMostEpisodesWatched) * drift_width_, 0.0);
     if (hooks.tolerates_overflow) batch_.stepper().tolerate_overflow();
+    constexpr int kPilotEpisodes = 2 * kLanes;
+    if (!plan.long_run && plan.episodes >= kLanes) {
+      typical_loss_ = find_costly_rare_events(model, cached_, plan.seed, kPilotEpisodes);
+    }
     if (hooks.trace) trace_.emplace(info_, hooks.trace);
     reports_ = comm.is_root() && hooks.progress;
     const double share = std::ceil(static_cast<double>(plan.episodes) / (trace_ ? 1 : comm.size()));
@@ -137,11 +145,14 @@ class EpisodePlayer {
       std::vector<double> losses(std::min(lanes, chunk.size - begin), 0.0);
       std::uint64_t episode = chunk.first + begin;
       play_batch(static_cast<std::int64_t>(episode), losses);
+      if (typical_loss_) add_twins(static_cast<std::int64_t>(episode), losses);
       for (const double loss : losses) totals.push_back({episode++, loss});
     }
   }
 
-  double seconds_deciding() const { return timed_.seconds(); }
+  bool used_means() const { return used_means_; }
+  const TimedDecider& timed() const { return timed_; }
+  std::span<std::int64_t> broken_invariants() { return broken_; }
   // Zero for the episodes of other ranks.
   std::span<double> drift_rows() { return drift_rows_; }
 
@@ -150,12 +161,14 @@ class EpisodePlayer {
     const int count = static_cast<int>(totals.size());
     const PhaseScope scope(Phase::model);
     batch_.start(plan_.seed, first, count);
+    if (typical_loss_) batch_.pair_up(EpisodeBatch::Role::original, provoked_steps(info_));
     const bool watched = first * drift_width_ < drift_rows_.size();
     if (watched) drift_.start(count, plan_.steps);
     double weight = 1.0;
     for (std::int64_t step = -plan_.warmup; step < plan_.steps; ++step) {
       take_step(step);
       if (step < 0) continue;
+      expect_losses(step);
       for (int i = 0; i < count; ++i) totals[i] += weight * batch_.loss(i);
       weight *= plan_.discount;
       if (watched) drift_.observe(batch_.states());
@@ -164,6 +177,8 @@ class EpisodePlayer {
     if (watched) drift_.finish(drift_rows().subspan(first * drift_width_));
     for (int i = 0; i < count; ++i) {
       if (trace_) trace_->hand_over(i, first + i, 0);
+      if (const auto broken = batch_.stepper().broken_invariant(batch_.state(i)))
+        ++broken_[*broken];
       if (plan_.endless) continue;
       const double loss = batch_.stepper().terminal_loss(batch_.state(i));
       totals[i] += weight * loss;
@@ -173,9 +188,41 @@ class EpisodePlayer {
     }
   }
 
+  // Shares add up to 1 only on average, so they weigh the differences from a typical total.
+  void add_twins(std::int64_t first, std::span<double> totals) {
+    const int count = static_cast<int>(totals.size());
+    const PhaseScope scope(Phase::model);
+    const double typical = typical_loss_.value_or(0.0);
+    for (int i = 0; i < count; ++i) totals[i] = typical + batch_.share(i) * (totals[i] - typical);
+    batch_.start(plan_.seed, first, count);
+    batch_.pair_up(EpisodeBatch::Role::twin, provoked_steps(info_));
+    std::array<double, kLanes> twins{};
+    double weight = 1.0;
+    for (std::int64_t step = 0; step < plan_.steps; ++step) {
+      batch_.decide(stage_of(step), step);
+      batch_.advance(stage_of(step), step);
+      batch_.expect_losses(stage_of(step));
+      for (int i = 0; i < count; ++i) twins[i] += weight * batch_.loss(i);
+      weight *= plan_.discount;
+    }
+    for (int i = 0; i < count; ++i) {
+      if (!plan_.endless) twins[i] += weight * batch_.stepper().terminal_loss(batch_.state(i));
+      totals[i] += batch_.share(i) * (twins[i] - typical);
+    }
+  }
+
+  void expect_losses(std::int64_t step) {
+    std::array<double, kLanes> drawn;
+    for (int i = 0; i < batch_.count(); ++i) drawn[i] = batch_.loss(i);
+    batch_.expect_losses(stage_of(step));
+    for (int i = 0; i < batch_.count(); ++i) used_means_ |= drawn[i] != batch_.loss(i);
+  }
+
+  int stage_of(std::int64_t step) const { return plan_.endless ? 0 : static_cast<int>(step); }
+
   void take_step(std::int64_t step) {
     constexpr int kStepsBetweenReports = 8;
-    const int stage = plan_.endless ? 0 : static_cast<int>(step);
+    const int stage = stage_of(step);
     const int traced = trace_ && step >= 0 ? batch_.count() : 0;
     batch_.decide(stage, plan_.warmup + step);
     for (int i = 0; i < traced; ++i) trace_->add(i, batch_.state(i), batch_.action(i));
@@ -197,9 +244,12 @@ class EpisodePlayer {
   TimedDecider timed_;
   EpisodeBatch batch_;
   DriftRecorder drift_;
+  std::vector<std::int64_t> broken_;    // episodes, by invariant
+  std::optional<double> typical_loss_;  // if episodes have twins
   std::size_t drift_width_;
   std::vector<double> drift_rows_;
   std::optional<TraceBuffer> trace_;
+  bool used_means_ = false;
   bool reports_ = false;
   double steps_played_ = 0.0;
   double steps_to_play_ = 0.0;
@@ -219,6 +269,22 @@ std::int64_t discounted_episode_steps(double discount) {
                     discount, steps, kMostSteps));
   }
   return static_cast<std::int64_t>(steps);
+}
+
+std::vector<std::string> find_broken_invariants(const Model& model, Decider& decider,
+                                                const Communicator& comm) {
+  constexpr std::int64_t kSteps = 1000;
+  const std::vector<std::string>& invariants = structure_of(model).invariants;
+  if (invariants.empty()) return {};
+  const bool endless = model.info().horizon == kNoHorizon;
+  std::vector<std::string> warnings =
+      simulate(model, decider, {.stationary = endless, .steps = kSteps, .warmup = 0}, comm)
+          .warnings;
+  std::erase_if(warnings, [&](const std::string& warning) {
+    return std::ranges::none_of(
+        invariants, [&](const std::string& invariant) { return warning.starts_with(invariant); });
+  });
+  return warnings;
 }
 
 SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
@@ -250,17 +316,28 @@ SimulationSummary simulate(const Model& model, Decider& decider, const Simulatio
     comm.merge(player->drift_rows());
     comm.together([&] { warnings = drift_warnings(model, player->drift_rows()); });
   }
-  const std::array seconds_here = {player->seconds_deciding()};
+  if (const std::span<std::int64_t> broken = player->broken_invariants(); !broken.empty()) {
+    comm.sum(broken);
+    std::ranges::copy(invariant_warnings(model, broken, plan.episodes),
+                      std::back_inserter(warnings));
+  }
+  if (loss.is_dominated()) warnings.push_back(dominated_interval_warning());
+  const std::array seconds_here = {player->timed().seconds()};
   const std::vector<double> seconds = comm.all_gather<double>(seconds_here);
-  const auto steps = static_cast<double>(plan.steps);
-  const double decisions = static_cast<double>(plan.episodes) * (steps + plan.warmup);
+  std::int64_t decisions = player->timed().decisions();
+  comm.sum({&decisions, 1});
   const double mean = loss_sign(model.info()) * loss.mean() + 0.0;
+  // Means can leave no noise at all, but they are rounded.
+  constexpr double kRounding = 1e-9;
+  const double ci95 =
+      std::max(loss.ci95(), comm.any(player->used_means()) ? kRounding * std::abs(mean) : 0.0);
   return {.mean_total = mean,
-          .ci95 = loss.ci95(),
+          .ci95 = ci95,
           .mean_per_step = mean / plan.steps_per_total,
-          .ci95_per_step = loss.ci95() / plan.steps_per_total,
+          .ci95_per_step = ci95 / plan.steps_per_total,
           .episodes = plan.episodes,
-          .seconds_per_decision = std::accumulate(seconds.begin(), seconds.end(), 0.0) / decisions,
+          .seconds_per_decision =
+              std::accumulate(seconds.begin(), seconds.end(), 0.0) / static_cast<double>(decisions),
           .warnings = std::move(warnings)};
 }
 

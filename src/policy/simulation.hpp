@@ -35,7 +35,13 @@ struct SimulationHooks {
   bool tolerates_overflow = false;  // see Stepper
 };
 
-// Collective.
+// Collective. Warnings about the invariants that the rule's episodes break, from a short
+// simulation.
+std::vector<std::string> find_broken_invariants(const Model& model, Decider& decider,
+                                                const Communicator& comm);
+
+// Collective. Totals count each step's expected loss where the model knows it, and rare events by
+// their chances; a trace shows what happened.
 SimulationSummary simulate(const Model& model, Decider& decider, const SimulationOptions& options,
                            const Communicator& comm, const SimulationHooks& hooks = {});
 

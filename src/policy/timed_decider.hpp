@@ -32,6 +32,7 @@ class TimedDecider final : public Decider {
   bool is_randomised() const override { return rule_.is_randomised(); }
 
   double seconds() const { return seconds_; }
+  std::int64_t decisions() const { return decisions_; }
   double seconds_per_decision() const {
     return decisions_ == 0 ? 0.0 : seconds_ / static_cast<double>(decisions_);
   }

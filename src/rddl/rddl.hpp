@@ -6,15 +6,22 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp {
 
+// Ends the text from a policy file of release 1.0, which must stay the model that was solved. See
+// "Files of release 1.0" in docs/rddl.md.
+inline constexpr std::string_view kRelease1Mark = "\n// To be read as by hdmr_adp 1.0.\n";
+
 struct RddlSource {
   std::string path;  // for messages
   std::string text;  // UTF-8 with \n line ends
+
+  bool reads_as_release_1() const { return text.ends_with(kRelease1Mark); }
 };
 
 // The sources together hold one domain and one instance. `overrides` are the --set pairs:

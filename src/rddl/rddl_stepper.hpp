@@ -17,6 +17,14 @@ class RddlStepper final : public Stepper {
   std::uint64_t lawful_states(const TupleBlock& block) override;
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
               std::span<double, kLanes> loss) override;
+  std::optional<int> broken_invariant(Values state) override;
+  void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+               std::span<double, kLanes> loss, Provocation& provocation) override {
+    dynamics_.provoke(stage, block, next, loss, provocation);
+  }
+  void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss) override {
+    dynamics_.expect_losses(stage, block, loss);
+  }
   void forecast(int stage, const TupleBlock& block, Forecast& forecast) override;
   void ignore_fresh_variables() override { dynamics_.ignore_fresh_variables(); }
   void forecast_branches(const TupleBlock& block, BranchForecast& forecast) override {
@@ -32,8 +40,14 @@ class RddlStepper final : public Stepper {
   bool list_actions(int stage, Values state, std::size_t limit,
                     std::vector<Value>& actions) override;
   void random_action(int stage, Values state, Random& random, std::span<Value> action) override;
+  void ignore_idle_actions() override;
+  bool find_open_values(Values state, std::vector<std::uint8_t>& open) override;
+  bool repair_action(Values state, std::span<const int> order, std::span<Value> action) override;
 
  private:
+  bool finds_more_actions_than(std::size_t limit, Values state);
+  void read_state(Values state);
+  [[noreturn]] void fail_dead_end(int stage, Values state) const;
   const std::vector<Value>* listed(int stage, Values state, std::size_t limit);
   bool draw_and_reject(int stage, Values state, Random& random, std::span<Value> action);
 
@@ -47,7 +61,10 @@ class RddlStepper final : public Stepper {
   Machine state_reader_;
   FeasibleActions search_;
   TupleBlock block_;
-  std::vector<double> state_inputs_;
+  TupleBlock probe_;  // between uses, its actions are the default
+  std::vector<Value> state_read_;
+  std::vector<double> state_inputs_;  // of that state
+  bool ignores_idle_ = false;
 };
 
 }  // namespace hdmr_adp::rddl

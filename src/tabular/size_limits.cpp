@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "hdmr_adp/core/error.hpp"
+#include "model/structure.hpp"
 
 namespace hdmr_adp {
 
@@ -19,6 +20,16 @@ std::string count_text(double count) {
 std::string bytes_text(double bytes) {
   if (bytes < 1e10) return count_text(std::max(1.0, bytes / 1e6)) + " MB";
   return bytes < 1e15 ? count_text(bytes / 1e9) + " GB" : count_text(bytes) + " bytes";
+}
+
+double SizeLimits::work_of_tuple(const Model& model) {
+  const ModelInfo& info = model.info();
+  return 200.0 + 10.0 * static_cast<double>(info.states.size() + info.actions.size()) +
+         2.0 * cell_offsets(info.states).back() + 15.0 * structure_of(model).forecast_operations;
+}
+
+void SizeLimits::check_work(double work) const {
+  if (work > most_work) throw InputError("the model is too large for " + user);
 }
 
 double SizeLimits::bytes_for(const ModelInfo& info, const Workload& workload) const {
@@ -42,6 +53,7 @@ void SizeLimits::check(const ModelInfo& info, const Workload& workload) const {
   if (workload.stored_states > kMaxStoredStates) {
     refuse(fmt::format("it must store more than the limit of {}", count_text(kMaxStoredStates)));
   }
+  check_work(workload.steps);
   if (workload.steps > kMaxStepsPerRank * ranks) {
     refuse(fmt::format("it takes about {} operations, and the limit is {} for each rank",
                        count_text(workload.steps), count_text(kMaxStepsPerRank)));

@@ -1,6 +1,7 @@
 // What a pass over every reachable state may cost, so that a hopeless one is refused early.
 #pragma once
 
+#include <limits>
 #include <string>
 
 #include "tabular/state_set.hpp"
@@ -23,6 +24,10 @@ struct SizeLimits {
   static constexpr double kStepsPerLookup = 20.0;
   static constexpr double kMaxStoredStates = 1e9;
 
+  // About the nanoseconds that it takes to ask the model about one tuple.
+  static double work_of_tuple(const Model& model);
+
+  void check_work(double work) const;
   double bytes_for(const ModelInfo& info, const Workload& workload) const;
   // Throws InputError, with the estimate, if the workload is too much.
   void check(const ModelInfo& info, const Workload& workload) const;
@@ -34,6 +39,9 @@ struct SizeLimits {
   double fixed_bytes = 0.0;
   double bytes_per_state = 0.0;        // for each state of each stage
   double bytes_per_stage_state = 0.0;  // for each state of the largest stage
+  // For a pass that is only worth making if it is quick: about its nanoseconds on one core. Whether
+  // it is refused on this account does not depend on the ranks.
+  double most_work = std::numeric_limits<double>::infinity();
 };
 
 // Returns `info`, or throws InputError with the name of a variable whose values cannot be listed.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/profile.hpp"
@@ -20,10 +21,15 @@ StateSearch::StateSearch(TupleLister& lister, SizeLimits limits, Goal goal, Comm
       successors_(lister.model()),
       dense_(DenseIndex::of(info_.states)),
       found_(packer_.width()),
+      tuple_work_(SizeLimits::work_of_tuple(lister.model())),
       fresh_(packer_.width()),
       seen_digests_(sizeof(Successors::Digest)),
       seen_positions_(dense_ ? dense_->size() : 0, 0),
       state_(info_.states.size()) {
+  if (std::isfinite(limits_.most_work)) {
+    constexpr std::size_t kMostActions = 1 << 15;
+    lister.keep_to_few_actions(kMostActions);
+  }
   start();
 }
 
@@ -37,6 +43,7 @@ void StateSearch::start() {
     if (initial.probability(i) > 0.0) found_.insert(packer_.pack(initial.state(i)));
   }
   depth_ = 0;
+  own_work_ = earlier_work_ = 0;
   chunks_done_ = 0;
   frontier_begin_ = 0;
   frontier_end_ = found_.size();
@@ -75,6 +82,7 @@ void StateSearch::expand_frontier(const std::function<void()>& pause) {
         pausing_ = false;
       });
   exchange();
+  check_work_ahead();
   check_growth();
 }
 
@@ -92,6 +100,7 @@ void StateSearch::expand(const Chunk& chunk) {
   for (std::size_t i = 0; i < chunk.size; ++i) {
     for (const std::uint32_t action : tuples_.of_state(i, tuples_.actions)) {
       successors_.read({info_, stage, tuples_.state(i), lister_.action(action)});
+      count_work();
       visit_successors();
     }
   }
@@ -167,8 +176,40 @@ void StateSearch::check_size(double found, double steps_per_state) const {
   workload.states += found * stages;
   workload.largest_stage = std::max(workload.largest_stage, found);
   workload.stored_states += repeats ? found : found * stages;
+  // The steps depend on the ranks, and so must not decide about a limit on the work.
+  if (std::isfinite(limits_.most_work)) steps_per_state = 0.0;
   workload.steps = found * steps_per_state * (closure ? expected_passes() : stages - 1);
   limits_.check(info_, workload);
+}
+
+// A tuple is read here and by the backups, and its successors are summed in each pass.
+void StateSearch::count_work() {
+  constexpr double kMostPasses = 2000;
+  constexpr double kTimeConstants = 20;
+  if (std::isinf(limits_.most_work)) return;
+  const double passes = info_.horizon == kNoHorizon
+                            ? std::min(kMostPasses, kTimeConstants / (1.0 - info_.discount))
+                        : goal_ == Goal::closure ? info_.horizon
+                                                 : 1.0;
+  const double lookups = successors_.count() * (dense_ ? 1.0 : 2 * SizeLimits::kStepsPerLookup);
+  const double work = 2 * (tuple_work_ + lookups) + passes * (5 + successors_.count());
+  limits_.check_work(static_cast<double>(earlier_work_ + own_work_) + work);
+  own_work_ += static_cast<std::int64_t>(work);
+}
+
+// Takes the states that are yet to be expanded to cost as much as the last ones.
+void StateSearch::check_work_ahead() {
+  if (std::isinf(limits_.most_work)) return;
+  std::int64_t work = std::exchange(own_work_, 0);
+  comm_.sum({&work, 1});
+  earlier_work_ += work;
+  const auto found = static_cast<double>(found_.size());
+  const double ahead = goal_ == Goal::closure
+                           ? found - static_cast<double>(frontier_end_)
+                           : found * static_cast<double>(info_.horizon - 1 - depth_);
+  limits_.check_work(static_cast<double>(earlier_work_) +
+                     ahead * static_cast<double>(work) /
+                         static_cast<double>(frontier_end_ - frontier_begin_));
 }
 
 void StateSearch::check_growth() {

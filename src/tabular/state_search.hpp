@@ -46,6 +46,8 @@ class StateSearch {
   void exchange();
   bool is_beyond_horizon() const { return info_.horizon != kNoHorizon && depth_ >= info_.horizon; }
   double expected_passes() const;
+  void count_work();
+  void check_work_ahead();
   void check_growth();
   void check_size(double found, double steps_per_state = 0.0) const;
   void end_stage();
@@ -71,6 +73,10 @@ class StateSearch {
 
   Workload earlier_;  // of sets_
   double steps_ = 0.0;
+  // See SizeLimits::most_work. In whole numbers, so that the ranks' shares add up exactly.
+  double tuple_work_;
+  std::int64_t own_work_ = 0;  // at this depth
+  std::int64_t earlier_work_ = 0;
   bool pausing_ = false;
   // This rank's news since the last exchange, and what it need not look at again.
   KeySet fresh_;

@@ -24,6 +24,11 @@ TupleLister::TupleLister(const Model& model, ActionRule rule)
   largest_chunk_ = static_cast<std::uint64_t>(std::max(1.0, kTuplesPerChunk / actions));
 }
 
+void TupleLister::keep_to_few_actions(std::size_t most) {
+  stepper_->ignore_idle_actions();
+  most_actions_ = most;
+}
+
 std::uint32_t TupleLister::number_of(Values action) {
   const std::size_t known = numbers_.size();
   const std::uint32_t number = numbers_.insert(packer_.pack(action));
@@ -34,7 +39,7 @@ std::uint32_t TupleLister::number_of(Values action) {
 void TupleLister::list_feasible(int stage, Values state) {
   if (all_feasible_ && !last_numbers_.empty()) return;
   const ModelInfo& info = stepper_->info();
-  if (!stepper_->list_actions(stage, state, kMaxTabulatedActions, listed_)) {
+  if (!stepper_->list_actions(stage, state, most_actions_, listed_)) {
     Place{info, stage, state, {}}.fail(fmt::format(
         "the paper and exact methods try every action, at most {} in a state, but the model has "
         "up to {:.3g}; use --method hdmr",

@@ -43,6 +43,9 @@ class TupleLister {
   // Lists every feasible action or, given a rule, only the rule's.
   explicit TupleLister(const Model& model, ActionRule rule = {});
 
+  // Leaves out actions that change nothing, and refuses a state with more than `most` others.
+  void keep_to_few_actions(std::size_t most);
+
   // Completes `tuples` from its states. No other lister may have filled it.
   void list(int stage, Tuples& tuples);
 
@@ -57,8 +60,9 @@ class TupleLister {
   bool all_feasible() const { return all_feasible_; }
 
   // Chunks of states that hold a moderate number of tuples. A RankedSource's tuples are so cheap
-  // that small chunks would be all overhead.
+  // that small chunks would be all overhead, and a rule decides for whole blocks of lanes.
   Chunks chunks(std::uint64_t states) const {
+    if (rule_) return {states, kLanes, 16 * std::uint64_t{kLanes}};
     return {states, all_feasible_ ? largest_chunk_ : 1, largest_chunk_};
   }
 
@@ -71,6 +75,7 @@ class TupleLister {
   std::size_t width_;
   bool all_feasible_;
   std::uint64_t largest_chunk_;
+  std::size_t most_actions_ = kMaxTabulatedActions;
   PointPacker packer_;
   KeySet numbers_;
   std::vector<Value> actions_;

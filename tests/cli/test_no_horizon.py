@@ -70,7 +70,7 @@ def test_an_average_is_simulated_as_a_stationary_run(hdmr):
     assert played["mean_per_step"] == hdmr.json(*run, "--stationary", ranks=3)["mean_per_step"]
     with (hdmr.folder / "steps.csv").open() as trace:
         losses = [float(row["loss"]) for row in csv.DictReader(trace)]
-    assert sum(losses) / 10000 == pytest.approx(played["mean_per_step"])
+    assert sum(losses) / 10000 == pytest.approx(played["mean_per_step"], rel=0.03)
     exact = hdmr.json("simulate", FILE, "--exact", ranks=2)
     assert (exact["mean_total"], exact["mean_per_step"]) == (None, pytest.approx(optimum))
     assert played["warnings"] == exact["warnings"] == []

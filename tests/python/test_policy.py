@@ -94,7 +94,10 @@ def test_a_trace_is_a_table_of_the_simulated_episodes(policy):
         "reward",
     ]
     totals = frame.groupby("episode")["reward"].sum()
-    assert totals.mean() == pytest.approx(policy.simulate(50, seed=3).mean_total)
+    # The total counts expected rewards, and the trace those that were drawn.
+    assert totals.mean() == pytest.approx(
+        policy.simulate(50, seed=3).mean_total, abs=3 * totals.sem()
+    )
 
 
 def test_the_file_needs_no_python(policy, program):

@@ -73,8 +73,9 @@ TEST(RddlActions, RandomActionsAreUniformOverAShortList) {
 TEST(RddlActions, AStateWithNoFeasibleActionIsAnError) {
   const auto model = Sketch{.sections = "action-preconditions { go | on; ~go | on; };"}.load();
   std::vector<Value> actions;
-  EXPECT_EQ(input_error_of([&] { make_stepper(*model)->list_actions(2, Point{0}, 8, actions); }),
-            "the state has no feasible action (at stage 2, state {on=false})");
+  EXPECT_THAT(
+      input_error_of([&] { make_stepper(*model)->list_actions(2, Point{0}, 8, actions); }),
+      ::testing::StartsWith("the state has no feasible action (at stage 2, state {on=false})"));
 }
 
 }  // namespace

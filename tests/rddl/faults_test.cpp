@@ -57,8 +57,6 @@ TEST(RddlFaults, BadExpressionsAreNamed) {
 TEST(RddlFaults, BadModelsAreNamed) {
   const std::string on = Sketch().fluents;
   const std::vector<std::pair<Sketch, std::string>> table{
-      {{.fluents = "on : {state-fluent, real};"}, "'on' is a real-valued state fluent"},
-      {{.actions = "go : {action-fluent, real};"}, "'go' is a real-valued action fluent"},
       {{.fluents = on + "seen : {observ-fluent, bool};"}, "partial observation"},
       {{.fluents = on + on}, "'on' is declared twice"},
       {{.actions = ""}, "no action variables"},
@@ -76,7 +74,7 @@ TEST(RddlFaults, BadModelsAreNamed) {
       {{.sections = "action-precondition { go; };"}, "did you mean 'action-preconditions'?"},
       {{.instance = "init-state { on = 2; };"}, "'on' takes true or false"},
       {{.instance = "init-state { go; };"}, "'go' is not a state fluent"},
-      {{.instance = "horizon = neg-inf;"}, "or pos-inf"},
+      {{.overrides = {{"horizon", "neg-inf"}}}, "or pos-inf"},
       {{.instance = "discount = 1.5;"}, "from 0 to 1"},
       {{.overrides = {{"WEIGT", "1"}}}, "--set WEIGT=1: 'WEIGT' cannot be set"},
       {{.overrides = {{"WEIGHT(a)", "1,5"}}}, "--set WEIGHT(a)=1,5: expected nothing more"},

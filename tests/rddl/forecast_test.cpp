@@ -72,7 +72,7 @@ TEST(RddlForecast, TooManyScenariosAreSampledWhateverTheOtherLanesHold) {
 
 TEST(RddlForecast, RealDrawsAreSampledAndTheRestStaysExact) {
   const auto model = Sketch{.fluents = "x : {state-fluent, bool}; y : {state-fluent, bool};",
-                            .cpfs = "x' = go ^ Uniform(0, 4) < 1; y' = Bernoulli(0.3);",
+                            .cpfs = "x' = go ^ floor[Uniform(0, 4)] < 1; y' = Bernoulli(0.3);",
                             .reward = "Normal(5, 2) + 4 * x'"}
                          .load();
   EXPECT_TRUE(listed_step(*model, {0, 0}, {1}).law.empty());
@@ -116,20 +116,20 @@ TEST(RddlForecast, DistributionsHaveTheirTextbookProbabilities) {
       {"Discrete(level, @low : 0.2, @high : otherwise) == @high", 0.8, true},
       {"(Discrete_{?i : item} WEIGHT(?i) / 7) == b", 2.0 / 7, true},
       {"WEIGHT(UnnormDiscrete_{?i : item} WEIGHT(?i)) > 1", 6.0 / 7, true},
-      {"Uniform(1, 5) < 2", 0.25, false},
-      {"Normal(1, 4) < 3", 0.84134, false},
-      {"Exponential(2) > 2", 1 / e, false},
-      {"Weibull(2, 3) > 1.5", std::exp(-0.25), false},
+      {"Uniform(1, 5) < 2", 0.25, true},
+      {"Normal(1, 4) < 3", 0.84134, true},
+      {"Exponential(2) > 2", 1 / e, true},
+      {"Weibull(2, 3) > 1.5", std::exp(-0.25), true},
       {"Gamma(2, 3) > 3", 2 / e, false},
       {"Beta(2, 1) < 0.5", 0.25, false},
-      {"Pareto(2, 3) > 3", 0.25, false},
+      {"Pareto(2, 3) > 3", 0.25, true},
       {"Student(1) < 1", 0.75, false},
-      {"Gumbel(1, 2) < 3", std::exp(-1 / e), false},
-      {"Laplace(1, 2) > 3", 0.5 / e, false},
-      {"Cauchy(1, 2) < 3", 0.75, false},
-      {"Gompertz(0.5, 2) > 0.5", std::exp(0.5 * (1 - e)), false},
+      {"Gumbel(1, 2) < 3", std::exp(-1 / e), true},
+      {"Laplace(1, 2) > 3", 0.5 / e, true},
+      {"Cauchy(1, 2) < 3", 0.75, true},
+      {"Gompertz(0.5, 2) > 0.5", std::exp(0.5 * (1 - e)), true},
       {"ChiSquare(2) > 2", 1 / e, false},
-      {"Kumaraswamy(2, 3) > 0.5", 27.0 / 64, false}};
+      {"Kumaraswamy(2, 3) > 0.5", 27.0 / 64, true}};
   constexpr int kBlocks = 200;
   for (const Row& row : rows) {
     SCOPED_TRACE(row.event);

@@ -10,6 +10,7 @@
 #include "core/keys.hpp"
 #include "io/hdf5_image.hpp"
 #include "model/action_space.hpp"
+#include "policy/exact_policy.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/policy_record.hpp"
 #include "solve/hdmr/run_state.hpp"
@@ -159,8 +160,15 @@ SolveOptions with_sweeps(int sweeps) {
   return options;
 }
 
+// These models are so small that a table would hide what the expansion does.
+Tuning without_table() {
+  Tuning tuning;
+  tuning.table_work = 0;
+  return tuning;
+}
+
 Record solved(const Model& model, const SolveOptions& options, const Communicator& comm = world(),
-              const Record* resume = nullptr, const Tuning& tuning = {}) {
+              const Record* resume = nullptr, const Tuning& tuning = without_table()) {
   SolveContext context(comm, {}, 300.0);
   return solve_hdmr(model, options, context, resume, tuning);
 }
@@ -173,7 +181,7 @@ double loss_of_policy(const Model& model, const Record& record,
 
 // Few states, so that a run is short and has few checkpoints.
 Tuning small_tuning() {
-  Tuning tuning;
+  Tuning tuning = without_table();
   tuning.first_states = 256;
   tuning.least_episodes = tuning.least_trial_episodes = 48;
   tuning.baseline_steps = 100;
@@ -260,7 +268,8 @@ TEST(HdmrMethodOnRanks, TheGreedyRuleFindsTheOptimumWhereTheAdvantageCanBeExact)
   const SwitchboardModel model(1);
   const double optimum = PlainTotal(model).total();
   EXPECT_LT(optimum, -2.0);  // doing nothing costs 0
-  EXPECT_NEAR(loss_of_policy(model, solved(model, with_sweeps(4)), DecisionRule::greedy), optimum, 0.02);
+  EXPECT_NEAR(loss_of_policy(model, solved(model, with_sweeps(4)), DecisionRule::greedy), optimum,
+              0.02);
 }
 
 TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
@@ -275,9 +284,37 @@ TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
   }
 }
 
+TEST(HdmrMethodOnRanks, ATableTakesOverAndSurvivesEveryRestart) {
+  Tuning tuning = small_tuning();
+  tuning.table_work = Tuning().table_work;
+  const ScrambledModel model(ScrambledModel::shape(false, 3), 7);
+  const std::vector<Record> saved = checkpoints_of(model, 3, tuning);
+  const auto decider = make_exact_decider(model, saved.back(), kTableGroup);
+  const double optimum = PlainTotal(model).total();
+  EXPECT_NEAR(PlainTotal(model, decider.get()).total(), optimum, 1e-12);
+  EXPECT_NEAR(saved.back().real("summary/simulated_total"), optimum, 1e-12);
+  for (const Record& from : saved) {
+    ASSERT_EQ(solved(model, with_sweeps(3), world(), &from, tuning).hash("policy/"),
+              saved.back().hash("policy/"));
+  }
+}
+
+TEST(HdmrMethodOnRanks, WhetherATableIsMadeDoesNotDependOnTheRanks) {
+  const ScrambledModel model(ScrambledModel::shape(true, 3), 7);
+  Tuning tuning = small_tuning();
+  std::set<bool> outcomes;
+  for (int work = 30'000; work < 100'000; work += 10'000) {
+    tuning.table_work = work;
+    const bool alone = holds_table(solved(model, with_sweeps(2), {}, nullptr, tuning));
+    EXPECT_EQ(holds_table(solved(model, with_sweeps(2), world(), nullptr, tuning)), alone);
+    outcomes.insert(alone);
+  }
+  EXPECT_EQ(outcomes.size(), 2);
+}
+
 TEST(HdmrMethodOnRanks, ASweepGoesOnUnderItsOwnPlanWhateverTheTuning) {
   const ScrambledModel model(ScrambledModel::shape(true, 6), 4);
-  Tuning other;
+  Tuning other = without_table();
   other.first_states = 1000;
   other.review_growth = 3;
   const std::vector<Record> saved = checkpoints_of(model, 1, small_tuning());

@@ -53,6 +53,19 @@ bool look_up_hinge(const Factor& hinge, const Value* __restrict certain_sum,
   return any != 0;
 }
 
+HDMR_ADP_VECTORISED
+bool certain_hinge(const Factor& hinge, const Value* __restrict sum, float* __restrict out) {
+  const Value knot = hinge.knot;
+  const Value slope = hinge.kind == Factor::Kind::below ? -1 : 1;
+  int any = 0;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const Value line = slope * (sum[lane] - knot);
+    out[lane] = static_cast<float>(line > 0 ? line : 0);
+    any |= static_cast<int>(line > 0);
+  }
+  return any != 0;
+}
+
 }  // namespace
 
 void MergedLanes::select(const MergedCoordinate& merge, std::span<const LaneVariable> variables) {
@@ -84,6 +97,7 @@ void MergedLanes::tabulate(std::span<const LaneVariable> variables) {
 }
 
 bool MergedLanes::expected_hinge(const Factor& hinge, LaneRow& out) const {
+  if (uncertain_.empty()) return certain_hinge(hinge, certain_sum_.data(), out.data());
   return look_up_hinge(hinge, certain_sum_.data(), reinterpret_cast<const float*>(table_.data()),
                        static_cast<Value>(table_.size()) - 1, out.data());
 }

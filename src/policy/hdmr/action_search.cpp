@@ -58,6 +58,30 @@ void ActionSearch::rank_queue() {
   queued_.clear();
 }
 
+void ActionSearch::repair_queue() {
+  const std::size_t width = defaults_.size();
+  int repairs = open_.empty() ? 0 : tuning_.most_repairs;
+  for (std::size_t first = 0; first < queued_.size() && repairs > 0; first += kLanes * width) {
+    block_.count = 0;
+    append_tuples(block_, state_, key_, Values(queued_).subspan(first));
+    const std::uint64_t feasible = stepper_.feasible(stage_, block_);
+    for (int lane = 0; lane < block_.count && repairs > 0; ++lane) {
+      if ((feasible >> lane & 1) != 0) continue;
+      const std::span<Value> action = std::span(queued_).subspan(first + lane * width, width);
+      order_.clear();
+      for (const bool is_new : {true, false}) {
+        for (int v = 0; v < std::ssize(action); ++v) {
+          if (is_new ? action[v] != current_[v]
+                     : action[v] == current_[v] && action[v] != defaults_[v])
+            order_.push_back(v);
+        }
+      }
+      stepper_.repair_action(state_, order_, action);
+      --repairs;
+    }
+  }
+}
+
 void ActionSearch::try_starts(Proposal& proposal) {
   queued_ = defaults_;
   if (tuning_.proposal_starts > 0) {
@@ -68,6 +92,8 @@ void ActionSearch::try_starts(Proposal& proposal) {
       queued_.insert(queued_.end(), candidates.point(i).begin(), candidates.point(i).end());
     }
   }
+  current_ = defaults_;
+  repair_queue();
   rank_queue();
   if (leaders_.count() > 0) return;
 
@@ -87,7 +113,7 @@ void ActionSearch::try_single_moves(const Proposal& proposal) {
   moves_.clear();
   int changed = 0;
   Move cheapest_reset{-1, 0, kNoValue};
-  for (int v = 0; v < std::ssize(current_); ++v) {
+  for (int v = 0, first_cell = 0; v < std::ssize(current_); first_cell += info.actions[v++].size) {
     changed += current_[v] != defaults_[v] ? 1 : 0;
     for (Value x = 0; x < info.actions[v].size; ++x) {
       const auto distance = static_cast<unsigned>(std::abs(x - current_[v]));
@@ -95,6 +121,7 @@ void ActionSearch::try_single_moves(const Proposal& proposal) {
                        std::cmp_greater(distance, tuning_.nearby_values) &&
                        !std::has_single_bit(distance);
       if (distance == 0 || (far && x != defaults_[v])) continue;
+      if (!open_.empty() && open_[first_cell + x] == 0) continue;
       moves_.push_back({v, x, proposal.change(current_, v, x)});
       if (x == defaults_[v] && moves_.back().score < cheapest_reset.score) {
         cheapest_reset = moves_.back();
@@ -116,6 +143,7 @@ void ActionSearch::try_single_moves(const Proposal& proposal) {
     const std::array<Move, 2> both{move, cheapest_reset};
     queue(std::span(both).first(displaces ? 2 : 1));
   }
+  repair_queue();
   rank_queue();
   for (std::size_t i = 0; i < moves_.size(); ++i) moves_[i].score = queued_values_[i];
   std::ranges::sort(moves_, by_score);
@@ -163,6 +191,7 @@ const Leaders& ActionSearch::find(int stage, Values state, const NextValue& next
   key_ = forecast_key(state);
   next_ = &next;
   leaders_.reset(leaders);
+  if (tuning_.follows_preconditions == 0 || !stepper_.find_open_values(state, open_)) open_.clear();
   proposal.set_state(state);
   try_starts(proposal);
   for (int round = 0; round < rounds; ++round) {

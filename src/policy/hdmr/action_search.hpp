@@ -36,6 +36,8 @@ class ActionSearch {
   void queue(std::span<const Move> moves);
   // Values the queued actions, infinite where infeasible, and notes the best.
   void rank_queue();
+  // Makes the first few infeasible ones feasible, keeping what sets them apart from `current_`.
+  void repair_queue();
 
   Stepper& stepper_;
   SearchTuning tuning_;
@@ -50,6 +52,8 @@ class ActionSearch {
 
   std::vector<Value> current_, queued_;
   Leaders leaders_;
+  std::vector<std::uint8_t> open_;  // by cell; empty if the model does not tell
+  std::vector<int> order_;
   std::vector<double> queued_values_;
   std::vector<Move> moves_, chain_, raises_, cuts_;
 };

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/deadline.hpp"
 #include "core/profile.hpp"
 
 namespace hdmr_adp {
@@ -14,6 +15,7 @@ Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
       valuer_(*stepper_),
       search_(*stepper_, tuning) {
   if (has_numeric(model.info().actions)) numbers_.emplace(*stepper_, tuning);
+  if (tuning.follows_preconditions != 0) stepper_->ignore_idle_actions();
   if (decides_by_branches(model, tuning))
     branches_.emplace(*stepper_, *structure_of(model).branching, tuning);
 }
@@ -62,6 +64,7 @@ void Lookahead::minimise_by_tuples(const Stage& stage, Values states, const Mini
   for (std::size_t i = 0; i < out.losses.size(); ++i) {
     const Values state = states.subspan(i * state_width_, state_width_);
     if (!stepper_->list_actions(stage.index, state, most_listed_, listed_)) listed_.clear();
+    if (i % 8 == 0) check_deadline();
     action_counts_.push_back(static_cast<int>(listed_.size() / action_width_));
     valuer_.add(state, forecast_key(state), listed_);
   }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/deadline.hpp"
 #include "core/keys.hpp"
 #include "core/profile.hpp"
 
@@ -88,6 +89,7 @@ std::span<const double> TupleValuer::finish() {
 }
 
 void TupleValuer::flush() {
+  check_deadline();
   const ModelInfo& info = stepper_.info();
   {
     const PhaseScope scope(Phase::model);

@@ -22,10 +22,29 @@ FeasibleActions::FeasibleActions(const ModelInfo& info, const GroundModel& model
       defaults_(defaults_of(info.actions)),
       budget_(action_budget(info)),
       network_(model, state_inputs),
+      held_(sizes_.size(), false),
       action_(defaults_) {}
 
-// Drops the values that fail on their own, and fixes the variables that have one left.
+void FeasibleActions::hold_at_default(std::span<const int> variables) {
+  for (const int variable : variables) held_[variable] = true;
+  prepared_.reset();
+  lists_.clear();
+}
+
 bool FeasibleActions::prepare(std::span<const double> inputs) {
+  if (prepared_ && std::ranges::equal(inputs, prepared_->inputs)) {
+    levels_ = prepared_->levels;
+    candidates_ = prepared_->candidates;
+    network_.undo(prepared_->mark);
+  } else {
+    const bool possible = find_levels(inputs);
+    prepared_ = {{inputs.begin(), inputs.end()}, possible, levels_, candidates_, network_.mark()};
+  }
+  return prepared_->possible;
+}
+
+// Drops the values that fail on their own, and fixes the variables that have one left.
+bool FeasibleActions::find_levels(std::span<const double> inputs) {
   levels_.clear();
   candidates_.clear();
   forced_changes_ = 0;
@@ -36,6 +55,7 @@ bool FeasibleActions::prepare(std::span<const double> inputs) {
     level.first = static_cast<int>(candidates_.size());
     const ConstraintNetwork::Mark mark = network_.mark();
     for (Value value = 0; value < sizes_[variable]; ++value) {
+      if (held_[variable] && value != defaults_[variable]) continue;
       if (network_.assign(variable, value)) candidates_.push_back(value);
       network_.undo(mark);
     }
@@ -99,9 +119,7 @@ std::optional<std::vector<Value>> FeasibleActions::enumerate(std::span<const dou
   return actions;
 }
 
-const std::vector<Value>* FeasibleActions::list(std::span<const double> inputs, std::size_t limit) {
-  constexpr std::size_t kMostRememberedBytes = std::size_t{32} << 20;
-  constexpr std::size_t kBytesPerEntry = 128;
+void FeasibleActions::set_key(std::span<const double> inputs, std::size_t limit) {
   key_.assign(reinterpret_cast<const char*>(&limit), sizeof limit);
   for (const double input : inputs) {
     if (input == 0.0 || input == 1.0) {
@@ -110,16 +128,35 @@ const std::vector<Value>* FeasibleActions::list(std::span<const double> inputs, 
       key_.append("=").append(reinterpret_cast<const char*>(&input), sizeof input);
     }
   }
-  auto found = lists_.find(key_);
-  if (found == lists_.end()) {
-    if (remembered_bytes_ > kMostRememberedBytes) {
-      lists_.clear();
-      remembered_bytes_ = 0;
-    }
-    found = lists_.emplace(key_, enumerate(inputs, limit)).first;
-    remembered_bytes_ += kBytesPerEntry + key_.size();
-    if (found->second) remembered_bytes_ += found->second->capacity() * sizeof(Value);
+}
+
+// Under the key that was last set.
+const std::vector<Value>* FeasibleActions::remember(std::optional<std::vector<Value>> actions) {
+  constexpr std::size_t kMostRememberedBytes = std::size_t{32} << 20;
+  constexpr std::size_t kBytesPerEntry = 128;
+  if (remembered_bytes_ > kMostRememberedBytes) {
+    lists_.clear();
+    remembered_bytes_ = 0;
   }
+  const auto& kept = lists_.emplace(key_, std::move(actions)).first->second;
+  remembered_bytes_ += kBytesPerEntry + key_.size() + (kept ? kept->capacity() * sizeof(Value) : 0);
+  return kept ? &*kept : nullptr;
+}
+
+bool FeasibleActions::has_listed(std::span<const double> inputs, std::size_t limit) {
+  set_key(inputs, limit);
+  return lists_.contains(key_);
+}
+
+void FeasibleActions::note_too_many(std::span<const double> inputs, std::size_t limit) {
+  set_key(inputs, limit);
+  remember(std::nullopt);
+}
+
+const std::vector<Value>* FeasibleActions::list(std::span<const double> inputs, std::size_t limit) {
+  set_key(inputs, limit);
+  const auto found = lists_.find(key_);
+  if (found == lists_.end()) return remember(enumerate(inputs, limit));
   return found->second ? &*found->second : nullptr;
 }
 
@@ -134,9 +171,65 @@ void FeasibleActions::shuffle(int attempt, Random& random) {
   for (const Level& level : levels_) {
     const auto values = std::span(candidates_).subspan(level.first, level.count);
     permute(values, random);
-    const auto default_value = std::ranges::find(values, defaults_[level.variable]);
-    if (attempt % 2 == 1 && default_value != values.end()) std::swap(values[0], *default_value);
+    if (attempt % 2 == 1) try_first(level, defaults_[level.variable]);
   }
+}
+
+void FeasibleActions::try_first(const Level& level, Value value) {
+  const auto values = std::span(candidates_).subspan(level.first, level.count);
+  const auto found = std::ranges::find(values, value);
+  if (found != values.end()) std::swap(values[0], *found);
+}
+
+std::size_t FeasibleActions::open_variables(std::span<const double> inputs) {
+  return prepare(inputs) ? levels_.size() : 0;
+}
+
+std::vector<FeasibleActions::Change> FeasibleActions::open_changes(std::span<const double> inputs) {
+  std::vector<Change> changes;
+  if (!prepare(inputs)) return changes;
+  for (const Level& level : levels_) {
+    for (const Value value : std::span(candidates_).subspan(level.first, level.count)) {
+      if (value != defaults_[level.variable]) changes.push_back({level.variable, value});
+    }
+  }
+  return changes;
+}
+
+bool FeasibleActions::find_open_values(std::span<const double> inputs,
+                                       std::vector<std::uint8_t>& open) {
+  if (!prepare(inputs)) return false;
+  open.clear();
+  auto level = levels_.begin();
+  for (int variable = 0; variable < std::ssize(sizes_); ++variable) {
+    const std::size_t first = open.size();
+    open.resize(first + sizes_[variable], 0);
+    if (level == levels_.end() || level->variable != variable) {
+      open[first + action_[variable]] = 1;
+      continue;
+    }
+    for (int i = 0; i < level->count; ++i) open[first + candidates_[level->first + i]] = 1;
+    ++level;
+  }
+  return true;
+}
+
+bool FeasibleActions::repair(std::span<const double> inputs, std::span<const int> order,
+                             std::span<Value> action) {
+  if (!prepare(inputs)) return false;
+  auto unplaced = levels_.begin();
+  for (const int variable : order) {
+    const auto level = std::ranges::find(unplaced, levels_.end(), variable, &Level::variable);
+    if (level != levels_.end()) std::iter_swap(unplaced++, level);
+  }
+  for (const Level& level : levels_) {
+    const Value wish = action[level.variable];
+    std::ranges::sort(std::span(candidates_).subspan(level.first, level.count), {},
+                      [&](Value value) { return std::pair(std::abs(value - wish), value); });
+  }
+  if (search(8 * candidates_.size(), [] { return true; }) != Result::found) return false;
+  std::ranges::copy(action_, action.begin());
+  return true;
 }
 
 FeasibleActions::Result FeasibleActions::find_any(std::span<const double> inputs, Random& random,

@@ -66,6 +66,11 @@ class Planner {
       }
       plan.next_states.push_back(cases ? *cases : Cases{{with_every_draw_chosen(root), kTrue}});
     }
+    choose_sparse_variables(plan.next_states);
+    for (const NodeId id : order) {
+      if (graph_[id].is_distribution())
+        plan.draws.emplace_back(id, graph_.any(uses_.at(id).needed_when));
+    }
     plan.needs_sampling = graph_.any(sampled_when_);
 
     // These come from the graph as it was, so they do not depend on the scenario.
@@ -95,6 +100,38 @@ class Planner {
     std::vector<NodeId> arguments = graph_[id].arguments;
     for (NodeId& argument : arguments) argument = lookup(replacements, argument);
     return graph_.rebuild(id, std::move(arguments));
+  }
+
+  // A distribution has a row for each value of its variable, and a scenario only one. So variables
+  // with a few outcomes in a wide range are chosen, as long as the scenarios stay few.
+  void choose_sparse_variables(std::vector<Cases>& next_states) {
+    constexpr double kLeastRange = 512;
+    constexpr double kValuesPerScenario = 64;
+    constexpr double kMostScenarios = 64;
+    std::vector<NodeId> roots;
+    for (const Cases& cases : next_states) {
+      for (const Case& outcome : cases)
+        roots.insert(roots.end(), {outcome.value, outcome.probability});
+    }
+    double scenarios = 1.0;
+    for (const NodeId id : graph_.reachable(roots, kReadsScenario)) {
+      if (graph_[id].op == Op::choice)
+        scenarios *= static_cast<double>(graph_[id].arguments.size() - 2);
+    }
+    std::vector<std::size_t> sparse;
+    double cells = 0.0;
+    for (std::size_t v = 0; v < next_states.size(); ++v) {
+      const Node& variable = graph_[model_.states[v]];
+      const double range = variable.range.high - variable.range.low;
+      if (variable.numeric || range < kLeastRange || next_states[v].size() == 1) continue;
+      sparse.push_back(v);
+      cells += range;
+    }
+    double growth = 1.0;
+    for (const std::size_t v : sparse) growth *= static_cast<double>(next_states[v].size());
+    if (scenarios * growth > kMostScenarios || growth * kValuesPerScenario > cells) return;
+    for (const std::size_t v : sparse)
+      next_states[v] = {{chosen(next_states[v], kTrue, false), kTrue}};
   }
 
   // Several unlistable draws that variables share would multiply their scenarios, so they take the

@@ -23,6 +23,9 @@ struct ForecastPlan {
   std::vector<NodeId> faults;
   // False if a rule of quadrature stands in for some draw.
   bool is_exact = true;
+  // The distributions that the next state reads, each with a condition that draws nothing and is
+  // false where it surely does not matter.
+  std::vector<std::pair<NodeId, NodeId>> draws;
 };
 
 // Adds the plan's nodes to the model's graph. For a numeric model nothing is left to sampling, and

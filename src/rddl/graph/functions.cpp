@@ -74,6 +74,9 @@ constexpr auto kFunctions = std::to_array<Function>({
     {"log", 2, Result::real, [](double x, double y) { return std::log(x) / std::log(y); },
      no_bound},
     {"hypot", 2, Result::real, [](double x, double y) { return std::hypot(x, y); }, no_bound},
+    // Not part of the language, which cannot spell this name.
+    {"normal tail", 1, Result::real,
+     [](double x, double) { return std::erfc(x / std::sqrt(2.0)) / 2; }, nullptr},
 });
 
 }  // namespace

@@ -12,6 +12,7 @@ Expander::Expander(const Schema& schema, GroundModel& model, Limits limits)
       draws(model),
       schema_(schema),
       graph_(model.graph),
+      origins_(model.origins),
       limits_(limits) {}
 
 void Expander::begin_grounding(const Fluent& fluent, std::uint64_t grounding) {
@@ -48,7 +49,7 @@ NodeId Expander::expand(const Expression& expression) {
     case Kind::fluent:
       return expand_fluent(expression);
     case Kind::logical_not:
-      return graph_.logical_not(expand(operands[0]));
+      return expand_negation(expression);
     case Kind::negative:
       return graph_.sum({{expand(operands[0]), -1.0}});
     case Kind::conjunction:
@@ -59,7 +60,7 @@ NodeId Expander::expand(const Expression& expression) {
     case Kind::multiplication:
       return expand_multiplication(expression);
     case Kind::division:
-      return graph_.make(Op::divide, expand_operands(expression));
+      return noted_origin(expression, graph_.make(Op::divide, expand_operands(expression)));
     case Kind::implication: {
       const NodeId premise = graph_.truth(expand(operands[0]));
       if (premise == kFalse) return kTrue;
@@ -159,6 +160,43 @@ NodeId Expander::expand_junction(const Expression& junction) {
   return joined();
 }
 
+NodeId Expander::expand_negation(const Expression& negation) {
+  const NodeId operand = expand(negation.operands[0]);
+  if (negation.precedes_operator && !graph_[operand].boolean) {
+    refuse_doubt(negation.token.location,
+                 "'~' before a number and an operator is ambiguous; put brackets around what it "
+                 "negates, as in ~(a == 2), or around itself, as in (~a) + 2");
+  }
+  return graph_.logical_not(operand);
+}
+
+NodeId Expander::noted_origin(const Expression& where, NodeId node) {
+  if (!graph_[node].range.is_finite()) origins_.push_back({node, where.token.location});
+  return node;
+}
+
+// A sum node adds its constants first, which rounds differently, so a late one starts a new node.
+NodeId Expander::sum_in_order(const Expression& where, const std::vector<Term>& terms) {
+  constexpr int kLongestChain = 64;
+  const auto is_whole = [&](const Term& term) { return graph_[term.node].integer; };
+  if (where.token.location.source->reads_as_release_1() || std::ranges::all_of(terms, is_whole)) {
+    return graph_.sum(terms);
+  }
+  std::vector<Term> run;
+  bool varies = false;
+  int chain = 0;
+  for (const Term& term : terms) {
+    if (term.node == kFalse) continue;
+    const bool is_constant = graph_.is_constant(term.node);
+    if (is_constant && varies && run.size() > 1 && ++chain <= kLongestChain) {
+      run = {{graph_.sum(run)}};
+    }
+    run.push_back(term);
+    varies = varies || !is_constant;
+  }
+  return graph_.sum(run);
+}
+
 NodeId Expander::expand_addition(const Expression& addition) {
   std::vector<Term> terms;
   terms.reserve(addition.operands.size());
@@ -166,7 +204,7 @@ NodeId Expander::expand_addition(const Expression& addition) {
     const bool negative = operand.kind == Expression::Kind::negative;
     terms.push_back({expand(negative ? operand.operands[0] : operand), negative ? -1.0 : 1.0});
   }
-  return graph_.sum(terms);
+  return sum_in_order(addition, terms);
 }
 
 NodeId Expander::expand_multiplication(const Expression& multiplication) {
@@ -237,7 +275,7 @@ NodeId Expander::expand_function(const Expression& call) {
   arguments.resize(2, kFalse);
   if (call.token.text == "min") return graph_.make(Op::minimum, std::move(arguments));
   if (call.token.text == "max") return graph_.make(Op::maximum, std::move(arguments));
-  return graph_.make(Op::function, std::move(arguments), call.index);
+  return noted_origin(call, graph_.make(Op::function, std::move(arguments), call.index));
 }
 
 NodeId Expander::expand_discrete(const Expression& discrete) {

@@ -37,6 +37,9 @@ class Expander {
   NodeId expand_fluent(const Expression& use);
   NodeId look_up(const Expression& use, std::span<const NodeId> objects, std::uint64_t grounding);
   NodeId expand_junction(const Expression& junction);
+  NodeId expand_negation(const Expression& negation);
+  NodeId sum_in_order(const Expression& where, const std::vector<Term>& terms);
+  NodeId noted_origin(const Expression& where, NodeId node);
   NodeId expand_addition(const Expression& addition);
   NodeId expand_multiplication(const Expression& multiplication);
   NodeId expand_comparison(const Expression& comparison);
@@ -56,6 +59,7 @@ class Expander {
 
   const Schema& schema_;
   Graph& graph_;
+  std::vector<Condition>& origins_;
   Limits limits_;
   std::uint64_t steps_ = 0;
   std::array<int, kMaxSlots> slots_{};

@@ -98,12 +98,17 @@ NodeId Expander::aggregate(const Expression& quantifier, std::vector<NodeId> ter
     fail_at(quantifier.token.location,
             fmt::format("'{}_' runs over a type that has no objects", quantifier.token.text));
   }
+  const auto total = [&] {
+    std::vector<Term> weighted;
+    weighted.reserve(terms.size());
+    for (const NodeId term : terms) weighted.push_back({term});
+    return sum_in_order(quantifier, weighted);
+  };
   switch (quantifier.aggregation) {
     case Aggregation::sum:
-      return graph_.total(terms);
+      return total();
     case Aggregation::average:
-      return graph_.make(Op::divide,
-                         {graph_.total(terms), graph_.constant(static_cast<double>(terms.size()))});
+      return graph_.make(Op::divide, {total(), graph_.constant(static_cast<double>(terms.size()))});
     case Aggregation::product:
       return reduce(Op::multiply, terms);
     case Aggregation::minimum:

@@ -68,6 +68,7 @@ class Grounder {
   void add_reward(const Statement& reward) {
     expander_.draws.owner = "the reward";
     model_.reward = expander_.expand(reward.body);
+    model_.reward_location = reward.location;
   }
 
   void add_conditions(const Domain& domain) {
@@ -85,6 +86,7 @@ class Grounder {
         }
       }
     }
+    model_.constraint_count = model_.invariants.size();
     for (const Statement& statement : domain.invariants) {
       for (const NodeId part : conjuncts(condition(statement, "a state invariant", false))) {
         model_.invariants.push_back({part, statement.location});

@@ -9,9 +9,11 @@
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "rddl/ground/clocks.hpp"
+#include "rddl/ground/endings.hpp"
 #include "rddl/ground/grounder.hpp"
 #include "rddl/ground/inequalities.hpp"
 #include "rddl/ground/resolver.hpp"
+#include "rddl/ground/thresholds.hpp"
 #include "rddl/syntax/parser.hpp"
 
 namespace hdmr_adp::rddl {
@@ -90,11 +92,15 @@ class ProblemBuilder {
         order_(resolve(domain, schema)),
         states_(ground_fluents(schema, Role::state, domain.name.location)),
         actions_(ground_fluents(schema, Role::action, domain.name.location)),
-        ranges_{declared_ranges(states_), declared_ranges(actions_)} {}
+        ranges_{declared_ranges(states_), declared_ranges(actions_)},
+        sources_(states_.size()),
+        as_release_1_(domain.name.location.source->reads_as_release_1()) {}
 
   void build(Problem& problem, std::vector<std::string>& warnings) {
     problem.step = ground_with_narrowest_ranges(warnings);
     if (bound_clocks(problem.step)) problem.step = ground_with_narrowest_ranges(warnings);
+    if (!as_release_1_ && episodes_can_end()) make_room_for_oversteps(problem.step);
+    if (!as_release_1_) list_compared_draws(problem.step);
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       info.states.push_back(variable_of(states_[i], ranges_.states[i]));
@@ -112,10 +118,43 @@ class ProblemBuilder {
     if (cap < count) info.max_nondefault_actions = cap;
     problem.has_assumed_bound = has_assumed_;
     if (horizon_ != kNoHorizon) problem.clocks = clocks_of(problem.step, info);
+    if (!as_release_1_) problem.step.fold_forbidden_actions();
+    if (auto warning = unpaid_reward(problem.step)) warnings.push_back(std::move(*warning));
+    if (!as_release_1_) enforce_invariants(problem.step, episodes_can_end());
+    problem.invariants_end_episodes = !as_release_1_ && episodes_can_end();
     absorb_terminal_states(problem.step, defaults);
   }
 
  private:
+  bool episodes_can_end() const { return horizon_ != kNoHorizon || schema_.discount < 1.0; }
+
+  void make_room_for_oversteps(GroundModel& model) {
+    // The Python package states declared ranges as invariants, for want of another way in RDDL.
+    if (domain_.name.location.source->text.starts_with("// Written by hdmr_adp from an array"))
+      return;
+    const ClockRun run = clock_run(model);
+    for (std::size_t clock = 0; clock < run.variables.size(); ++clock) {
+      const Interval range = ranges_.states[run.variables[clock]];
+      if (hull(range, run.range_of(clock)) == range) sources_[run.variables[clock]] = {};
+    }
+    const std::vector<Interval> narrow = ranges_.states;
+    const int budget = schema_.max_nondefault_actions.value_or(2 * kMaxVariables);
+    ranges_.states = ranges_with_oversteps(model, ranges_, sources_,
+                                           {values_of(states_), values_of(actions_), budget});
+    if (ranges_.states == narrow) return;
+    model = ground(domain_, schema_, order_, ranges_, limits_);
+    stop_oversteps(model, narrow, ranges_.states, sources_);
+  }
+
+  // For the bounds that have just become tighter.
+  void note_sources(std::span<const Interval> tighter, BoundSource source) {
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      if (!states_[i].is_integer()) continue;
+      if (tighter[i].low > ranges_.states[i].low) sources_[i].low = source;
+      if (tighter[i].high < ranges_.states[i].high) sources_[i].high = source;
+    }
+  }
+
   std::string name_of(const GroundFluent& variable) const {
     return schema_.ground_name(*variable.fluent, variable.grounding);
   }
@@ -242,8 +281,10 @@ class ProblemBuilder {
     }
   }
 
-  Ranges narrowed(const GroundModel& model) const {
+  Ranges narrowed(const GroundModel& model) {
     Ranges ranges = ranges_;
+    narrow_ranges(model.graph, model.state_invariants(), Op::state, ranges.states);
+    note_sources(ranges.states, BoundSource::invariant);
     narrow_ranges(model.graph, model.invariants, Op::state, ranges.states);
     narrow_ranges(model.graph, model.preconditions, Op::action, ranges.actions);
     // Where the invariants say nothing, a definition such as min[CAP, max[0, ...]] may, or else
@@ -266,9 +307,13 @@ class ProblemBuilder {
       if (range != ranges_.states[i]) continue;
       if (std::isinf(range.low)) {
         range.low = std::isinf(next.low) ? playable[i].low : std::ceil(next.low);
+        if (std::isinf(next.low) && std::isfinite(range.low))
+          sources_[i].low = BoundSource::precondition;
       }
       if (std::isinf(range.high)) {
         range.high = std::isinf(next.high) ? playable[i].high : std::floor(next.high);
+        if (std::isinf(next.high) && std::isfinite(range.high))
+          sources_[i].high = BoundSource::precondition;
       }
     }
     const auto settle = [](const std::vector<GroundFluent>& variables,
@@ -313,30 +358,6 @@ class ProblemBuilder {
     return variable;
   }
 
-  static void absorb_terminal_states(GroundModel& model, const std::vector<double>& defaults) {
-    if (model.terminal == kFalse) return;
-    Graph& graph = model.graph;
-    for (std::size_t i = 0; i < model.states.size(); ++i) {
-      model.next_states[i] = graph.select(model.terminal, model.states[i], model.next_states[i]);
-    }
-    model.reward = graph.select(model.terminal, kFalse, model.reward);
-    for (Check& check : model.checks) {
-      check.fault = graph.all({graph.logical_not(model.terminal), check.fault});
-    }
-    std::vector<NodeId> at_default;
-    for (std::size_t i = 0; i < defaults.size(); ++i) {
-      at_default.push_back(graph.equal(model.actions[i], graph.constant(defaults[i])));
-    }
-    const NodeId excused = graph.all({model.terminal, graph.all(at_default)});
-    // Preconditions that the default action always meets are left as simple as they are.
-    const std::vector<NodeId> when_idle =
-        graph.with_values(nodes_of(model.preconditions), Op::action, defaults);
-    for (std::size_t i = 0; i < when_idle.size(); ++i) {
-      NodeId& condition = model.preconditions[i].node;
-      if (when_idle[i] != kTrue) condition = graph.any({excused, condition});
-    }
-  }
-
   const Domain& domain_;
   const Schema& schema_;
   int horizon_;
@@ -347,6 +368,8 @@ class ProblemBuilder {
   std::vector<GroundFluent> states_;
   std::vector<GroundFluent> actions_;
   Ranges ranges_;
+  std::vector<BoundSources> sources_;  // by state variable
+  bool as_release_1_;
 };
 
 // Faults that need no run to be seen: errors if they always happen, and else one warning.
@@ -406,6 +429,7 @@ Problem read_problem(std::span<const RddlSource> sources,
   }
 
   problem.info.name = schema.name;
+  problem.domain_name = document.domains[0].name.text;
   problem.info.horizon = *horizon;
   problem.info.discount = schema.discount;
   problem.info.stationary = true;

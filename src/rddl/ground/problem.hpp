@@ -18,6 +18,8 @@ struct Problem {
   // Locations point into these.
   std::unique_ptr<const std::vector<RddlSource>> sources;
   ModelInfo info;
+  std::string domain_name;
+  bool invariants_end_episodes = false;
   std::vector<Value> initial_state;
   Clocks clocks;
   bool has_assumed_bound = false;  // an integer with no lower bound was taken to be at least 0

@@ -52,6 +52,14 @@ std::vector<const Instance*> blocks_of(const Document& document,
   const Instance& instance = only_instance(document);
   const std::vector<Instance>& candidates = document.non_fluents_blocks;
   const std::optional<Token>& wanted = instance.non_fluents_block;
+  for (auto block = candidates.begin(); block != candidates.end(); ++block) {
+    const auto is_namesake = [&](const Instance& other) {
+      return other.name.text == block->name.text;
+    };
+    const auto first = std::find_if(candidates.begin(), block, is_namesake);
+    if (first == block || !wanted || wanted->text != block->name.text) continue;
+    refuse_repeat(first->name.location, block->name.location, "the non-fluents block");
+  }
   for (const Instance& block : candidates) {
     if (wanted && block.name.text == wanted->text) return {&block, &instance};
   }
@@ -243,17 +251,24 @@ void Schema::assign(const Assignment& assignment, Role role) {
                         role == Role::state ? "state fluent" : "non-fluent"));
   }
   const std::uint64_t grounding = grounding_of(fluent, assignment.name, assignment.arguments);
-  fluent.values[grounding] = value_of(fluent, assignment.value);
+  const double value = value_of(fluent, assignment.value);
+  const auto [first, is_new] =
+      fluent.value_locations.try_emplace(grounding, assignment.name.location);
+  if (!is_new && fluent.values[grounding] != value) {
+    refuse_repeat(first->second, assignment.name.location, ground_name(fluent, grounding));
+  }
+  fluent.values[grounding] = value;
 }
 
 void Schema::set(const std::string& key, const std::string& value) {
   const std::string origin = fmt::format("{}{}={}", kOptionPrefix, key, value);
   const RddlSource value_source{origin, value};
-  if (key == "max-nondef-actions") {
+  const std::string word = find_fluent(key) >= 0 ? key : lower_case(key);
+  if (word == "max-nondef-actions") {
     max_nondefault_actions = action_limit_of(only_constant(value_source));
-  } else if (key == "discount") {
+  } else if (word == "discount") {
     discount = discount_of(only_constant(value_source));
-  } else if (key == "horizon") {
+  } else if (word == "horizon") {
     horizon = horizon_of(only_constant(value_source));
   } else {
     set_fluent({origin, key}, value_source);
@@ -269,7 +284,13 @@ void Schema::set_fluent(const RddlSource& key, const RddlSource& value) {
   const Token token = lexer.expect(Token::Kind::name, "the name of a non-fluent");
   const std::vector<Token> arguments = parse_arguments(lexer);
   lexer.expect(Token::Kind::end, "nothing more");
-  const int index = find_fluent(token.text);
+  int index = find_fluent(token.text);
+  const auto differs_in_case = [&](const Fluent& fluent) {
+    return is_settable(fluent) && lower_case(fluent.name) == lower_case(token.text);
+  };
+  if (index < 0 && std::ranges::count_if(fluents, differs_in_case) == 1) {
+    index = static_cast<int>(std::ranges::find_if(fluents, differs_in_case) - fluents.begin());
+  }
   if (index < 0 || !is_settable(fluents[index])) {
     std::vector<std::string> known{"max-nondef-actions", "discount", "horizon"};
     for (const Fluent& fluent : fluents) {

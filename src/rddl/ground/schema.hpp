@@ -42,6 +42,7 @@ struct Fluent {
   std::uint64_t groundings = 1;
   // A non-fluent's values, or a state fluent's initial ones, where the instance gives them.
   std::unordered_map<std::uint64_t, double> values;
+  std::unordered_map<std::uint64_t, Location> value_locations;
   // The range that --set gave an integer state or action fluent, and single groundings of it.
   Interval given_range;
   std::map<std::uint64_t, Interval> given_ranges;

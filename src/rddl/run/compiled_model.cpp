@@ -5,6 +5,7 @@
 
 #include "model/validation.hpp"
 #include "rddl/actions/constraint_network.hpp"
+#include "rddl/actions/preconditions.hpp"
 
 namespace hdmr_adp::rddl {
 namespace {
@@ -105,9 +106,35 @@ CompiledModel::CompiledModel(Problem source)
   constrainer = compile(nodes, {}, step.excesses);
 
   lawful = nodes.all(nodes_of(step.invariants));
-  lawfulness = compile(nodes, {&lawful, 1}, {});
+  for (const std::vector<Condition>& parts : by_statement(step.state_invariants())) {
+    if (!problem.invariants_end_episodes) break;
+    invariants.push_back(nodes.all(nodes_of(parts)));
+    structure.invariants.push_back(name_statement(parts[0].location, "the state invariant"));
+  }
+  results = invariants;
+  results.push_back(lawful);
+  lawfulness = compile(nodes, results, {});
 
   state_reader = compile(nodes, {}, state_inputs);
+  if (!has_numeric(problem.info.actions)) idle_actions = idle_action_variables(step);
+  structure.title = problem.info.name + " of domain " + problem.domain_name;
+
+  if (nodes[step.reward].is_random()) {
+    constexpr std::int64_t kEffort = 30'000;
+    mean_reward = plan.is_exact ? plan.expected_reward
+                                : Calculus(nodes, false).try_expectation(step.reward, kEffort);
+  }
+  if (mean_reward) expecter = compile(nodes, {}, {&*mean_reward, 1});
+  provoked = plan_provoked_step(step, plan);
+  structure.may_have_rare_events = provoked.exposed != kFalse;
+  structure.forecast_operations = static_cast<double>(forecaster.instructions.size());
+  if (structure.may_have_rare_events) {
+    exposure = compile(nodes, {&provoked.exposed, 1}, {&provoked.plain_odds, 1});
+    provoked_fault = nodes.any(provoked.faults);
+    results = provoked.next_states;
+    results.insert(results.end(), {provoked.reward, provoked.odds});
+    provoker = compile(nodes, {&provoked_fault, 1}, results);
+  }
 }
 
 }  // namespace hdmr_adp::rddl

@@ -5,6 +5,7 @@
 
 #include "rddl/forecast/branches.hpp"
 #include "rddl/forecast/plan.hpp"
+#include "rddl/forecast/rare_draws.hpp"
 #include "rddl/ground/problem.hpp"
 #include "rddl/run/program.hpp"
 
@@ -27,6 +28,14 @@ struct CompiledModel {
   NodeId forecast_fault = kFalse;
   Program forecaster_without_fresh;  // empty if no variable is fresh
 
+  std::optional<NodeId> mean_reward;  // if the reward is random, and its mean known exactly
+  Program expecter;
+
+  ProvokedStep provoked;
+  NodeId provoked_fault = kFalse;
+  Program exposure;  // whether the step is exposed, and its plain odds
+  Program provoker;
+
   BranchPlan branch_plan;  // its Branching has moved to `structure`
   Program brancher;
 
@@ -37,9 +46,12 @@ struct CompiledModel {
 
   Program lawfulness;
   NodeId lawful = kTrue;  // the state invariants hold
+  // By Structure::invariants, true where that holds. Outputs of `lawfulness` too.
+  std::vector<NodeId> invariants;
 
   Program state_reader;
   std::vector<NodeId> state_inputs;  // see state_inputs_of
+  std::vector<int> idle_actions;     // variables that change nothing and allow nothing
 };
 
 }  // namespace hdmr_adp::rddl

@@ -11,6 +11,7 @@
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
+#include "rddl/run/origins.hpp"
 
 namespace hdmr_adp::rddl {
 namespace {
@@ -85,6 +86,9 @@ Dynamics::Dynamics(const CompiledModel& model)
       sampler_(model.sampler),
       forecaster_(model.forecaster),
       brancher_(model.brancher),
+      expecter_(model.expecter),
+      exposure_(model.exposure),
+      provoker_(model.provoker),
       ignored_(info_.states.size(), false),
       numeric_(is_numeric(info_)),
       options_(info_.states.size()),
@@ -118,7 +122,13 @@ void Dynamics::check_rewards(int stage, const TupleBlock& block, const Numbers& 
   for (int lane = 0; lane < block.count; ++lane) {
     if (std::abs(rewards[lane]) <= kMaxPayoff) continue;
     const LaneTuple tuple(info_, block, lane);
-    Place{info_, stage, tuple.state, tuple.action}.check_payoff(rewards[lane]);
+    try {
+      Place{info_, stage, tuple.state, tuple.action}.check_payoff(rewards[lane]);
+    } catch (const InputError& fault) {
+      throw InputError(point_at(
+          origin_of_bad_reward(model_.problem.step, tuple.state, tuple.action, block.keys[lane]),
+          fault.what()));
+    }
   }
 }
 
@@ -176,6 +186,45 @@ void Dynamics::read_precise_states(std::span<double> states) const {
   for (std::size_t i = 0; i < states.size() / kLanes; ++i) {
     if (!info_.states[i].is_numeric()) continue;
     std::ranges::copy(sampler_.numbers(model_.problem.step.next_states[i]), &states[i * kLanes]);
+  }
+}
+
+void Dynamics::provoke(int stage, const TupleBlock& block, std::span<Value> next,
+                       std::span<double, kLanes> loss, Provocation& provocation) {
+  const ProvokedStep& step = model_.provoked;
+  provocation.exposed = 0;
+  if (step.exposed == kFalse) return;
+  exposure_.run(block);
+  provocation.exposed = exposure_.mask(step.exposed) & first_lanes(block.count);
+  std::ranges::copy(exposure_.numbers(step.plain_odds), provocation.odds.begin());
+  const Mask lanes = provocation.lanes & provocation.exposed;
+  if (lanes == 0) return;
+  provoker_.run(block);
+  if (const Mask faults = provoker_.mask(model_.provoked_fault) & lanes) {
+    fail_check(stage, block, faults, step.faults, false);
+  }
+  std::array<Value, kLanes> column;
+  for (std::size_t i = 0; i < info_.states.size(); ++i) {
+    store_values(provoker_.numbers(step.next_states[i]), info_.states[i], column.data());
+    for (Mask left = lanes; left != 0; left &= left - 1) {
+      next[i * kLanes + std::countr_zero(left)] = column[std::countr_zero(left)];
+    }
+  }
+  for (Mask left = lanes; left != 0; left &= left - 1) {
+    const int lane = std::countr_zero(left);
+    loss[lane] = -provoker_.numbers(step.reward)[lane];
+    provocation.odds[lane] = provoker_.numbers(step.odds)[lane];
+  }
+}
+
+void Dynamics::expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss) {
+  if (!model_.mean_reward) return;
+  expecter_.run(block);
+  const Numbers& rewards = expecter_.numbers(*model_.mean_reward);
+  if (!numeric_) check_rewards(stage, block, rewards);
+  for (int lane = 0; lane < block.count; ++lane) {
+    if (std::abs(loss[lane]) < kMaxPayoff && std::abs(rewards[lane]) < kMaxPayoff)
+      loss[lane] = -rewards[lane];
   }
 }
 

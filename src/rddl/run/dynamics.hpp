@@ -18,6 +18,9 @@ class Dynamics {
   void sample(int stage, const TupleBlock& block, std::span<Value> next,
               std::span<double, kLanes> loss, bool tolerates_overflow = false);
   void read_precise_states(std::span<double> states) const;
+  void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+               std::span<double, kLanes> loss, Provocation& provocation);
+  void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss);
   void forecast(int stage, const TupleBlock& block, Forecast& forecast);
   void ignore_fresh_variables();
   void forecast_branches(const TupleBlock& block, BranchForecast& forecast);
@@ -54,6 +57,7 @@ class Dynamics {
   Machine sampler_;
   Machine forecaster_;
   Machine brancher_;
+  Machine expecter_, exposure_, provoker_;
   std::vector<bool> ignored_;  // by state variable
   bool numeric_;
   Mask overflowed_ = 0;  // in the forecast at hand

@@ -19,6 +19,7 @@ struct Infix {
   int precedence;
 };
 
+constexpr int kComparisonPrecedence = 5;
 constexpr int kUnaryPrecedence = 8;
 
 const Infix* find_infix(std::string_view symbol) {
@@ -146,6 +147,7 @@ class ExpressionParser {
     for (const Infix* infix = nullptr;
          (infix = find_infix(lexer_.peek().text)) != nullptr && infix->precedence > context;) {
       const Token symbol = lexer_.take();
+      refuse_chain(left, infix->kind, symbol);
       if (left.kind != infix->kind || left.bracketed || !is_associative(left.kind)) {
         left = wrapped(infix->kind, symbol, std::move(left));
       }
@@ -163,7 +165,7 @@ class ExpressionParser {
     const Token token = lexer_.peek();
     if (lexer_.accept("+")) return parse(kUnaryPrecedence);
     if (lexer_.accept("-")) return wrapped(Kind::negative, token, parse(kUnaryPrecedence));
-    if (lexer_.accept("~")) return wrapped(Kind::logical_not, token, parse(kUnaryPrecedence));
+    if (lexer_.accept("~")) return parse_negation(token);
     if (lexer_.accept("(") || lexer_.accept("[")) {
       Expression inner = parse();
       lexer_.expect(token.text == "(" ? ")" : "]");
@@ -187,6 +189,28 @@ class ExpressionParser {
       default:
         lexer_.fail_expected("an expression");
     }
+  }
+
+  // Parsers differ on how far ~ reaches. Whether that matters may depend on its operand's type.
+  Expression parse_negation(const Token& token) {
+    Expression negation = wrapped(Kind::logical_not, token, parse(kUnaryPrecedence));
+    const std::string_view next = lexer_.peek().text;
+    const Infix* infix = find_infix(next);
+    if (infix == nullptr || infix->precedence < kComparisonPrecedence) return negation;
+    if (next[0] == '<' || next[0] == '>') {
+      refuse_doubt(token.location,
+                   fmt::format("'~a {0} b' is ambiguous; write ~(a {0} b) or (~a) {0} b", next));
+    }
+    negation.precedes_operator = true;
+    return negation;
+  }
+
+  static void refuse_chain(const Expression& left, Kind kind, const Token& symbol) {
+    if (kind != Kind::comparison || left.kind != kind || left.bracketed) return;
+    refuse_doubt(symbol.location,
+                 fmt::format("'a {0} b {1} c' is ambiguous; add brackets, or write "
+                             "(a {0} b) ^ (b {1} c)",
+                             left.token.text, symbol.text));
   }
 
   static Expression number(const Token& token, double value) {

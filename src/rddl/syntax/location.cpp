@@ -39,8 +39,28 @@ std::string point_at(Location location, const std::string& message) {
                      std::string(characters_from(begin), ' '));
 }
 
+std::string name_statement(Location location, const std::string& what) {
+  constexpr std::size_t kMostShown = 100;
+  const std::string_view rest = std::string_view(location.source->text).substr(location.offset);
+  std::size_t end = std::min({rest.find_first_of(";\n"), rest.size(), kMostShown});
+  while (end < rest.size() && !starts_character(rest[end])) ++end;
+  const std::string pointed = point_at(location, what);
+  return fmt::format("{} '{}{}'", pointed.substr(0, pointed.find('\n')), rest.substr(0, end),
+                     rest.substr(end).starts_with(';') ? "" : " ...");
+}
+
 void fail_at(Location location, const std::string& message) {
   throw InputError(point_at(location, message));
+}
+
+void refuse_doubt(Location location, const std::string& message) {
+  if (!location.source->reads_as_release_1()) fail_at(location, message);
+}
+
+void refuse_repeat(Location first, Location second, const std::string& what) {
+  if (second.source->reads_as_release_1()) return;
+  throw InputError(point_at(second, what + " is given twice, with different values") + "\n" +
+                   point_at(first, "this is the first"));
 }
 
 }  // namespace hdmr_adp::rddl

@@ -20,6 +20,13 @@ struct Location {
 // "path:line:column: message", then the line itself with a mark under the place.
 std::string point_at(Location location, const std::string& message);
 
+// On one line: "path:line:column: what 'the statement that starts there'".
+std::string name_statement(Location location, const std::string& what);
+
 [[noreturn]] void fail_at(Location location, const std::string& message);
+
+// Refuses what release 1.0 let pass, unless the source is to be read as it did.
+void refuse_doubt(Location location, const std::string& message);
+void refuse_repeat(Location first, Location second, const std::string& what);
 
 }  // namespace hdmr_adp::rddl

@@ -24,6 +24,19 @@ std::vector<Token> parse_words(Lexer& lexer, std::string_view closer) {
   return words;
 }
 
+void set_once(std::optional<Constant>& setting, const Constant& value, const std::string& what) {
+  if (setting && (setting->number != value.number ||
+                  (!value.number && setting->token.text != value.token.text))) {
+    refuse_repeat(setting->token.location, value.token.location, what);
+  }
+  setting = value;
+}
+
+void set_once(std::optional<Token>& setting, const Token& name, const std::string& what) {
+  if (setting && setting->text != name.text) refuse_repeat(setting->location, name.location, what);
+  setting = name;
+}
+
 class BlockParser {
  public:
   BlockParser(const RddlSource& source, std::vector<std::string>& warnings)
@@ -158,7 +171,7 @@ class BlockParser {
       const bool is_default = lexer_.take().text == "default";
       lexer_.expect("=");
       const Constant value = parse_constant(lexer_);
-      if (is_default) fluent.default_value = value;
+      if (is_default) set_once(fluent.default_value, value, "the default");
     }
     lexer_.expect("}");
     lexer_.expect(";");
@@ -199,12 +212,12 @@ class BlockParser {
 
   void parse_instance_section(Instance& block, bool is_instance) {
     if (lexer_.accept("domain")) {
-      block.domain = parse_setting().token;
+      set_once(block.domain, parse_setting().token, "the domain");
     } else if (lexer_.accept("objects")) {
       braced([&] { block.objects.push_back(parse_type()); });
     } else if (lexer_.accept("non-fluents")) {
       if (is_instance && lexer_.at("=")) {
-        block.non_fluents_block = parse_setting().token;
+        set_once(block.non_fluents_block, parse_setting().token, "the non-fluents block");
       } else {
         braced([&] { block.non_fluents.push_back(parse_assignment()); });
       }
@@ -213,11 +226,11 @@ class BlockParser {
     } else if (lexer_.accept("init-state")) {
       braced([&] { block.initial_state.push_back(parse_assignment()); });
     } else if (lexer_.accept("max-nondef-actions")) {
-      block.max_nondefault_actions = parse_setting();
+      set_once(block.max_nondefault_actions, parse_setting(), "max-nondef-actions");
     } else if (lexer_.accept("horizon")) {
-      block.horizon = parse_setting();
+      set_once(block.horizon, parse_setting(), "the horizon");
     } else if (lexer_.accept("discount")) {
-      block.discount = parse_setting();
+      set_once(block.discount, parse_setting(), "the discount");
     } else {
       fail_unknown("a section", {"domain", "objects", "non-fluents", "init-state",
                                  "max-nondef-actions", "horizon", "discount"});

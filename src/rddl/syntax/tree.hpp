@@ -68,6 +68,7 @@ struct Expression {
   Aggregation aggregation = Aggregation::sum;
   double number = 0.0;
   bool bracketed = false;
+  bool precedes_operator = false;  // of a negation, as in ~a + 1 or ~a == b
   int height = 1;
 
   // Set by the resolver.

@@ -41,11 +41,11 @@ class ExactMethod {
               [this](Record& record, Summary& summary) { save(record, summary); }),
         action_bytes_(PointPacker(info_.actions).width()) {}
 
-  Record run(const SolveOptions& options) {
+  Record run(const SizeLimits& limits) {
     // Clocks that never come round give each stage its own states.
     const Clocks& clocks = structure_of(model_).clocks;
     const bool shares_states = info_.stationary && (clocks.empty() || clocks.repeat);
-    pass_.find_states(exact_limits(info_, options.memory_limit_megabytes, comm_),
+    pass_.find_states(limits,
                       shares_states ? StateSearch::Goal::closure : StateSearch::Goal::by_stage);
     comm_.together([&] { make_table(); });
     // The cache's arrays double as they grow.
@@ -165,12 +165,28 @@ class ExactMethod {
 Record solve_exact(const Model& model, const SolveOptions& options, SolveContext& context,
                    const Record* resume) {
   if (std::optional<Record> finished = finished_solve(resume)) return std::move(*finished);
-  if (model.info().horizon == kNoHorizon) {
-    const SizeLimits limits =
-        exact_limits(model.info(), options.memory_limit_megabytes, context.comm());
-    return solve_endless_exact(model, limits, context, resume);
+  const ModelInfo& info = model.info();
+  const SizeLimits limits = exact_limits(info, options.memory_limit_megabytes, context.comm());
+  if (info.horizon == kNoHorizon) return solve_endless_exact(model, limits, context, resume);
+  return ExactMethod(model, context, resume).run(limits);
+}
+
+std::optional<Record> solve_exact_if_small(const Model& model, double most_work,
+                                           SolveContext& context) {
+  // Not what the machine has, which must not decide about the policy.
+  constexpr double kBytes = 200e6;
+  const ModelInfo& info = model.info();
+  SizeLimits limits = exact_limits(info, std::nullopt, context.comm());
+  limits.available_bytes = kBytes;
+  limits.most_work = most_work;
+  try {
+    if (info.horizon == kNoHorizon) return solve_endless_exact(model, limits, context, nullptr);
+    Record record = ExactMethod(model, context, nullptr).run(limits);
+    record.entries.erase("summary/warnings");
+    return record;
+  } catch (const InputError&) {
+    return std::nullopt;
   }
-  return ExactMethod(model, context, resume).run(options);
 }
 
 std::string describe_exact_cost(const Model& model) {

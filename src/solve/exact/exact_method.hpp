@@ -1,6 +1,7 @@
 // Plain dynamic programming over the reachable states.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "hdmr_adp/model/model.hpp"
@@ -12,6 +13,11 @@ namespace hdmr_adp {
 // See context.hpp.
 Record solve_exact(const Model& model, const SolveOptions& options, SolveContext& context,
                    const Record* resume);
+
+// The same if it takes at most this much work (see SizeLimits::most_work), or else nothing. The
+// model's faults also give nothing, since they may lie in states that no good policy visits.
+std::optional<Record> solve_exact_if_small(const Model& model, double most_work,
+                                           SolveContext& context);
 
 // One line for `check`. Quick, and not collective.
 std::string describe_exact_cost(const Model& model);

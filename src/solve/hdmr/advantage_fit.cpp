@@ -40,6 +40,7 @@ PointWeights AdvantageFit::make_tuple(const StatePool& pool, int stage, std::siz
   const std::span<Value> action = tuple.subspan(info.states.size());
   const std::size_t sampled = row / kTuplesPerState;
   const std::size_t kind = row % kTuplesPerState;
+  if (kind == 0) check_deadline();
   const std::size_t visit =
       pool.entries[sampled * pool.entries.size() / default_is_feasible_.size()].visit;
   Random random(derive_key(plan_.exploration_seed, row, 2));

@@ -11,6 +11,7 @@
 #include "model/validation.hpp"
 #include "solve/hdmr/advantage_fit.hpp"
 #include "solve/hdmr/backups.hpp"
+#include "solve/hdmr/disasters.hpp"
 #include "solve/hdmr/fence.hpp"
 #include "solve/hdmr/run_summary.hpp"
 #include "solve/hdmr/state_spread.hpp"
@@ -34,12 +35,12 @@ struct StageSample {
               return pool.entries[row].weights();
             },
             run.comm(), plan.tuning.fit, [&run] { run.heartbeat(); }),
-        value_fit(design, terms(design)),
+        value_fit(std::in_place, design, terms(design)),
         backups(run, plan, pool, lookahead) {}
 
   StatePool pool;
   Design design;
-  Regression value_fit;
+  std::optional<Regression> value_fit;
   std::optional<AdvantageFit> advantage_fit;
   Backups backups;
 };
@@ -200,6 +201,10 @@ class SweepPass {
   void fit_value(int stage) {
     const Tuning& tuning = plan_.tuning;
     std::vector<double> targets = sweep_.results;
+    const std::vector<Disaster> disasters =
+        run_.state.has_rare_events
+            ? take_out_disasters(info_, plan_, sample_->pool, sweep_.visits, targets)
+            : std::vector<Disaster>();
     if (is_numeric(info_)) tame_outliers(targets, tuning.most_target_spreads);
     // More terms than distinct states would only cost time.
     const std::size_t most_terms =
@@ -218,8 +223,21 @@ class SweepPass {
     std::vector<float> prior;
     if (stage < info_.horizon && share > 0.0) prior = sweep_.policy.stages[stage + 1].value.weights;
     for (float& weight : prior) weight *= static_cast<float>(share);
-    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit.adapt(targets, growth, prior)
-                                     : sample_->value_fit.fit(targets, prior);
+    for (const Disaster& disaster : disasters) {
+      if (prior.empty()) break;
+      const std::vector<Term>& terms = sweep_.policy.stages[stage + 1].value.tree->terms();
+      const std::size_t place = std::ranges::find(terms, disaster.term) - terms.begin();
+      if (place < prior.size()) prior[place] = 0.0F;
+    }
+    Fit fit = plan_.adapts_at(stage) ? sample_->value_fit->adapt(targets, growth, prior)
+                                     : sample_->value_fit->fit(targets, prior);
+    const std::size_t fitted_terms = fit.sum.weights.size();
+    put_back_disasters(disasters, fit.sum);
+    // As a restart would, the next stage starts from all of these terms.
+    if (plan_.stationary && fit.sum.weights.size() > fitted_terms)
+      sample_->value_fit.emplace(sample_->design, fit.sum.tree);
+    if (!disasters.empty())
+      fit.lowest_target = std::min(fit.lowest_target, std::ranges::min(sweep_.results));
     fit.sum.merges = sweep_.policy.merges;
     if (stage == plan_.typical_stage()) note_effects(info_, sample_->pool, stage, fit.sum, sweep_);
     if (stage < info_.horizon) {

@@ -10,9 +10,11 @@
 #include "core/statistics.hpp"
 #include "model/action_space.hpp"
 #include "model/validation.hpp"
+#include "policy/cached_decider.hpp"
 #include "policy/episodes.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "solve/hdmr/displacer.hpp"
+#include "solve/hdmr/distinct_steps.hpp"
 #include "solve/hdmr/state_spread.hpp"
 #include "solve/hdmr/visits.hpp"
 
@@ -86,12 +88,20 @@ class Explorer {
         scouting_(must_scout(*run.state.latest)),
         latest_(make_hdmr_decider(run.model, run.state.latest)),
         best_(make_hdmr_decider(run.model, run.state.best)),
-        with_latest_(run.model, *latest_),
-        with_best_(run.model, *best_) {
+        cached_latest_(info_, *latest_),
+        cached_best_(info_, *best_),
+        with_latest_(run.model, cached_latest_),
+        with_best_(run.model, cached_best_),
+        distinct_(with_latest_.stepper(), tuning_.search.most_listed_actions),
+        provocation_rate_(
+            run.state.has_rare_events ? tuning_.provocations_per_episode / info_.horizon : 0.0) {
     with_latest_.stepper().tolerate_overflow();
     with_best_.stepper().tolerate_overflow();
     if (plan.stationary && std::ranges::any_of(info_.states, is_unbounded_real))
       runaway_loss_ = tuning_.runaway_losses * early_loss();
+    if (tuning_.search.follows_preconditions == 0) return;
+    with_latest_.stepper().ignore_idle_actions();
+    with_best_.stepper().ignore_idle_actions();
   }
 
   // Later episodes may jump to visits of the first `episodes`.
@@ -151,9 +161,20 @@ class Explorer {
         if (is_myopic(i)) continue;
         const double rate = exploration_rate(tuning_, i);
         if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
+        const double distinct =
+            tuning_.distinct_step_share * (aimless_ ? 1.0 : tuning_.random_action_share);
+        if (!plan_.numeric_actions && random.uniform() < distinct &&
+            distinct_.draw(stage, batch.state(i), random, batch.action(i))) {
+          continue;
+        }
         change_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
       }
       if (plan_.numeric_actions && aimless_) hold_actions(batch, stage, random);
+      std::uint64_t provoked = 0;
+      for (int i = 0; i < batch.count() && provocation_rate_ > 0.0; ++i) {
+        if (random.uniform() < provocation_rate_) provoked |= std::uint64_t{1} << i;
+      }
+      batch.provoke(provoked);
       batch.advance(stage, stage);
       restart_overflowed(batch, plan_.stationary, random);
       if (runaway_loss_ > 0.0) restart_runaways(batch, stage, random);
@@ -218,7 +239,10 @@ class Explorer {
   bool aimless_;
   bool scouting_;
   std::unique_ptr<Decider> latest_, best_;
+  CachedDecider cached_latest_, cached_best_;
   EpisodeBatch with_latest_, with_best_;
+  DistinctSteps distinct_;
+  double provocation_rate_;
   std::vector<RareVisits> rare_;
   std::optional<Displacer> displacer_;
   std::vector<Value> held_;
@@ -264,6 +288,28 @@ void shake_numbers(const ModelInfo& info, const Tuning& tuning, double shrinkage
   }
 }
 
+// Gives one variable another value that the preconditions leave open, and lets the rest make way.
+bool force_one_change(Stepper& stepper, Values state, Random& random, std::span<Value> action) {
+  thread_local std::vector<std::uint8_t> open;
+  if (!stepper.find_open_values(state, open)) return false;
+  const std::vector<Variable>& variables = stepper.info().actions;
+  std::vector<int> order{0};
+  Value chosen = 0;
+  std::uint64_t seen = 0;
+  for (int v = 0, cell = 0; v < std::ssize(action); ++v) {
+    if (action[v] != variables[v].default_value) order.push_back(v);
+    for (Value x = 0; x < variables[v].size; ++x) {
+      if (open[cell++] != 0 && x != action[v] && random.below(++seen) == 0)
+        std::tie(order[0], chosen) = std::pair(v, x);
+    }
+  }
+  if (seen == 0) return true;
+  const Value before = std::exchange(action[order[0]], chosen);
+  if (stepper.repair_action(state, order, action)) return true;
+  action[order[0]] = before;
+  return false;
+}
+
 // Restores the default of one variable on which `original` and `action` agree.
 void undo_one_variable(const ModelInfo& info, Values original, Random& random,
                        std::span<Value> action) {
@@ -294,6 +340,9 @@ void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values st
       return;
     }
     std::ranges::copy(original, action.begin());
+    if (tuning.search.follows_preconditions != 0 &&
+        force_one_change(stepper, state, random, action))
+      return;
   }
 }
 

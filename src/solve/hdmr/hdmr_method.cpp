@@ -7,11 +7,13 @@
 #include "core/space.hpp"
 #include "model/validation.hpp"
 #include "policy/hdmr/deciders.hpp"
+#include "policy/rare_events.hpp"
 #include "solve/hdmr/backward_pass.hpp"
 #include "solve/hdmr/coordinate_choice.hpp"
 #include "solve/hdmr/exploration.hpp"
 #include "solve/hdmr/long_run.hpp"
 #include "solve/hdmr/run_summary.hpp"
+#include "solve/hdmr/table_sweep.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -19,18 +21,32 @@ namespace {
 SweepPlan plan_sweep(const HdmrRun& run) {
   std::optional<SweepPlan> plan;
   run.comm().together([&] {
-    plan.emplace(run.model, run.state.sweep_tuning, run.options.seed, run.state.sweeps_done());
+    plan.emplace(run.model, run.state.sweep_tuning, run.options.seed, run.state.sweeps_done(),
+                 run.state.samples_by_stage);
   });
   return *plan;
 }
 
+void look_for_rare_events(HdmrRun& run, const SharedPolicy& policy) {
+  if (run.state.has_rare_events) return;
+  bool found = false;
+  run.comm().together([&] {
+    found = find_costly_rare_events(run.model, *make_hdmr_decider(run.model, policy),
+                                    run.options.seed, kLanes)
+                .has_value();
+  });
+  run.state.has_rare_events = found;
+}
+
 void choose_baseline(HdmrRun& run) {
+  run.report_activity("playing the baselines");
   SweepPlan plan = plan_sweep(run);
   plan.trial_episodes = plan.baseline_episodes;
   ++plan.trial_seed;
   const std::array<SharedPolicy, 2> baselines{
       std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::idle}),
       std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::random})};
+  for (const SharedPolicy& baseline : baselines) look_for_rare_events(run, baseline);
   const TrialResult trial = run_trial(run, plan, baselines);
   run.state.best = run.state.latest = baselines[trial.difference.mean() <= 0.0 ? 0 : 1];
   note_baselines(run.model.info(), trial, run.state);
@@ -58,10 +74,32 @@ double predicted_loss_of(const HdmrRun& run, const SharedPolicy& policy) {
   return total;
 }
 
+// See Tuning::hopeful_share.
+void choose_sampling(const SweepPlan& plan, const SampleMean& loss, double predicted, bool kept,
+                     RunState& state) {
+  const Tuning& tuning = plan.tuning;
+  if (state.samples_by_stage) {
+    state.samples_by_stage = kept;
+    state.staged_losses += kept ? 0 : 1;
+    return;
+  }
+  state.samples_by_stage =
+      plan.stationary && !plan.is_endless() && plan.sweep >= tuning.first_judged_sweep &&
+      state.staged_losses < tuning.most_staged_losses &&
+      loss.mean() - predicted > tuning.hopeful_share * std::abs(loss.mean()) + 2 * loss.ci95();
+}
+
 void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   RunState& state = run.state;
   const auto challenger = std::make_shared<const HdmrPolicy>(state.sweep.policy);
+  // A policy with an aim meets risks that the baselines do not.
+  if (state.latest->is_aimless()) look_for_rare_events(run, challenger);
+  const double predicted = criterion_of(run.model.info()) == Criterion::average
+                               ? state.sweep.gain
+                               : predicted_loss_of(run, challenger);
+  const Stopwatch clock;
   const TrialResult trial = run_trial(run, plan, {challenger, state.best});
+  state.last_trial_seconds = run.comm().max(clock.seconds());
   const SampleMean& difference = trial.difference;
   const double rounding = 1e-6 * std::abs(trial.loss[1].mean());
   // The newer expansion saw more states, so it wins a close call, though never against a baseline.
@@ -76,15 +114,23 @@ void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   state.latest = challenger;
   if (kept) state.best = challenger;
   state.sweeps_without_gain = gained ? 0 : state.sweeps_without_gain + 1;
-  const double predicted = criterion_of(run.model.info()) == Criterion::average
-                               ? state.sweep.gain
-                               : predicted_loss_of(run, challenger);
+  choose_sampling(plan, trial.loss[0], predicted, kept, state);
   note_sweep(run.model.info(), trial, predicted, kept, state);
 }
 
 void discard_sweep(HdmrRun& run) {
   run.state.sweep = {};
   run.begin_step(SweepStep::exploration);
+}
+
+// Good and Turing's estimate of the chance that one more visit finds a new state.
+double novel_share_of(const ModelInfo& info, const SweepPlan& plan,
+                      std::span<const std::int64_t> visits) {
+  const StatePool pool(info, plan, visits, plan.typical_stage());
+  const auto seen_once = std::ranges::count_if(pool.entries, [](const StatePool::Entry& entry) {
+    return entry.fitted + entry.held_out == 1;
+  });
+  return static_cast<double>(seen_once) / static_cast<double>(pool.visit_count);
 }
 
 void run_sweep(HdmrRun& run) {
@@ -109,31 +155,93 @@ void run_sweep(HdmrRun& run) {
   run.state.summary.sweeps_done = run.state.sweeps_done() + 1;
   run.state.sweep_tuning = run.tuning;
   if (!plan.is_endless()) {
-    run.state.carried_visits =
-        visits_to_carry(run.model.info(), sweep.visits, plan, plan_sweep(run));
+    const SweepPlan next = plan_sweep(run);
+    run.state.carried_visits = next.stationary == plan.stationary
+                                   ? visits_to_carry(run.model.info(), sweep.visits, plan, next)
+                                   : std::vector<std::int64_t>();
+    run.state.novel_share = novel_share_of(run.model.info(), plan, sweep.visits);
   }
   run.state.last_sweep_seconds = clock.seconds();
   discard_sweep(run);
+}
+
+// A sweep that cannot end in time would be thrown away.
+bool has_time_for_a_sweep(const HdmrRun& run) {
+  if (!run.options.time_limit_seconds) return true;
+  const bool begun = run.state.sweep.step != SweepStep::exploration;
+  const double needed = begun ? 0.0 : run.tuning.least_slowdown * run.state.last_sweep_seconds;
+  return !run.comm().any(run.seconds_used() + needed >= *run.options.time_limit_seconds);
+}
+
+// Whether the best policy's total is free of noise, and is what its expansion promised.
+bool keeps_its_promise(const RunState& state) {
+  constexpr double kRounding = 1e-9;
+  const Summary& summary = state.summary;
+  const double total = summary.simulated_total.value_or(NAN);
+  return summary.simulated_ci95.value_or(NAN) <= kRounding * std::abs(total) &&
+         std::abs(summary.predicted_total.value_or(NAN) - total) <=
+             state.sweep_tuning.notable_prediction_error * std::abs(total);
 }
 
 bool wants_another_sweep(const HdmrRun& run) {
   const RunState& state = run.state;
   const Tuning& tuning = run.tuning;
   const std::optional<double> limit = run.options.time_limit_seconds;
-  if (limit) {
-    // A sweep that cannot end in time would be thrown away.
-    const bool begun = state.sweep.step != SweepStep::exploration;
-    const double needed = begun ? 0.0 : tuning.least_slowdown * state.last_sweep_seconds;
-    if (run.comm().any(run.seconds_used() + needed >= *limit)) return false;
-  }
   if (run.options.sweeps) return state.sweeps_done() < *run.options.sweeps;
+  if (state.has_table()) return false;
   if (!limit && state.sweeps_done() >= tuning.default_sweeps) return false;
 
   // With time to spend, only a fit that leaves nothing to learn, or a long stall, ends the run.
   const bool exact =
-      !state.best->is_aimless() && state.summary.fit.relative_error() < tuning.exact_fit;
+      !state.best->is_aimless() && (state.summary.fit.relative_error() < tuning.exact_fit ||
+                                    (!limit && keeps_its_promise(state)));
   const int patience = limit ? tuning.timed_patience : tuning.patience;
   return state.sweeps_without_gain < (exact ? tuning.exact_patience : patience);
+}
+
+// Returns whether it was the time limit that ended the sweeps.
+bool run_sweeps(HdmrRun& run) {
+  // Without the baselines there is no estimate of any policy, so they may run a little over.
+  constexpr double kBaselineGraceSeconds = 1.0;
+  try {
+    run.end_work_at(kBaselineGraceSeconds);
+    if (run.state.sweep.step == SweepStep::baselines) choose_baseline(run);
+    run.end_work_at(0.0);
+    while (wants_another_sweep(run)) {
+      if (try_table_sweep(run)) continue;
+      if (!has_time_for_a_sweep(run)) return true;
+      run_sweep(run);
+    }
+    return false;
+  } catch (const OutOfTime&) {
+    return true;
+  }
+}
+
+// Time that is too short for another sweep narrows the interval instead.
+void assess_best_policy(HdmrRun& run, bool spends_the_rest) {
+  constexpr double kOverrunShare = 0.04;
+  constexpr double kOverrunSeconds = 0.5;
+  constexpr std::size_t kMostRepeats = 64;
+  const RunState& state = run.state;
+  run.report_activity("assessing the policy");
+  run.end_work_at(0.0);
+  if (const std::optional<double> limit = run.options.time_limit_seconds) {
+    const double lacking = run.seconds_used() + state.last_trial_seconds / 2 - *limit;
+    run.end_work_at(
+        std::clamp(lacking + kOverrunSeconds, 0.0, kOverrunShare * *limit + kOverrunSeconds));
+  }
+  std::optional<SweepPlan> plan;
+  run.comm().together([&] {
+    plan.emplace(run.model, run.tuning, run.options.seed, std::max(0, state.sweeps_done() - 1),
+                 state.samples_by_stage);
+  });
+  const double least = state.has_rare_events ? run.tuning.least_rare_episodes : 1.0;
+  const auto repeats = static_cast<std::size_t>(std::ceil(least / plan->trial_episodes));
+  if (const auto result =
+          assess_policy(run, *plan, state.best, spends_the_rest ? kMostRepeats : repeats)) {
+    note_assessment(run.model, *result, run.state);
+  }
 }
 
 }  // namespace
@@ -141,13 +249,13 @@ bool wants_another_sweep(const HdmrRun& run) {
 Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext& context,
                   const Record* resume, const Tuning& tuning) {
   HdmrRun run(model, options, context, resume, tuning);
-  if (run.state.sweep.step == SweepStep::baselines) choose_baseline(run);
-  try {
-    while (wants_another_sweep(run)) run_sweep(run);
-  } catch (const OutOfTime&) {
-    // The best policy so far stands.
+  const bool out_of_time = run_sweeps(run);
+  if (run.state.sweep.step == SweepStep::baselines) {
+    run.begin_step(SweepStep::baselines);
+  } else {
+    discard_sweep(run);
+    if (!run.state.has_table()) assess_best_policy(run, out_of_time && run.state.sweeps_done() > 0);
   }
-  discard_sweep(run);
   note_warnings(tuning, run.state);
   return run.snapshot(true);
 }

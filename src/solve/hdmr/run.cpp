@@ -20,6 +20,12 @@ HdmrRun::HdmrRun(const Model& solved, const SolveOptions& settings, SolveContext
   earlier_seconds_ = state.seconds_used;
 }
 
+void HdmrRun::end_work_at(double seconds_past_limit) {
+  if (!options.time_limit_seconds) return;
+  end_seconds_ = *options.time_limit_seconds + seconds_past_limit;
+  set_deadline(*end_seconds_ - seconds_used());
+}
+
 void HdmrRun::begin_step(SweepStep step) {
   state.sweep.step = step;
   state.sweep.cursor = 0;
@@ -33,27 +39,36 @@ void HdmrRun::finish_stage() {
 }
 
 void HdmrRun::heartbeat() {
+  show_progress();
   context_.poll([this] { return comm().is_root() ? snapshot(false) : Record(); });
   check_time();
 }
 
-// The baselines always finish, since there is no policy to end with before them.
 void HdmrRun::check_time() const {
-  if (!options.time_limit_seconds || state.sweep.step == SweepStep::baselines) return;
-  if (comm().any(seconds_used() >= *options.time_limit_seconds)) throw OutOfTime();
+  if (end_seconds_ && comm().any(seconds_used() >= *end_seconds_)) throw OutOfTime();
 }
 
-void HdmrRun::report(double fraction_of_sweep) const {
+void HdmrRun::report(double fraction_of_sweep) {
+  fraction_of_sweep_ = fraction_of_sweep;
+  report_activity(fmt::format("sweep {}", state.sweeps_done() + 1));
+}
+
+void HdmrRun::report_activity(std::string activity) {
+  activity_ = std::move(activity);
+  show_progress();
+}
+
+void HdmrRun::show_progress() const {
   // A sweep takes about twice as long as the one before.
   const int sweeps = options.sweeps.value_or(tuning.default_sweeps);
   double fraction =
-      (std::exp2(state.sweeps_done() - sweeps) * (1 + fraction_of_sweep) - std::exp2(-sweeps)) /
+      (std::exp2(state.sweeps_done() - sweeps) * (1 + fraction_of_sweep_) - std::exp2(-sweeps)) /
       (1 - std::exp2(-sweeps));
   if (options.time_limit_seconds) {
     fraction =
         std::max(options.sweeps ? fraction : 0.0, seconds_used() / *options.time_limit_seconds);
   }
-  context_.report(fmt::format("sweep {}", state.sweeps_done() + 1), std::clamp(fraction, 0.0, 1.0));
+  context_.report(activity_, std::clamp(fraction, 0.0, 1.0));
 }
 
 Record HdmrRun::snapshot(bool complete) {

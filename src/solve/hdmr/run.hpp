@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "core/deadline.hpp"
 #include "hdmr_adp/solve/options.hpp"
 #include "parallel/chunks.hpp"
 #include "solve/context.hpp"
@@ -12,13 +13,16 @@
 
 namespace hdmr_adp {
 
-// Thrown on all ranks together when the time limit has passed.
-struct OutOfTime {};
-
 class HdmrRun {
  public:
   HdmrRun(const Model& solved, const SolveOptions& settings, SolveContext& context,
           const Record* resume, const Tuning& given);
+  ~HdmrRun() { set_deadline(std::nullopt); }
+  HdmrRun(const HdmrRun&) = delete;
+  HdmrRun& operator=(const HdmrRun&) = delete;
+
+  // From now on, work throws OutOfTime this long after the time limit, if there is one.
+  void end_work_at(double seconds_past_limit);
 
   const Communicator& comm() const { return context_.comm(); }
   double seconds_used() const { return earlier_seconds_ + clock_.seconds(); }
@@ -53,7 +57,9 @@ class HdmrRun {
   void finish_stage();
   // Answers a signal, the checkpoint timer and the time limit.
   void heartbeat();
-  void report(double fraction_of_sweep) const;
+  void report(double fraction_of_sweep);
+  // Until the next `report`.
+  void report_activity(std::string activity);
 
   Record snapshot(bool complete);
 
@@ -64,10 +70,14 @@ class HdmrRun {
 
  private:
   void check_time() const;
+  void show_progress() const;
 
   SolveContext& context_;
   Stopwatch clock_;
   double earlier_seconds_ = 0.0;
+  std::optional<double> end_seconds_;
+  std::string activity_;
+  double fraction_of_sweep_ = 0.0;
   ChunkScheduler scheduler_;
 };
 

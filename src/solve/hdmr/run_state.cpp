@@ -3,6 +3,7 @@
 #include "core/record_fields.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
+#include "policy/exact_policy.hpp"
 #include "policy/hdmr/policy_record.hpp"
 
 namespace hdmr_adp {
@@ -40,6 +41,13 @@ void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
   fields("chains", state.chains);
   fields("reach", state.reach);
   fields("drift_warnings", state.drift_warnings);
+  fields("episode_warnings", state.episode_warnings);
+  fields("has_rare_events", state.has_rare_events);
+  fields("last_trial_seconds", state.last_trial_seconds);
+  fields("refused_table_work", state.refused_table_work);
+  fields("novel_share", state.novel_share);
+  fields("staged_losses", state.staged_losses);
+  fields("samples_by_stage", state.samples_by_stage);
   fields("sweep/weight_sums", state.sweep.weight_sums);
   fields("sweep/gain", state.sweep.gain);
   fields("sweep/stage", state.sweep.stage);
@@ -84,7 +92,7 @@ Record RunState::write(const ModelInfo& info, bool complete) const {
                         : sweep.step == SweepStep::backward_pass
                             ? std::max(0, info.horizon - 1 - sweep.stage)
                             : 0;
-  Record record;
+  Record record = table;
   write_summary(current, record);
   write_hdmr_policy(*best, record);
   if (latest != best) write_hdmr_policy(*latest, record, kLatestGroup);
@@ -104,6 +112,9 @@ RunState RunState::read(const Record& record, const ModelInfo& info, const Tunin
   state.latest = holds_hdmr_policy(record, kLatestGroup)
                      ? read_hdmr_policy(record, info, kLatestGroup)
                      : state.best;
+  for (const auto& entry : record.entries) {
+    if (entry.first.starts_with(kTableGroup)) state.table.entries.insert(entry);
+  }
 
   FieldReader fields(record, kProgressGroup);
   StoredPlan plan;

@@ -13,7 +13,7 @@ namespace hdmr_adp {
 
 // Raise this with any change after which a sweep in progress cannot go on. A new, renamed or
 // removed field of Tuning has the same effect by itself.
-inline constexpr int kSweepRevision = 1;
+inline constexpr int kSweepRevision = 2;
 
 // Which part of a sweep is under way.
 enum class SweepStep : std::int64_t { baselines, exploration, backward_pass, trial };
@@ -40,6 +40,7 @@ struct RunState {
   static RunState read(const Record& record, const ModelInfo& info, const Tuning& tuning);
   Record write(const ModelInfo& info, bool complete) const;
 
+  bool has_table() const { return !table.entries.empty(); }
   int sweeps_done() const { return summary.sweeps_done.value_or(0); }
 
   int sweeps_without_gain = 0;
@@ -49,8 +50,18 @@ struct RunState {
 
   SharedPolicy best = std::make_shared<HdmrPolicy>();
   SharedPolicy latest = best;
-  std::vector<std::string> drift_warnings;  // of `best`
-  Summary summary;                          // the run's history, and what describes `best`
+  std::vector<std::string> drift_warnings;    // of `best`
+  Summary summary;                            // the run's history, and what describes `best`
+  std::vector<std::string> episode_warnings;  // from the assessment of `best`, or from the table
+  bool has_rare_events = false;               // that are costly; see find_costly_rare_events
+  double last_trial_seconds = 0.0;
+
+  // The exact policy, under kTableGroup. If there is one, `best` serves only the states beyond it.
+  Record table;
+  double refused_table_work = 0.0;  // the most that has proved too little
+  double novel_share = 0.0;         // of the last sweep's visits, to states that it saw once
+  bool samples_by_stage = false;    // although the model is stationary
+  int staged_losses = 0;
 
   // Of the sweep under way, or else of the next one.
   Tuning sweep_tuning;

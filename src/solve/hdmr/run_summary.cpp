@@ -5,8 +5,11 @@
 #include <cmath>
 #include <limits>
 
+#include "core/number_text.hpp"
 #include "expansion/sparse/term_effects.hpp"
 #include "model/validation.hpp"
+#include "policy/exact_policy.hpp"
+#include "policy/rare_events.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -18,7 +21,11 @@ constexpr double kLeastOverflowShare = 1e-10;
 constexpr std::size_t kMostTotalsKept = 2000;
 
 Estimate estimate_of(const ModelInfo& info, const SampleMean& loss) {
-  return {loss_sign(info) * loss.mean(), loss.ci95()};
+  // A control variate can leave less noise than the rounding of its floats.
+  constexpr double kRounding = 1e-6;
+  constexpr double kRoundingOfSums = 1e-12;
+  const double least = (loss.ci95() > 0.0 ? kRounding : kRoundingOfSums) * std::abs(loss.mean());
+  return {loss_sign(info) * loss.mean() + 0.0, std::max(loss.ci95(), least)};
 }
 
 void note_prediction(const ModelInfo& info, std::optional<double> prediction, Summary& summary) {
@@ -52,13 +59,14 @@ void warn_of_misfit(const Tuning& tuning, Summary& summary) {
     if (baseline) gain = std::max(gain, std::abs(simulated - baseline->mean));
   }
   const double scale = std::max(std::min(gain, std::abs(simulated)), 0.1 * gain);
-  const double rounding = 1e-4 * std::abs(simulated);
-  if (std::abs(predicted - simulated) >
-      tuning.poor_prediction * scale + 2 * summary.simulated_ci95.value_or(NAN) + rounding) {
+  const double notable = std::max(tuning.poor_prediction * scale,
+                                  tuning.notable_prediction_error * std::abs(simulated));
+  if (std::abs(predicted - simulated) > notable + 2 * summary.simulated_ci95.value_or(NAN)) {
     summary.warnings.push_back(fmt::format(
-        "The expansion predicts {} of {:.6g}, but its policy gets {:.6g} in simulation. Trust "
+        "The expansion predicts {} of {}, but its policy gets {} in simulation. Trust "
         "the simulated figure, and not the values that `act` reports.",
-        summary.predicted_per_step ? "a mean per step" : "a total", predicted, simulated));
+        summary.predicted_per_step ? "a mean per step" : "a total", number_text(predicted, 6),
+        estimate_text(simulated, summary.simulated_ci95.value_or(NAN))));
   }
 }
 
@@ -111,19 +119,53 @@ void note_sweep(const ModelInfo& info, const TrialResult& trial, double predicte
   history.states.push_back(static_cast<double>(state.sweep.fit.sampled_states.value_or(0)));
   history.terms.push_back(static_cast<double>(terms));
   history.kept.push_back(kept ? 1.0 : 0.0);
+  if (state.has_table()) return;
   note_simulation(info, trial, kept ? 0 : 1, state);
   if (!kept) return;
   summary.fit = state.sweep.fit;
   note_prediction(info, history.predicted_totals.back(), summary);
 }
 
+void note_table(const ModelInfo& info, const Summary& exact, RunState& state) {
+  constexpr double kRounding = 1e-10;
+  Summary& summary = state.summary;
+  const double total = exact.predicted_total.value_or(exact.predicted_per_step.value_or(NAN));
+  const double error = exact.error_bound.value_or(0.0) + kRounding * std::abs(total);
+  note_prediction(info, total, summary);
+  summary.simulated_total = total;
+  summary.simulated_ci95 = error;
+  summary.simulated_totals.clear();
+  state.drift_warnings.clear();
+  state.episode_warnings = exact.warnings;
+  const std::size_t rows = state.table.get<double>(std::string(kTableGroup) + "losses").size();
+  SweepHistory& history = summary.sweeps;
+  history.mean_totals.push_back(total);
+  history.ci95s.push_back(error);
+  history.predicted_totals.push_back(total);
+  history.states.push_back(std::ceil(static_cast<double>(rows) / decision_stages(info)));
+  history.terms.push_back(0.0);
+  history.kept.push_back(1.0);
+}
+
+void note_assessment(const Model& model, const TrialResult& assessment, RunState& state) {
+  note_simulation(model.info(), assessment, 0, state);
+  if (state.best->kind != HdmrPolicy::Kind::expansion) {
+    note_prediction(model.info(), state.summary.simulated_total, state.summary);
+  }
+  state.episode_warnings =
+      invariant_warnings(model, assessment.broken_invariants[0], assessment.loss[0].count());
+  if (assessment.loss[0].is_dominated())
+    state.episode_warnings.push_back(dominated_interval_warning());
+}
+
 void note_warnings(const Tuning& tuning, RunState& state) {
   std::vector<std::string>& warnings = state.summary.warnings;
   warnings = state.drift_warnings;
+  warnings.insert(warnings.end(), state.episode_warnings.begin(), state.episode_warnings.end());
   const char* baseline =
       state.best->kind == HdmrPolicy::Kind::idle ? "doing nothing" : "acting at random";
   if (state.best->kind == HdmrPolicy::Kind::expansion) {
-    warn_of_misfit(tuning, state.summary);
+    if (!state.has_table()) warn_of_misfit(tuning, state.summary);
   } else if (state.sweeps_done() == 0) {
     warnings.push_back(fmt::format(
         "The run ended before its first sweep did, so the policy is {}. Allow more time.",

@@ -17,6 +17,11 @@ void note_baselines(const ModelInfo& info, const TrialResult& idle_against_rando
 void note_sweep(const ModelInfo& info, const TrialResult& trial, double predicted_loss, bool kept,
                 RunState& state);
 
+// `exact` is what the exact method says of the table.
+void note_table(const ModelInfo& info, const Summary& exact, RunState& state);
+
+void note_assessment(const Model& model, const TrialResult& assessment, RunState& state);
+
 void note_warnings(const Tuning& tuning, RunState& state);
 
 }  // namespace hdmr_adp

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/keys.hpp"
+#include "core/space.hpp"
 #include "expansion/fit/sparse_products.hpp"
 #include "model/stepper.hpp"
 #include "policy/hdmr/lookahead.hpp"
@@ -17,6 +18,7 @@ constexpr std::uint64_t kTrialPurpose = 0x747269616c;
 
 bool has_wide_actions(const Model& model, const SearchTuning& search) {
   const auto stepper = make_stepper(model);
+  if (search.follows_preconditions != 0) stepper->ignore_idle_actions();
   std::vector<Value> state(model.info().states.size());
   std::vector<Value> actions;
   Random random(0);
@@ -31,22 +33,40 @@ double share_for_numbers(const ModelInfo& info, const Tuning& tuning) {
          std::sqrt(kFewVariables / std::max<double>(kFewVariables, info.actions.size()));
 }
 
+double share_for_constraints(const Model& model, const Tuning& tuning) {
+  const auto stepper = make_stepper(model);
+  std::vector<Value> state(model.info().states.size());
+  Random random(0);
+  stepper->sample_initial(random, state);
+  std::vector<std::uint8_t> open;
+  if (!stepper->find_open_values(state, open)) return 1.0;
+  return std::clamp(tuning.cheap_constrained_variables / model.info().actions.size(),
+                    tuning.least_constrained_share, 1.0);
+}
+
 }  // namespace
 
-SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number)
+SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number,
+                     bool by_stage)
     : tuning(given),
       sweep(number),
       horizon(model.info().horizon),
-      stationary(model.info().stationary &&
+      stationary(model.info().stationary && !by_stage &&
                  (tuning.search.follows_clocks == 0 || structure_of(model).clocks.empty())),
+      staged_by_choice(by_stage),
       exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
       numeric_actions(has_numeric(model.info().actions)),
       fits_advantage(!needs_no_advantage(model, tuning.search)),
       wide_actions(fits_advantage && has_wide_actions(model, tuning.search)) {
   const ModelInfo& info = model.info();
+  const bool many_actions =
+      wide_actions || point_count(info.actions, info.max_nondefault_actions) > 1e9;
+  if (many_actions && fits_advantage) constrained_share = share_for_constraints(model, tuning);
   if (!stationary) clocks = structure_of(model).clocks.variables;
-  if (tuning.averages_fresh != 0 && !is_endless()) averaged = structure_of(model).fresh;
+  // Each of their outcomes needs a backup of its own, which is too dear with such a search.
+  if (constrained_share == 1.0 && tuning.averages_fresh != 0 && !is_endless())
+    averaged = structure_of(model).fresh;
   size_terms(info, is_endless() ? size_chains(info) : size_episodes(info));
 }
 
@@ -81,7 +101,14 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
   if (wide_actions) states *= tuning.wide_share;
   if (numeric_actions)
     states = std::max(states * share_for_numbers(info, tuning), tuning.least_numeric_states);
-  const double fewest = numeric_actions ? tuning.numeric_episode_share : 1.0;
+  const double fewest =
+      numeric_actions
+          ? tuning.numeric_episode_share
+          : std::sqrt(constrained_share) * (sweep == 0 && (wide_actions || constrained_share < 1.0)
+                                                ? tuning.first_wide_share
+                                                : 1.0);
+  states *= constrained_share;
+  if (staged_by_choice) states *= tuning.hopeful_state_share;
   if (!stationary)
     states *= tuning.staged_share /
               std::clamp(horizon / tuning.staged_horizon, 1.0, tuning.most_staged_saving);
@@ -109,8 +136,11 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
   trial_episodes = whole_chunks(
       std::max(fewest * tuning.least_trial_episodes,
                stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
+  constexpr std::size_t kCheapActionVariables = 16;
+  const std::size_t baseline_steps = tuning.baseline_steps * kCheapActionVariables /
+                                     std::max(kCheapActionVariables, info.actions.size());
   baseline_episodes =
-      std::max(trial_episodes, tuning.baseline_steps / horizon / chunk_episodes * chunk_episodes);
+      std::max(trial_episodes, baseline_steps / horizon / chunk_episodes * chunk_episodes);
   return states;
 }
 
@@ -130,6 +160,10 @@ void SweepPlan::size_terms(const ModelInfo& info, double states) {
   advantage_states = static_cast<std::size_t>(
       wide_actions ? std::min(states * tuning.advantage_state_share, tuning.most_advantage_states)
                    : std::min(states * tuning.listed_state_share, tuning.most_listed_states));
+  // The greedy rule alone is not worth a fit that costs more than the value's.
+  constexpr std::size_t kCheapListedVariables = 64;
+  if (!wide_actions && constrained_share == 1.0 && info.actions.size() > kCheapListedVariables)
+    advantage_states = advantage_states * kCheapListedVariables / info.actions.size();
 }
 
 bool SweepPlan::fits(int variable) const {

@@ -12,7 +12,8 @@
 namespace hdmr_adp {
 
 struct SweepPlan {
-  SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number);
+  SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number,
+            bool by_stage = false);
 
   // The stage whose loss-to-go best shows the model's structure.
   int typical_stage() const { return stationary ? 0 : horizon / 2; }
@@ -28,15 +29,17 @@ struct SweepPlan {
   Tuning tuning;
   int sweep;
   int horizon;
-  bool stationary;  // whether all stages share one sample
+  bool stationary;        // whether all stages share one sample
+  bool staged_by_choice;  // they do not, though they could
   std::uint64_t exploration_seed;
   std::uint64_t trial_seed;
   bool numeric_actions;
   bool fits_advantage;
   bool wide_actions;  // too many to list in the initial state, so that the advantage must propose
                       // them
-  std::vector<int> clocks;    // the state variables that stand for the stage
-  std::vector<int> averaged;  // the fresh ones, over which the value is a mean
+  double constrained_share = 1.0;  // see Tuning::cheap_constrained_variables
+  std::vector<int> clocks;         // the state variables that stand for the stage
+  std::vector<int> averaged;       // the fresh ones, over which the value is a mean
 
   std::size_t chunk_episodes = 0;    // played side by side
   std::size_t episodes = 0;          // a whole number of chunks

@@ -11,6 +11,7 @@
 #include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/q_values.hpp"
 #include "policy/hdmr/stage_cache.hpp"
+#include "policy/rare_events.hpp"
 #include "solve/hdmr/chains.hpp"
 
 namespace hdmr_adp {
@@ -44,21 +45,26 @@ struct TrialLength {
 
 // What one policy's episodes of one chunk come to.
 struct Scores {
-  std::span<double> totals, variates, drift_rows;
+  // With twins, each is the sum over a pair, weighted by their shares.
+  std::span<double> totals, variates, shares;
+  std::span<double> as_they_fell;  // the totals of the losses that were drawn
+  std::span<double> broken;        // the invariant that ended the episode, counted from 1
+  std::span<double> drift_rows;
 };
 
 class Contestant {
  public:
-  Contestant(const Model& model, const SweepPlan& plan, TrialLength length,
+  Contestant(const HdmrRun& run, const SweepPlan& plan, TrialLength length,
              const SharedPolicy& policy)
-      : info_(model.info()),
+      : info_(run.model.info()),
+        has_twins_(run.state.has_rare_events),
         plan_(plan),
         length_(length),
         policy_(*policy),
-        decision_gives_q_(decides_by_branches(model, policy->search)),
-        decider_(make_hdmr_decider(model, policy)),
+        decision_gives_q_(decides_by_branches(run.model, policy->search)),
+        decider_(make_hdmr_decider(run.model, policy)),
         cached_(info_, *decider_),
-        batch_(model, plan.is_endless() ? cached_ : *decider_),
+        batch_(run.model, cached_),
         valuer_(batch_.stepper()) {
     batch_.stepper().tolerate_overflow();
   }
@@ -66,55 +72,79 @@ class Contestant {
   void play(std::size_t chunk, const Scores& out) {
     const PhaseScope scope(Phase::model);
     first_episode_ = chunk * out.totals.size();
-    batch_.start(plan_.trial_seed, first_episode_, static_cast<int>(out.totals.size()));
-    criterion_of(info_) == Criterion::average ? play_long_run(out) : play_to_the_end(out);
-    for (int i = 0; i < batch_.count() && has_value(); ++i) out.variates[i] += counted_[i];
+    play_as(EpisodeBatch::Role::original, out);
+    for (int i = 0; i < batch_.count(); ++i) {
+      out.as_they_fell[i] = totals_[i] + luck_[i];
+      out.broken[i] = 1 + batch_.stepper().broken_invariant(batch_.state(i)).value_or(-1);
+    }
+    if (has_twins_) play_as(EpisodeBatch::Role::twin, out);
   }
 
  private:
-  void play_to_the_end(const Scores& out) {
+  void play_as(EpisodeBatch::Role role, const Scores& out) {
+    batch_.start(plan_.trial_seed, first_episode_, static_cast<int>(out.totals.size()));
+    if (has_twins_) batch_.pair_up(role, provoked_steps(info_));
+    counted_ = variates_ = luck_ = {};
+    criterion_of(info_) == Criterion::average ? play_long_run(out.drift_rows) : play_to_the_end();
+    for (int i = 0; i < batch_.count(); ++i) {
+      const double share = has_twins_ ? batch_.share(i) : 1.0;
+      out.totals[i] += share * totals_[i];
+      out.variates[i] += has_value() ? share * (variates_[i] + counted_[i]) : 0.0;
+      out.shares[i] += share;
+    }
+  }
+
+  // Of the step just taken.
+  void count_losses(int stage, double weight) {
+    for (int i = 0; i < batch_.count(); ++i) luck_[i] += weight * batch_.loss(i);
+    batch_.expect_losses(stage);
+    for (int i = 0; i < batch_.count(); ++i) {
+      luck_[i] -= weight * batch_.loss(i);
+      counted_[i] += weight * batch_.loss(i);
+    }
+  }
+
+  void play_to_the_end() {
     std::array<double, kLanes> late_losses{};
     const int first_late = length_.counted / 2;
-    counted_.fill(0.0);
     double weight = 1.0;
     for (int step = 0; step < length_.counted; ++step) {
       const int stage = plan_.is_endless() ? 0 : step;
       batch_.decide(stage, step);
-      add_expected(stage, step, -weight, out.variates);
+      add_expected(stage, step, -weight, variates_);
       batch_.advance(stage, step);
+      count_losses(stage, weight);
       for (int i = 0; i < batch_.count(); ++i) {
-        counted_[i] += weight * batch_.loss(i);
         late_losses[i] += step >= first_late ? batch_.loss(i) : 0.0;
       }
       weight *= info_.discount;
-      add_values(stage, weight, out.variates);
+      add_values(stage, weight, variates_);
     }
     for (int i = 0; i < batch_.count(); ++i) {
       const double rest = plan_.is_endless() ? late_losses[i] / (length_.counted - first_late) /
                                                    (1.0 - info_.discount)
                                              : batch_.stepper().terminal_loss(batch_.state(i));
-      out.totals[i] = counted_[i] + weight * rest;
+      totals_[i] = counted_[i] + weight * rest;
     }
   }
 
-  void play_long_run(const Scores& out) {
+  void play_long_run(std::span<double> drift_rows) {
     const double weight = 1.0 / length_.counted;
     DriftRecorder drift(info_);
     drift.start(batch_.count(), length_.counted);
-    counted_.fill(0.0);
     for (int step = 0; step < length_.warmup + length_.counted; ++step) {
       const bool counts = step >= length_.warmup;
       batch_.decide(0, step);
       if (counts) {
         drift.observe(batch_.states());
-        add_expected(0, step, -weight, out.variates);
-        add_values(0, weight, out.variates);
+        add_expected(0, step, -weight, variates_);
+        add_values(0, weight, variates_);
       }
       batch_.advance(0, step);
-      for (int i = 0; i < batch_.count() && counts; ++i) counted_[i] += weight * batch_.loss(i);
+      if (counts) count_losses(0, weight);
     }
-    std::copy_n(counted_.begin(), out.totals.size(), out.totals.begin());
-    drift.finish(out.drift_rows);
+    totals_ = counted_;
+    drift.finish(drift_rows);
   }
 
   bool has_value() const { return policy_.kind == HdmrPolicy::Kind::expansion; }
@@ -151,6 +181,7 @@ class Contestant {
   }
 
   const ModelInfo& info_;
+  bool has_twins_;
   const SweepPlan& plan_;
   TrialLength length_;
   const HdmrPolicy& policy_;
@@ -163,7 +194,9 @@ class Contestant {
   TupleValuer valuer_;
   StageCache<NextValue> values_;
   std::size_t first_episode_ = 0;
-  std::array<double, kLanes> counted_{};  // the weighted losses so far
+  std::array<double, kLanes> counted_{};  // the weighted expected losses so far
+  std::array<double, kLanes> luck_{};     // what the drawn ones add to that
+  std::array<double, kLanes> totals_{}, variates_{};
 };
 
 // total - beta M, with beta = cov(total, M) / var(M).
@@ -185,49 +218,111 @@ std::vector<double> controlled(std::vector<double> totals, std::span<const doubl
   return totals;
 }
 
+// How one policy's chunks of episodes are laid out.
+struct TrialLayout {
+  TrialLayout(const ModelInfo& info, const SweepPlan& plan)
+      : lanes(plan.chunk_episodes),
+        drift_width(criterion_of(info) == Criterion::average ? drift_row_width(info) : 0),
+        width(lanes * (kColumns + drift_width)) {}
+
+  Scores scores_in(std::span<double> chunk) const {
+    const auto column = [&](std::size_t i) { return chunk.subspan(i * lanes, lanes); };
+    return {column(0), column(1), column(2), column(3), column(4), chunk.subspan(kColumns * lanes)};
+  }
+
+  static constexpr std::size_t kColumns = 5;
+  std::size_t lanes, drift_width, width;
+};
+
+// Fills one side of the result, and returns an estimate of the mean loss from each episode.
+std::vector<double> tally_side(const Model& model, const SweepPlan& plan, std::span<double> chunks,
+                               int side, TrialResult& result) {
+  const TrialLayout layout(model.info(), plan);
+  std::vector<double> totals, variates, shares, drift_rows;
+  std::vector<std::int64_t>& broken = result.broken_invariants[side];
+  broken.resize(structure_of(model).invariants.size());
+  for (; !chunks.empty(); chunks = chunks.subspan(layout.width)) {
+    const Scores scores = layout.scores_in(chunks.first(layout.width));
+    std::ranges::copy(scores.totals, std::back_inserter(totals));
+    std::ranges::copy(scores.variates, std::back_inserter(variates));
+    std::ranges::copy(scores.shares, std::back_inserter(shares));
+    std::ranges::copy(scores.as_they_fell, std::back_inserter(result.totals[side]));
+    std::ranges::copy(scores.drift_rows, std::back_inserter(drift_rows));
+    for (const double number : scores.broken) {
+      if (number >= 1 && number <= std::ssize(broken)) ++broken[static_cast<int>(number) - 1];
+    }
+  }
+  // A pair's shares add up to 1 only on average.
+  const double typical = SampleMean(totals).mean() / SampleMean(shares).mean();
+  for (std::size_t i = 0; i < totals.size(); ++i) totals[i] -= typical * (shares[i] - 1.0);
+  totals = controlled(std::move(totals), variates, plan.tuning.errors_to_distrust);
+  result.loss[side] = SampleMean(totals);
+  if (layout.drift_width > 0) result.drift_warnings[side] = drift_warnings(model, drift_rows);
+  return totals;
+}
+
 }  // namespace
 
 TrialResult run_trial(HdmrRun& run, const SweepPlan& plan,
                       const std::array<SharedPolicy, 2>& policies) {
-  const ModelInfo& info = run.model.info();
   const TrialLength length(run, plan);
-  const std::size_t lanes = plan.chunk_episodes;
-  const std::size_t chunks = plan.trial_episodes / lanes * length.repeats;
-  const std::size_t drift_width =
-      criterion_of(info) == Criterion::average ? drift_row_width(info) : 0;
+  const TrialLayout layout(run.model.info(), plan);
+  const std::size_t chunks = plan.trial_episodes / layout.lanes * length.repeats;
   // The first policy's chunks come first, and then the second's.
-  const std::size_t width = lanes * (2 + drift_width);
-  const auto scores_in = [&](std::span<double> chunk) {
-    return Scores{chunk.first(lanes), chunk.subspan(lanes, lanes), chunk.subspan(2 * lanes)};
-  };
   std::vector<double>& results = run.state.sweep.results;
-  run.prepare(results, 2 * chunks * width);
+  run.prepare(results, 2 * chunks * layout.width);
   std::array<std::optional<Contestant>, 2> contestants;
   run.comm().together([&] {
-    for (const int side : {0, 1})
-      contestants[side].emplace(run.model, plan, length, policies[side]);
+    for (const int side : {0, 1}) contestants[side].emplace(run, plan, length, policies[side]);
   });
-  run.map_chunks(results, width, 2 * chunks, [&](std::size_t chunk, std::span<double> out) {
-    contestants[chunk / chunks]->play(chunk % chunks, scores_in(out));
+  run.map_chunks(results, layout.width, 2 * chunks, [&](std::size_t chunk, std::span<double> out) {
+    contestants[chunk / chunks]->play(chunk % chunks, layout.scores_in(out));
   });
 
   TrialResult result;
-  std::array<std::vector<double>, 2> adjusted;
-  for (const int side : {0, 1}) {
-    std::vector<double> variates;
-    std::vector<double> drift_rows;
-    for (std::size_t chunk = side * chunks; chunk < (side + 1) * chunks; ++chunk) {
-      const Scores scores = scores_in(std::span(results).subspan(chunk * width, width));
-      std::ranges::copy(scores.totals, std::back_inserter(result.totals[side]));
-      std::ranges::copy(scores.variates, std::back_inserter(variates));
-      std::ranges::copy(scores.drift_rows, std::back_inserter(drift_rows));
-    }
-    adjusted[side] = controlled(result.totals[side], variates, plan.tuning.errors_to_distrust);
-    result.loss[side] = SampleMean(adjusted[side]);
-    if (drift_width > 0) result.drift_warnings[side] = drift_warnings(run.model, drift_rows);
+  const std::span<double> both(results);
+  const std::vector<double> first =
+      tally_side(run.model, plan, both.first(both.size() / 2), 0, result);
+  const std::vector<double> second =
+      tally_side(run.model, plan, both.last(both.size() / 2), 1, result);
+  for (std::size_t i = 0; i < first.size(); ++i) result.difference.add(first[i] - second[i]);
+  return result;
+}
+
+std::optional<TrialResult> assess_policy(HdmrRun& run, SweepPlan plan, const SharedPolicy& policy,
+                                         std::size_t repeats) {
+  constexpr std::uint64_t kPurpose = 0x617373657373;
+  constexpr std::size_t kFewestEpisodes = 32;
+  constexpr std::size_t kMostNumbers = std::size_t{1} << 24;
+  plan.trial_seed = derive_key(plan.trial_seed, 0, kPurpose);
+  const TrialLength length(run, plan);
+  const TrialLayout layout(run.model.info(), plan);
+  const std::size_t least = plan.trial_episodes / layout.lanes * length.repeats;
+  const std::size_t chunks =
+      std::max(least, std::min(least * repeats, kMostNumbers / layout.width));
+  std::vector<double> results(chunks * layout.width, 0.0);
+  const auto slice = [&](std::size_t first, std::size_t end) {
+    return std::span(results).subspan(first * layout.width, (end - first) * layout.width);
+  };
+  std::optional<Contestant> contestant;
+  std::uint64_t done = 0;
+  try {
+    run.comm().together([&] { contestant.emplace(run, plan, length, policy); });
+    ChunkScheduler(run.comm())
+        .run(
+            chunks, done,
+            [&](std::uint64_t chunk) {
+              contestant->play(chunk, layout.scores_in(slice(chunk, chunk + 1)));
+            },
+            [&](std::uint64_t first) {
+              run.comm().merge(slice(first, done));
+              run.heartbeat();
+            });
+  } catch (const OutOfTime&) {
+    if (done * layout.lanes < kFewestEpisodes) return std::nullopt;
   }
-  for (std::size_t i = 0; i < adjusted[0].size(); ++i)
-    result.difference.add(adjusted[0][i] - adjusted[1][i]);
+  TrialResult result;
+  tally_side(run.model, plan, slice(0, done), 0, result);
   return result;
 }
 

@@ -10,6 +10,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "core/statistics.hpp"
@@ -23,10 +24,17 @@ struct TrialResult {
   SampleMean difference;                      // the first policy's loss less the second's
   std::array<std::vector<double>, 2> totals;  // by episode, as they fell
   std::array<std::vector<std::string>, 2> drift_warnings;
+  std::array<std::vector<std::int64_t>, 2> broken_invariants;  // episodes, by invariant
 };
 
 // Collective.
 TrialResult run_trial(HdmrRun& run, const SweepPlan& plan,
                       const std::array<SharedPolicy, 2>& policies);
+
+// Collective. The winner of a trial owes some of its total to luck, so it plays other episodes
+// alone: `repeats` times as many, or those that end in time, if they are enough. Only the result's
+// first side is filled.
+std::optional<TrialResult> assess_policy(HdmrRun& run, SweepPlan plan, const SharedPolicy& policy,
+                                         std::size_t repeats);
 
 }  // namespace hdmr_adp

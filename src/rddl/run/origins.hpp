@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+#include "rddl/ground/ground_model.hpp"
+
+namespace hdmr_adp::rddl {
+
+// The function or division that makes a tuple's reward infinite or NaN, under the key's draws or
+// some others; failing that, the reward's statement.
+Location origin_of_bad_reward(const GroundModel& model, Values state, Values action,
+                              std::uint64_t key);
+
+}  // namespace hdmr_adp::rddl
