@@ -83,6 +83,7 @@ void list_fields(Tuning& tuning, std::vector<Field>& fields) {
                 {
                     {"first_states", &tuning.first_states},
                     {"state_growth", &tuning.state_growth},
+                    {"numeric_growth", &tuning.numeric_growth},
                     {"first_sweep_share", &tuning.first_sweep_share},
                     {"wide_share", &tuning.wide_share},
                     {"numeric_share", &tuning.numeric_share},
@@ -136,7 +137,7 @@ void list_fields(Tuning& tuning, std::vector<Field>& fields) {
                     {"runaway_losses", &tuning.runaway_losses},
                     {"fence_margin", &tuning.fence_margin},
                     {"fence_steepness", &tuning.fence_steepness},
-                    {"numeric_floor_spreads", &tuning.numeric_floor_spreads},
+                    {"trusted_error", &tuning.trusted_error},
                     {"diverging_error", &tuning.diverging_error},
                     {"most_numeric_degree", &tuning.most_numeric_degree},
                     {"perturbation_tries", &tuning.perturbation_tries},

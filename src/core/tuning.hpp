@@ -72,7 +72,7 @@ struct FitTuning {
   // What a hinge multiplies it by, besides the square of its largest value.
   double penalty_per_hinge = 2.0;
   // The same for a hinge of a numeric variable, whose bumps would mislead the search for actions,
-  double penalty_per_numeric_hinge = 200;
+  double penalty_per_numeric_hinge = 30;
   // and for its line or parabola.
   double penalty_per_smooth_factor = 0.1;
   // A term enters if it explains this many observations' worth of the residual. By chance alone,
@@ -114,6 +114,8 @@ struct Tuning {
   double first_states = 4096;
   // See first_states.
   double state_growth = 1.5;
+  // The same with numeric actions, whose sample has further to travel.
+  double numeric_growth = 1.3;
   // The first sweep sees only where the baselines go, so it has this share of N.
   double first_sweep_share = 0.3;
   // The share of N for a model with too many actions to list.
@@ -221,15 +223,15 @@ struct Tuning {
   // An episode has run away once its losses rise beyond this many times those of the first steps.
   double runaway_losses = 30;
   // The fence stands this share of a numeric variable's sampled range outside that range,
-  double fence_margin = 1;
+  double fence_margin = 0.7;
   // and a whole range further out it is this many ranges of the targets high.
   double fence_steepness = 16;
-  // Within it, a prediction is trusted down to this many standard deviations below all targets.
-  double numeric_floor_spreads = 1;
+  // Within it, a fit whose error is under this share of the spread is trusted below all targets.
+  double trusted_error = 0.01;
   // A pass diverges once a held-out error is this many times the spread of a step's loss.
-  double diverging_error = 2;
+  double diverging_error = 10;
   // No term grows faster than this power of the numeric variables.
-  int most_numeric_degree = 2;
+  int most_numeric_degree = 3;
   // Tries at a small change that is feasible.
   int perturbation_tries = 6;
   // The jumps of an episode to earlier, rare states. With 0 there are none, not even at its start.

@@ -57,8 +57,6 @@ TEST(RddlFaults, BadExpressionsAreNamed) {
 TEST(RddlFaults, BadModelsAreNamed) {
   const std::string on = Sketch().fluents;
   const std::vector<std::pair<Sketch, std::string>> table{
-      {{.fluents = "on : {state-fluent, real};"}, "'on' is a real-valued state fluent"},
-      {{.actions = "go : {action-fluent, real};"}, "'go' is a real-valued action fluent"},
       {{.fluents = on + "seen : {observ-fluent, bool};"}, "partial observation"},
       {{.fluents = on + on}, "'on' is declared twice"},
       {{.actions = ""}, "no action variables"},

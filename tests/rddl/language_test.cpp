@@ -113,7 +113,7 @@ TEST(RddlLanguage, IntegerRangesComeFromConstraintsDefinitionsOrTheUser) {
                 .sections =
                     "state-invariants { x > -3; 2 * x <= 9; };"
                     "action-preconditions { u >= 0; ~(x + u > 4); };"};
-  EXPECT_THAT(sketch.error(), HasSubstr("z(a) has no upper bound"));
+  EXPECT_EQ(sketch.load()->info().states[2].kind, Variable::Kind::count);
   sketch.overrides = {{"z", "0..5"}, {"z(c)", "-1..1"}};
   const auto model = sketch.load();
   const auto range_of = [](const Variable& variable) {
@@ -128,12 +128,21 @@ TEST(RddlLanguage, IntegerRangesComeFromConstraintsDefinitionsOrTheUser) {
 TEST(RddlLanguage, ACountWithNoLowerBoundStartsAtZeroWithAWarning) {
   std::vector<std::string> warnings;
   const auto model = Sketch{.fluents = "n : {state-fluent, int, default = 2};",
-                            .cpfs = "n' = n - go;",
+                            .cpfs = "n' = n - go * (n > 0);",
                             .sections = "action-preconditions { n + go <= 4; };"}
                          .load(warnings);
   EXPECT_EQ(model->info().states[0].size, 5);
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("bounds 'n' from below; taking 0")));
-  EXPECT_THAT(input_error_of([&] { listed_step(*model, {0}, {1}); }), HasSubstr("n' is -1"));
+}
+
+TEST(RddlLanguage, AnIntegerThatPlayTakesBelowZeroHasNoLowerBound) {
+  std::vector<std::string> warnings;
+  const auto model = Sketch{.fluents = "n : {state-fluent, int, default = 0};",
+                            .cpfs = "n' = n - go;",
+                            .sections = "action-preconditions { n + go <= 4; };"}
+                         .load(warnings);
+  EXPECT_EQ(model->info().states[0].low(), -Variable::kUnbounded);
+  EXPECT_TRUE(warnings.empty());
 }
 
 TEST(RddlLanguage, SetOverridesTheInstance) {

@@ -226,11 +226,14 @@ class SweepPass {
       sweep_.fit.errors[stage] = fit.held_out_error;
       sweep_.fit.spreads[stage] = fit.spread;
     }
-    if (has_numeric(info_.states)) fence_in(stage, targets, fit.sum);
+    if (needs_fence(info_.states)) fence_in(stage, targets, fit.sum);
     sweep_.policy.stages[stage].value = fit.sum;
-    sweep_.policy.stages[stage].floor =
-        fit.lowest_target -
-        (has_numeric(info_.states) ? tuning.numeric_floor_spreads * fit.spread : 0.0);
+    sweep_.policy.stages[stage].floor = fit.lowest_target;
+    if (needs_fence(info_.states)) {
+      // A fit that is all but exact may promise more than any sampled state has.
+      sweep_.policy.stages[stage].floor -=
+          std::max(0.0, fit.spread - fit.error / tuning.trusted_error);
+    }
   }
 
   void fence_in(int stage, std::span<const double> targets, TermSum& value) const {
@@ -266,7 +269,7 @@ void begin_backward_pass(HdmrRun& run, const SweepPlan& plan,
   sweep.policy = {HdmrPolicy::Kind::expansion, std::move(merges),
                   std::vector<StageTables>(horizon + 1), plan.tuning.search};
   // An unbounded variable could take a prediction down without end.
-  if (has_numeric(run.model.info().states)) sweep.policy.search.trust_below_floor = 0.0;
+  if (needs_fence(run.model.info().states)) sweep.policy.search.trust_below_floor = 0.0;
   sweep.fit.errors.assign(horizon, std::numeric_limits<double>::quiet_NaN());
   sweep.fit.spreads = sweep.fit.errors;
 }

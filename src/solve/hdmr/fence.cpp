@@ -1,17 +1,23 @@
 #include "solve/hdmr/fence.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "solve/hdmr/state_spread.hpp"
 
 namespace hdmr_adp {
 
+bool needs_fence(Space space) {
+  return std::ranges::any_of(
+      space, [](const Variable& variable) { return std::isinf(variable.high() - variable.low()); });
+}
+
 void add_fence(Space space, const Design& design, std::span<const double> targets,
                const Tuning& tuning, TermSum& sum) {
   std::vector<Term> terms = sum.tree->terms();
   const double height = tuning.fence_steepness * inner_range(targets);
   for (int v = 0; v < std::ssize(space) && height > 0.0; ++v) {
-    if (!space[v].is_numeric()) continue;
+    if (!needs_fence(space.subspan(v, 1))) continue;
     const NumericCells& cells = design.numeric_cells()[v];
     const double width = static_cast<double>(cells.edges.back()) - cells.lowest;
     const auto add = [&](Factor::Kind kind, double knot) {

@@ -11,6 +11,9 @@
 
 namespace hdmr_adp {
 
+// Only a variable that lacks a bound gets one.
+bool needs_fence(Space space);
+
 // Appends the terms to those of `sum`. They are the only squared hinges of numeric variables.
 void add_fence(Space space, const Design& design, std::span<const double> targets,
                const Tuning& tuning, TermSum& sum);

@@ -76,7 +76,8 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
       tuning.most_recorded_values / (info.states.size() + info.actions.size());
 
   // The states that one stage is fitted on. A stationary model shares them between its stages.
-  double states = tuning.first_states * std::pow(tuning.state_growth, sweep);
+  double states = tuning.first_states *
+                  std::pow(numeric_actions ? tuning.numeric_growth : tuning.state_growth, sweep);
   if (sweep == 0) states *= tuning.first_sweep_share;
   if (wide_actions) states *= tuning.wide_share;
   if (numeric_actions)
