@@ -46,6 +46,8 @@ COLUMNS = [
         sweeps=3,
         episodes=1000,
     ),
+    Column("airline", "airline, 4 spokes", "--model {cases}/operations/airline_4_accept.rddl", 3),
+    Column("regulator", "regulator", "--model {cases}/real/regulator.rddl", 2, episodes=200),
 ]
 
 INVENTORIES = ("lost-sales", "replenishment")
@@ -73,4 +75,11 @@ ROWS = [
     Row("no-jumps", "no jumps to rare states", "jumps_per_episode=0"),
     Row("no-carrying", "no states carried between sweeps", "carry_spacing=0"),
     Row("no-leaders", "all actions tried at every stage", "leaders=0"),
+    Row("no-averaging", "fresh draws not averaged out", "averages_fresh=0", columns=("airline",)),
+    Row("no-prior", "V fitted, not its change", "staged_prior_share=0", columns=("airline",)),
+    Row("rare-reviews", "rare review stages", "staged_review_growth=0.75", columns=("airline",)),
+    Row("no-displacement", "no displaced jumps", "least_displacement=0", columns=("regulator",)),
+    Row("no-restarts", "runaway episodes kept", "runaway_losses=0", columns=("regulator",)),
+    Row("no-fence", "no fence", "fence_steepness=0", columns=("regulator",)),
+    Row("hard-floor", "no trust below the floor", "trusted_error=1e-9", columns=("regulator",)),
 ]

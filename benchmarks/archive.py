@@ -6,7 +6,6 @@ only our simulator plays, at random. The gap is in standard errors of the differ
 """
 
 import math
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -23,7 +22,7 @@ from harness import (
     open_bench,
     positive,
 )
-from rddl_simulator import make_environment
+from rddl_simulator import make_environment, mean_and_ci95
 
 OLD_COMPETITIONS = ("2011", "2014", "2018")
 LEAST_GYM_EPISODES, MOST_GYM_EPISODES, OUR_EPISODES = 5, 200, 400
@@ -41,7 +40,7 @@ def gym_noop(model: tuple[str, ...], seconds: float) -> list[float]:
             totals[-1] += environment.discount**stage * float(reward)
             if terminated or truncated:
                 break
-    return [statistics.fmean(totals), 1.96 * statistics.stdev(totals) / math.sqrt(len(totals))]
+    return mean_and_ci95(totals)
 
 
 def play(bench: Bench, model: tuple[str, ...], seconds: float) -> Json:

@@ -5,16 +5,11 @@ JaxPlan runs with the settings that it ships for each domain, but with no limit 
 compilation is not counted. Needs `pip install pyrddlgym-jax==3.1`.
 """
 
-import math
-import os
-import statistics
-import subprocess
 import sys
 from functools import partial
 from importlib.resources import files
 
 from harness import (
-    LOCAL_MPI,
     Bench,
     BenchmarkError,
     Json,
@@ -28,7 +23,7 @@ from harness import (
     positive,
 )
 from quality_real import real_model
-from rddl_simulator import gym_total, make_environment
+from rddl_simulator import gym_estimate, make_environment, mean_and_ci95
 
 SETTINGS = {
     "reservoir": "Reservoir_Continuous_drp.cfg",
@@ -37,10 +32,6 @@ SETTINGS = {
 }
 INSTANCE = 3
 RANKS = 2
-
-
-def summary(totals: list[float]) -> list[float]:
-    return [statistics.fmean(totals), 1.96 * statistics.stdev(totals) / math.sqrt(len(totals))]
 
 
 def their_totals(bench: Bench, domain: str, seconds: float, episodes: int) -> Json:
@@ -56,21 +47,13 @@ def their_totals(bench: Bench, domain: str, seconds: float, episodes: int) -> Js
     trainer = planner.JaxBackpropPlanner(rddl=environment.model, **planning)
     agent = planner.JaxOfflineController(trainer, **training)
     totals = [agent.evaluate(environment, seed=seed)["mean"] for seed in range(episodes)]
-    return {"total": summary([float(total) for total in totals])}
+    return {"total": mean_and_ci95([float(total) for total in totals])}
 
 
 def our_totals(bench: Bench, domain: str, seconds: float, episodes: int) -> Json:
     model, policy = real_model(bench, domain, INSTANCE), bench.results / f"{domain}.h5"
     bench.solve(policy, *model, "--time-limit", seconds, ranks=RANKS)
-    environment = make_environment(model, enforce_action_constraints=True)
-    with subprocess.Popen(
-        [bench.program, "act", policy],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=LOCAL_MPI | os.environ,
-    ) as act:
-        return {"total": summary([gym_total(environment, act, seed) for seed in range(episodes)])}
+    return {"total": gym_estimate(bench, model, policy, episodes)}
 
 
 def main() -> int:

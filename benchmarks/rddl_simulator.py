@@ -20,6 +20,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from harness import (
@@ -74,10 +75,11 @@ def gym_total(environment: Any, act: subprocess.Popen[str], seed: int) -> float:
     return total
 
 
-def agreement(bench: Bench, model: Sequence[str], episodes: int) -> Json:
-    policy = bench.results / "policy.h5"
-    bench.solve(policy, *model, "--sweeps", 1)
-    ours = bench.run("simulate", policy, "--episodes", 4 * episodes, "--seed", UNSEEN_SEED)
+def mean_and_ci95(totals: Sequence[float]) -> list[float]:
+    return [statistics.fmean(totals), 1.96 * statistics.stdev(totals) / math.sqrt(len(totals))]
+
+
+def gym_estimate(bench: Bench, model: Sequence[str], policy: Path, episodes: int) -> list[float]:
     environment = make_environment(model, enforce_action_constraints=True)
     with subprocess.Popen(
         [bench.program, "act", policy],
@@ -86,10 +88,16 @@ def agreement(bench: Bench, model: Sequence[str], episodes: int) -> Json:
         text=True,
         env=LOCAL_MPI | os.environ,
     ) as act:
-        totals = [gym_total(environment, act, seed) for seed in range(episodes)]
+        return mean_and_ci95([gym_total(environment, act, seed) for seed in range(episodes)])
+
+
+def agreement(bench: Bench, model: Sequence[str], episodes: int) -> Json:
+    policy = bench.results / "policy.h5"
+    bench.solve(policy, *model, "--sweeps", 1)
+    ours = bench.run("simulate", policy, "--episodes", 4 * episodes, "--seed", UNSEEN_SEED)
+    other = gym_estimate(bench, model, policy, episodes)
     policy.unlink()
-    ci95 = 1.96 * statistics.stdev(totals) / math.sqrt(episodes)
-    return {"ours": [ours["mean_total"], ours["ci95"]], "other": [statistics.mean(totals), ci95]}
+    return {"ours": [ours["mean_total"], ours["ci95"]], "other": other}
 
 
 def noop(bench: Bench, published: dict[str, str]) -> Json:

@@ -72,7 +72,7 @@ struct FitTuning {
   // What a hinge multiplies it by, besides the square of its largest value.
   double penalty_per_hinge = 2.0;
   // The same for a hinge of a numeric variable, whose bumps would mislead the search for actions,
-  double penalty_per_numeric_hinge = 30;
+  double penalty_per_numeric_hinge = 100;
   // and for its line or parabola.
   double penalty_per_smooth_factor = 0.1;
   // A term enters if it explains this many observations' worth of the residual. By chance alone,

@@ -17,7 +17,8 @@ HYDRO = ("--model", ROOT / "examples" / "hydro.rddl")
 def write(hdmr, variables, cpfs, reward, horizon, preconditions=""):
     rules = f"action-preconditions {{ {preconditions} }};" if preconditions else ""
     (hdmr.folder / "m.rddl").write_text(
-        f"domain d {{ pvariables {{ {variables} }}; cpfs {{ {cpfs} }}; reward = {reward}; {rules} }}"
+        f"domain d {{ pvariables {{ {variables} }}; cpfs {{ {cpfs} }};"
+        f"reward = {reward}; {rules} }}"
         f"instance i {{ domain = d; horizon = {horizon}; discount = 1.0; }}"
     )
     return ("--model", "m.rddl")
