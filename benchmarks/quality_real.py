@@ -28,7 +28,7 @@ def beside_planners(reference: int, _mean: float) -> dict[str, str]:
 
 def real_rows(bench: Bench) -> Iterator[PolicyRow]:
     for name, optimum in (("regulator", -278.1737), ("growth", -27.0288)):
-        model = ("--model", str(bench.cases / "real" / f"{name}.rddl"))
+        model: tuple[str, ...] = ("--model", str(bench.cases / "real" / f"{name}.rddl"))
         yield PolicyRow(f"real-{name}", model, beside("optimum", optimum), endless=name == "growth")
     for domain, references in PLANNERS.items():
         for instance, reference in references.items():
