@@ -1,6 +1,7 @@
 // Sizes and names for a product of variables.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <span>
 #include <string>
@@ -44,5 +45,10 @@ std::string value_text(const Variable& variable, Value value);
 
 // For messages: "{stock=3, open=true}". In a large space, only what differs from the defaults.
 std::string describe(Space space, Values point);
+
+// Whether it lacks a bound, on either side.
+inline bool is_unbounded(const Variable& variable) {
+  return std::isinf(variable.high() - variable.low());
+}
 
 }  // namespace hdmr_adp

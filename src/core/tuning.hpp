@@ -5,62 +5,9 @@
 #include <string>
 #include <string_view>
 
+#include "core/search_tuning.hpp"
+
 namespace hdmr_adp {
-
-// How a policy turns its expansions into a decision. A policy file lists the fields that differ
-// from the values here, so these never change: give a new default where Tuning declares `search`.
-struct SearchTuning {
-  // Up to this many feasible actions are simply tried, one by one.
-  int most_listed_actions = 256;
-  // A prediction v below the least loss f in the sample counts as f + trust_below_floor * (v - f).
-  double trust_below_floor = 0.01;
-  // Descents on the advantage that start a search; with 0, it starts from the default action.
-  int proposal_starts = 4;
-  // The points that those descents yield.
-  int proposal_candidates = 16;
-  // Descents of the greedy rule, which has no look-ahead to mend them.
-  int greedy_starts = 8;
-  // The most rounds of local search on Q.
-  int search_rounds = 6;
-  // Changes of one variable that a round tries.
-  int most_single_moves = 64;
-  // An ordered variable may move by any distance up to this, and by powers of two beyond it.
-  int nearby_values = 8;
-  // The most changes in one chain.
-  int longest_chain = 12;
-  // This many raises are each paired with this many cuts.
-  int swap_width = 5;
-  // With numeric actions: random starts, where some variables are not graded or no other is
-  // feasible.
-  int random_starts = 4;
-  // The most descents, with a scan between each two.
-  int most_descents = 3;
-  // The most iterations of a descent: this many,
-  int descent_iterations = 8;
-  // and this many more for each graded variable.
-  double iterations_per_variable = 1.5;
-  // It ends after this many iterations that gain nothing,
-  int descent_failures = 3;
-  // which includes gains under this share of the largest one.
-  double negligible_gain = 0.003;
-  // How far its first probes lie, as a share of each variable's scale.
-  double first_radius = 0.02;
-  // They move closer by this factor after each failure.
-  double radius_shrinkage = 5;
-  // Where Q is straight, its first step is this many radii long.
-  double straight_radii = 5;
-  // Whether a model's Branching is used.
-  int uses_branches = 0;
-  // Whether a model's clocks stand for the stage, each stage then having its own sample.
-  int follows_clocks = 0;
-  // Whether actions that change nothing are left out, and a search tries only values that the
-  // model's preconditions leave open.
-  int follows_preconditions = 0;
-  // The infeasible actions that each step of a search repairs rather than drops.
-  int most_repairs = 0;
-
-  bool operator==(const SearchTuning&) const = default;
-};
 
 // How an expansion is fitted.
 struct FitTuning {
@@ -77,9 +24,11 @@ struct FitTuning {
   // What a hinge multiplies it by, besides the square of its largest value.
   double penalty_per_hinge = 2.0;
   // The same for a hinge of a numeric variable, whose bumps would mislead the search for actions,
-  double penalty_per_numeric_hinge = 100;
-  // and for its line or parabola.
-  double penalty_per_smooth_factor = 0.1;
+  double penalty_per_numeric_hinge = 150;
+  // for its line or parabola,
+  double penalty_per_smooth_factor = 20;
+  // and for those of one that lacks a bound, where they must shape the loss-to-go far out.
+  double penalty_per_unbounded_factor = 0.1;
   // A term enters if it explains this many observations' worth of the residual. By chance alone,
   // the best of many useless terms explains about as much.
   double chance_gain = 4.0;
@@ -168,6 +117,8 @@ struct Tuning {
   int spare_terms = 32;
   // A round tries this share of the allowed number of terms.
   double short_list_share = 0.4;
+  // With clocks, V is additive until a stage has this many states for each pair of variables.
+  double states_per_pair = 12;
   // The most rounds of new terms at one stage.
   int value_rounds = 4;
   // After a review stage with n stages left, the next has n + 1 + review_growth * n left.
@@ -227,16 +178,22 @@ struct Tuning {
   double most_target_spreads = 100;
   // An episode has run away once its losses rise beyond this many times those of the first steps.
   double runaway_losses = 30;
-  // The fence stands this share of a numeric variable's sampled range outside that range,
-  double fence_margin = 0.7;
+  // The fence stands this share of a variable's sampled range outside that range in sweep 0,
+  double fence_margin = 1;
+  // a share that falls by this factor with each sweep, as the sample settles,
+  double margin_shrinkage = 0.87;
   // and a whole range further out it is this many ranges of the targets high.
   double fence_steepness = 16;
   // Within it, a fit whose error is under this share of the spread is trusted below all targets.
   double trusted_error = 0.01;
   // A pass diverges once a held-out error is this many times the spread of a step's loss.
-  double diverging_error = 10;
+  double diverging_error = 2;
+  // That multiple grows by this factor with each sweep.
+  double tolerance_growth = 1.35;
   // No term grows faster than this power of the numeric variables.
   int most_numeric_degree = 3;
+  // It is one less on fewer states than this.
+  double states_for_full_degree = 2500;
   // Tries at a small change that is feasible.
   int perturbation_tries = 6;
   // The jumps of an episode to earlier, rare states. With 0 there are none, not even at its start.

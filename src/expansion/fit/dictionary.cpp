@@ -26,7 +26,7 @@ std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values s
 }  // namespace
 
 Dictionary::Dictionary(const Design& design)
-    : tuning_(design.tuning()), numeric_(design.numeric_cells()) {
+    : tuning_(design.tuning()), numeric_(design.numeric_cells()), space_(design.space()) {
   const Space space = design.space();
   const std::vector<std::int64_t> all_counts = design.cell_counts();
   std::span<const std::int64_t> cell_counts = all_counts;
@@ -123,9 +123,12 @@ double Dictionary::penalty_growth(const Factor& factor) const {
   const auto size_at = [&](Value end) { return std::abs(factor.at(end)); };
   const double reach =
       std::max({1.0F, size_at(lowest_[factor.variable]), size_at(highest_[factor.variable])});
-  const double growth = !factor.is_numeric() ? tuning_.penalty_per_hinge
-                        : factor.is_smooth() ? tuning_.penalty_per_smooth_factor
-                                             : tuning_.penalty_per_numeric_hinge;
+  double growth =
+      factor.is_numeric() ? tuning_.penalty_per_numeric_hinge : tuning_.penalty_per_hinge;
+  if (factor.is_smooth()) {
+    growth = is_unbounded(space_[factor.variable]) ? tuning_.penalty_per_unbounded_factor
+                                                   : tuning_.penalty_per_smooth_factor;
+  }
   return growth * reach * reach;
 }
 

@@ -53,6 +53,7 @@ class Dictionary {
 
   FitTuning tuning_;
   std::span<const NumericCells> numeric_;
+  Space space_;
   std::vector<Factor> factors_;
   Bins bins_;
   std::vector<Value> lowest_, highest_;  // seen, by variable

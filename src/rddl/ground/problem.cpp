@@ -10,6 +10,7 @@
 #include "model/validation.hpp"
 #include "rddl/ground/clocks.hpp"
 #include "rddl/ground/endings.hpp"
+#include "rddl/ground/ground_fluents.hpp"
 #include "rddl/ground/grounder.hpp"
 #include "rddl/ground/inequalities.hpp"
 #include "rddl/ground/resolver.hpp"
@@ -21,65 +22,6 @@ namespace {
 
 constexpr int kNarrowingRounds = 8;
 constexpr double kLargestInteger = 1e15;
-
-// One state or action variable.
-struct GroundFluent {
-  const Fluent* fluent;
-  std::uint64_t grounding;
-
-  bool is_integer() const { return fluent->range == Fluent::Range::integer; }
-  bool is_real() const { return fluent->range == Fluent::Range::real; }
-  // The initial value of a state, or the default of an action.
-  double value() const { return fluent->value_at(grounding); }
-};
-
-std::vector<GroundFluent> ground_fluents(const Schema& schema, Role role, Location domain) {
-  const std::string_view kind = role == Role::state ? "state" : "action";
-  std::vector<GroundFluent> variables;
-  for (const Fluent& fluent : schema.fluents) {
-    if (fluent.role != role) continue;
-    if (variables.size() + fluent.groundings > kMaxVariables) {
-      fail_at(fluent.location,
-              fmt::format("'{}' brings the number of {} variables to {}; the limit is {}",
-                          fluent.name, kind, variables.size() + fluent.groundings, kMaxVariables));
-    }
-    for (std::uint64_t i = 0; i < fluent.groundings; ++i) variables.push_back({&fluent, i});
-  }
-  if (variables.empty()) {
-    fail_at(domain, fmt::format("the model has no {0} variables: it needs a {0}-fluent, and "
-                                "objects for that fluent's parameters",
-                                kind));
-  }
-  return variables;
-}
-
-std::vector<double> values_of(const std::vector<GroundFluent>& variables) {
-  std::vector<double> values;
-  values.reserve(variables.size());
-  for (const GroundFluent& variable : variables) values.push_back(variable.value());
-  return values;
-}
-
-// The initial value and those that a definition can pass on unchanged, as far as floats lose them.
-std::vector<double> inexact_constants(const Graph& graph, NodeId definition, double initial) {
-  constexpr std::size_t kMostVisited = 64;
-  std::vector<double> numbers{initial};
-  std::vector<NodeId> open{definition};
-  for (std::size_t i = 0; i < std::min(open.size(), kMostVisited); ++i) {
-    const Node& node = graph[open[i]];
-    if (node.op == Op::constant) numbers.push_back(node.value);
-    const bool branches = node.op == Op::select || node.op == Op::pick;
-    if (branches || node.op == Op::minimum || node.op == Op::maximum) {
-      open.insert(open.end(), node.arguments.begin() + (branches ? 1 : 0), node.arguments.end());
-    }
-  }
-  std::erase_if(numbers, [](double number) {
-    return static_cast<float>(number) == number || std::isnan(number);
-  });
-  std::ranges::sort(numbers);
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
-  return numbers;
-}
 
 class ProblemBuilder {
  public:

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/keys.hpp"
-#include "solve/hdmr/exploration.hpp"
+#include "solve/hdmr/action_changes.hpp"
 
 namespace hdmr_adp {
 namespace {

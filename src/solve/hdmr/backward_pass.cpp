@@ -82,7 +82,9 @@ class SweepPass {
     double usual = 0.0;
     for (int left = 1; left <= kLastStages; ++left)
       usual = std::max(usual, spreads[info_.horizon - left] / left);
-    return usual > 0.0 && sweep_.fit.errors[stage] > plan_.tuning.diverging_error * usual;
+    return usual > 0.0 && sweep_.fit.errors[stage] >
+                              plan_.tuning.diverging_error *
+                                  std::pow(plan_.tuning.tolerance_growth, plan_.sweep) * usual;
   }
 
   // The stages before `source` look ahead only as far as it does.
@@ -168,9 +170,9 @@ class SweepPass {
   }
 
   bool suits_value(const Term& term) const {
-    return std::ssize(term) <= run_.options.max_order &&
+    return std::ssize(term) <= (plan_.additive ? 1 : run_.options.max_order) &&
            (std::ranges::none_of(term, &Factor::is_numeric) ||
-            degree_of(term) <= plan_.tuning.most_numeric_degree) &&
+            degree_of(term) <= plan_.numeric_degree) &&
            std::ranges::all_of(term,
                                [&](const Factor& factor) { return plan_.fits(factor.variable); }) &&
            has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
@@ -263,7 +265,7 @@ class SweepPass {
       value.weights.insert(value.weights.end(), next.weights.begin() + std::ssize(value.weights),
                            next.weights.end());
     } else {
-      add_fence(info_.states, sample_->design, targets, plan_.tuning, value);
+      add_fence(info_.states, sample_->design, targets, plan_, value);
     }
   }
 
@@ -288,6 +290,9 @@ void begin_backward_pass(HdmrRun& run, const SweepPlan& plan,
                   std::vector<StageTables>(horizon + 1), plan.tuning.search};
   // An unbounded variable could take a prediction down without end.
   if (needs_fence(run.model.info().states)) sweep.policy.search.trust_below_floor = 0.0;
+  // With clocks a stage's sample is narrow, and a floor under it would hold the next policy there.
+  if (!plan.clocks.empty() && !has_numeric(run.model.info().states))
+    sweep.policy.search.trust_below_floor = 1.0;
   sweep.fit.errors.assign(horizon, std::numeric_limits<double>::quiet_NaN());
   sweep.fit.spreads = sweep.fit.errors;
 }

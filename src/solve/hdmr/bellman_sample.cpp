@@ -6,6 +6,7 @@
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "policy/hdmr/lookahead.hpp"
+#include "solve/hdmr/action_changes.hpp"
 #include "solve/hdmr/displacer.hpp"
 #include "solve/hdmr/exploration.hpp"
 #include "solve/hdmr/visits.hpp"

@@ -27,8 +27,9 @@ std::vector<bool> uncertain_variables(const Model& model, int stage, Values stat
 std::vector<MergedCoordinate> choose_merged_coordinates(const HdmrRun& run, const SweepPlan& plan) {
   const FitTuning& tuning = plan.tuning.fit;
   const ModelInfo& info = run.model.info();
-  if (run.state.latest->is_aimless() || is_numeric(info) || run.options.max_order < 3 ||
-      tuning.most_merges == 0 || mergeable_variables(info.states, tuning).size() < 2) {
+  if (run.state.latest->is_aimless() || is_numeric(info) || plan.additive ||
+      run.options.max_order < 3 || tuning.most_merges == 0 ||
+      mergeable_variables(info.states, tuning).size() < 2) {
     return {};
   }
   const int stage = plan.typical_stage();

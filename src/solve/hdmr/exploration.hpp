@@ -1,5 +1,6 @@
 // Samples the states for a sweep: the policies' own visits, with some actions changed at random
-// and some episodes moved to rarely seen states. All of them are states that the model can reach.
+// and some episodes moved to rarely seen states. All of them are states that the model can reach,
+// unless it has a real variable that lacks a bound.
 #pragma once
 
 #include "model/stepper.hpp"
@@ -24,13 +25,5 @@ void restart_overflowed(EpisodeBatch& batch, bool any_stage, Random& random);
 
 // The share of an episode's actions that exploration changes, by its place in a chunk.
 double exploration_rate(const Tuning& tuning, int episode);
-
-// Replaces a feasible action by a random one, or perturbs it.
-void change_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
-                   std::span<Value> action);
-
-// Changes a variable or two of a feasible action, if a few tries find a change that is feasible.
-void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
-                    std::span<Value> action);
 
 }  // namespace hdmr_adp

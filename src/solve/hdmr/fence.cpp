@@ -7,17 +7,16 @@
 
 namespace hdmr_adp {
 
-bool needs_fence(Space space) {
-  return std::ranges::any_of(
-      space, [](const Variable& variable) { return std::isinf(variable.high() - variable.low()); });
-}
+bool needs_fence(Space space) { return std::ranges::any_of(space, is_unbounded); }
 
 void add_fence(Space space, const Design& design, std::span<const double> targets,
-               const Tuning& tuning, TermSum& sum) {
+               const SweepPlan& plan, TermSum& sum) {
   std::vector<Term> terms = sum.tree->terms();
+  const Tuning& tuning = plan.tuning;
+  const double margin = tuning.fence_margin * std::pow(tuning.margin_shrinkage, plan.sweep);
   const double height = tuning.fence_steepness * inner_range(targets);
   for (int v = 0; v < std::ssize(space) && height > 0.0; ++v) {
-    if (!needs_fence(space.subspan(v, 1))) continue;
+    if (!is_unbounded(space[v])) continue;
     const NumericCells& cells = design.numeric_cells()[v];
     const double width = static_cast<double>(cells.edges.back()) - cells.lowest;
     const auto add = [&](Factor::Kind kind, double knot) {
@@ -25,8 +24,8 @@ void add_fence(Space space, const Design& design, std::span<const double> target
       terms.push_back({{v, kind, value_holding(knot), cells.unit}});
       sum.weights.push_back(static_cast<float>(height / std::pow(width * cells.unit, 2)));
     };
-    add(Factor::Kind::below_squared, cells.lowest - tuning.fence_margin * width);
-    add(Factor::Kind::above_squared, cells.edges.back() + tuning.fence_margin * width);
+    add(Factor::Kind::below_squared, cells.lowest - margin * width);
+    add(Factor::Kind::above_squared, cells.edges.back() + margin * width);
   }
   sum.tree = std::make_shared<const TermTree>(std::move(terms));
 }

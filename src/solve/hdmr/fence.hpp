@@ -8,6 +8,7 @@
 #include <span>
 
 #include "expansion/fit/design.hpp"
+#include "solve/hdmr/sweep_plan.hpp"
 
 namespace hdmr_adp {
 
@@ -16,7 +17,7 @@ bool needs_fence(Space space);
 
 // Appends the terms to those of `sum`. They are the only squared hinges of numeric variables.
 void add_fence(Space space, const Design& design, std::span<const double> targets,
-               const Tuning& tuning, TermSum& sum);
+               const SweepPlan& plan, TermSum& sum);
 
 std::shared_ptr<const TermTree> without_fence(std::shared_ptr<const TermTree> tree);
 

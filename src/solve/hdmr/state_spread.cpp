@@ -28,7 +28,7 @@ StateSpread::StateSpread(Space space, Values states) : measures_(space.size()) {
         quantile_of(numbers, 0.5),
         (quantile_of(numbers, 0.9) - quantile_of(numbers, 0.1)) / kDeviationsBetweenTenths,
         numbers.front(), numbers.back()};
-    measure.can_stray = measure.spread > 0.0 && std::isinf(space[v].high() - space[v].low());
+    measure.can_stray = measure.spread > 0.0 && is_unbounded(space[v]);
     if (!measure.can_stray) continue;
     measure.least = std::max(measure.least, measure.median - kSpreadsToStray * measure.spread);
     measure.greatest =

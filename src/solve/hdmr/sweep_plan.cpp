@@ -148,6 +148,9 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
 void SweepPlan::size_terms(const ModelInfo& info, double states) {
   const double terms = (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
                        std::pow(states, tuning.term_exponent);
+  const auto fitted = static_cast<double>(info.states.size() - clocks.size() - averaged.size());
+  additive = !clocks.empty() && states < tuning.states_per_pair * fitted * (fitted - 1) / 2;
+  numeric_degree = tuning.most_numeric_degree - (states < tuning.states_for_full_degree ? 1 : 0);
   const auto numeric = std::ranges::count_if(info.states, &Variable::is_numeric);
   const double pairs =
       numeric <= tuning.most_paired_variables ? numeric * (numeric + 1.0) / 2 : 0.0;

@@ -47,6 +47,8 @@ struct SweepPlan {
   int stride = 1;                    // an episode records every stride-th state
   int slots = 0;                     // states recorded in an episode
 
+  bool additive = false;  // the value has no terms of several factors
+  int numeric_degree = 0;
   std::size_t value_terms = 0;
   std::size_t advantage_terms = 0;
   std::size_t advantage_states = 0;

@@ -1,0 +1,59 @@
+#include "rddl/ground/ground_fluents.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/validation.hpp"
+
+namespace hdmr_adp::rddl {
+
+std::vector<GroundFluent> ground_fluents(const Schema& schema, Role role, Location domain) {
+  const std::string_view kind = role == Role::state ? "state" : "action";
+  std::vector<GroundFluent> variables;
+  for (const Fluent& fluent : schema.fluents) {
+    if (fluent.role != role) continue;
+    if (variables.size() + fluent.groundings > kMaxVariables) {
+      fail_at(fluent.location,
+              fmt::format("'{}' brings the number of {} variables to {}; the limit is {}",
+                          fluent.name, kind, variables.size() + fluent.groundings, kMaxVariables));
+    }
+    for (std::uint64_t i = 0; i < fluent.groundings; ++i) variables.push_back({&fluent, i});
+  }
+  if (variables.empty()) {
+    fail_at(domain, fmt::format("the model has no {0} variables: it needs a {0}-fluent, and "
+                                "objects for that fluent's parameters",
+                                kind));
+  }
+  return variables;
+}
+
+std::vector<double> values_of(const std::vector<GroundFluent>& variables) {
+  std::vector<double> values;
+  values.reserve(variables.size());
+  for (const GroundFluent& variable : variables) values.push_back(variable.value());
+  return values;
+}
+
+std::vector<double> inexact_constants(const Graph& graph, NodeId definition, double initial) {
+  constexpr std::size_t kMostVisited = 64;
+  std::vector<double> numbers{initial};
+  std::vector<NodeId> open{definition};
+  for (std::size_t i = 0; i < std::min(open.size(), kMostVisited); ++i) {
+    const Node& node = graph[open[i]];
+    if (node.op == Op::constant) numbers.push_back(node.value);
+    const bool branches = node.op == Op::select || node.op == Op::pick;
+    if (branches || node.op == Op::minimum || node.op == Op::maximum) {
+      open.insert(open.end(), node.arguments.begin() + (branches ? 1 : 0), node.arguments.end());
+    }
+  }
+  std::erase_if(numbers, [](double number) {
+    return static_cast<float>(number) == number || std::isnan(number);
+  });
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  return numbers;
+}
+
+}  // namespace hdmr_adp::rddl

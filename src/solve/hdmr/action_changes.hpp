@@ -1,0 +1,17 @@
+// Random changes to a policy's action, by which exploration tries what the policy would not.
+#pragma once
+
+#include "core/tuning.hpp"
+#include "model/stepper.hpp"
+
+namespace hdmr_adp {
+
+// Replaces a feasible action by a random one, or perturbs it.
+void change_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
+                   std::span<Value> action);
+
+// Changes a variable or two of a feasible action, if a few tries find a change that is feasible.
+void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
+                    std::span<Value> action);
+
+}  // namespace hdmr_adp
