@@ -36,6 +36,13 @@ tidy() {
   configure "$folder" -DHDMR_ADP_UNITY=ON -DHDMR_ADP_TESTS=ON -DHDMR_ADP_BENCHMARKS=ON \
     -DHDMR_ADP_PYTHON=ON -DPython_EXECUTABLE="$(command -v python3)" \
     -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null || return
+  # nanobind's own sources have GCC's flags and none of our headers, so they make bad neighbours.
+  python3 - "$folder/compile_commands.json" <<'PYTHON' || return
+import json, pathlib, sys
+path = pathlib.Path(sys.argv[1])
+units = [unit for unit in json.loads(path.read_text()) if "/nanobind/src/" not in unit["file"]]
+path.write_text(json.dumps(units))
+PYTHON
   for file; do
     grep -rlF --include='unity_*.cxx' "\"$root/$file\"" "$folder" || echo "$root/$file"
   done | sort -u |

@@ -250,7 +250,7 @@ void ValueIteration::refuse(const std::string& cause, const BoundedLoss& found) 
 }
 
 std::string ValueIteration::activity() const {
-  const std::string text = fmt::format("iteration {}", iterations_ + 1);
+  std::string text = fmt::format("iteration {}", iterations_ + 1);
   if (!latest_) return text;
   return fmt::format("{}, {:.8g} +- {:.2g}", text, loss_sign(info_) * latest_->loss + 0.0,
                      latest_->error_bound);

@@ -28,7 +28,9 @@ double plain_product(const Matrix& a, const Matrix& b, int i, int j) {
 
 bool factorise(const Matrix& matrix, Matrix& factor, const Communicator& comm) {
   factor.setZero(kOrder, kOrder);
-  const auto source = [&](int i, Eigen::Ref<Eigen::RowVectorXd> row) { row = matrix.row(i).head(i + 1); };
+  const auto source = [&](int i, Eigen::Ref<Eigen::RowVectorXd> row) {
+    row = matrix.row(i).head(i + 1);
+  };
   return factorise_cholesky(source, factor, comm);
 }
 

@@ -15,7 +15,7 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
 
-Sketch with_counter(std::string next, std::string reward, std::string sections = "") {
+Sketch with_counter(const std::string& next, std::string reward, const std::string& sections = "") {
   return {.fluents = "n : {state-fluent, int, default = 1};",
           .cpfs = "n' = " + next + ";",
           .reward = std::move(reward),

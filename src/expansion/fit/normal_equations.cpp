@@ -145,7 +145,7 @@ std::vector<int> NormalEquations::add_columns(const Matrix& new_rows, const Vect
   divide_rows(rows, factor_, comm_);
   Matrix schur = row_products(rows, comm_);
   Matrix corner;  // the lower triangle that the added columns give the factor
-  const std::vector<int> added = decide_on_root(comm_, [&] {
+  std::vector<int> added = decide_on_root(comm_, [&] {
     const Vector ridges = new_rows.rightCols(offered).diagonal().unaryExpr(&ridge_for);
     schur = new_rows.rightCols(offered) - schur;
     schur.diagonal() += ridges;

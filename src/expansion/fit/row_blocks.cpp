@@ -38,7 +38,8 @@ void fill_by_blocks(Matrix& matrix, const Communicator& comm, const Work& work) 
   for (const RowBlock& block : blocks) {
     if (block.owner == comm.rank()) work(block);
   }
-  for (const RowBlock& block : blocks) comm.broadcast_from(block.owner, entries_of(block.in(matrix)));
+  for (const RowBlock& block : blocks)
+    comm.broadcast_from(block.owner, entries_of(block.in(matrix)));
 }
 
 // Marks a failure with a zero on the diagonal, which the other ranks then see.
@@ -85,7 +86,8 @@ bool factorise_cholesky(const RowSource& source, Matrix& factor, const Communica
 }
 
 void divide_rows(Matrix& rows, const Matrix& factor, const Communicator& comm) {
-  fill_by_blocks(rows, comm, [&](const RowBlock& block) { divide_by_transpose(block.in(rows), factor); });
+  fill_by_blocks(rows, comm,
+                 [&](const RowBlock& block) { divide_by_transpose(block.in(rows), factor); });
 }
 
 InverseRows::InverseRows(const Matrix& factor, const Communicator& comm)

@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "parallel/communicator.hpp"
 #include "expansion/fit/matrix.hpp"
+#include "parallel/communicator.hpp"
 
 namespace hdmr_adp {
 

@@ -30,7 +30,7 @@ void add_fence(Space space, const Design& design, std::span<const double> target
   sum.tree = std::make_shared<const TermTree>(std::move(terms));
 }
 
-std::shared_ptr<const TermTree> without_fence(std::shared_ptr<const TermTree> tree) {
+std::shared_ptr<const TermTree> without_fence(const std::shared_ptr<const TermTree>& tree) {
   std::vector<Term> terms = tree->terms();
   const auto erased = std::erase_if(terms, [](const Term& term) {
     return term.size() == 1 && term[0].is_numeric() && term[0].is_squared() && !term[0].is_smooth();

@@ -19,6 +19,6 @@ bool needs_fence(Space space);
 void add_fence(Space space, const Design& design, std::span<const double> targets,
                const SweepPlan& plan, TermSum& sum);
 
-std::shared_ptr<const TermTree> without_fence(std::shared_ptr<const TermTree> tree);
+std::shared_ptr<const TermTree> without_fence(const std::shared_ptr<const TermTree>& tree);
 
 }  // namespace hdmr_adp

@@ -11,6 +11,8 @@
 #include "support/errors.hpp"
 #include "support/world.hpp"
 
+#include <numeric>
+
 namespace hdmr_adp::testing {
 namespace {
 
@@ -27,8 +29,8 @@ ChainMove surely(double loss, Value next) { return {loss, {{1.0, next}}}; }
 
 // The action and the predicted loss in every state.
 std::pair<std::vector<Value>, std::vector<double>> chain_decisions(Decider& decider, Value states) {
-  std::vector<Value> all;
-  for (Value state = 0; state < states; ++state) all.push_back(state);
+  std::vector<Value> all(states);
+  std::iota(all.begin(), all.end(), 0);
   std::vector<Value> actions(states);
   std::vector<double> losses(states);
   decider.decide(0, all, std::vector<std::uint64_t>(states), actions, losses);
