@@ -68,7 +68,8 @@ std::optional<Integer> Arguments::integer(const std::string& name) const {
   using Limits = std::numeric_limits<Integer>;
   const double number = parse_number<double>(value).value_or(0.5);
   if (number != std::floor(number)) refuse(name, "a whole number");
-  if (number < Limits::min() || std::abs(number) > std::min<double>(Limits::max(), 0x1p53)) {
+  if (number < Limits::min() ||
+      std::abs(number) > std::min(static_cast<double>(Limits::max()), 0x1p53)) {
     refuse(name, fmt::format("a whole number from 0 to {}", Limits::max()));
   }
   return static_cast<Integer>(number);
