@@ -152,11 +152,13 @@ def test_a_signal_saves_and_raises(shop, number, raised):
             if list(Path().glob("*/policy.h5")):
                 return os.kill(os.getpid(), number)
 
+    # A shell's background job starts with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt).start()
     before = signal.getsignal(number)
     try:
         with pytest.raises(raised):
-            hd.solve(shop(), sweeps=1_000_000)
+            hd.solve(shop(), sweeps=1_000_000, time_limit=60)
     finally:
         ended.set()
     assert signal.getsignal(number) == before

@@ -65,7 +65,9 @@ def test_an_exception_on_one_rank_ends_all(python, when):
 
 def test_ctrl_c_on_one_rank_stops_all(python):
     failure = "os.kill(os.getpid(), signal.SIGINT)"
-    python(PRELUDE + FAILING.format(when="len(state['stock']) > 1000", failure=failure), ranks=2)
+    heeds = "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    failing = FAILING.format(when="len(state['stock']) > 1000", failure=failure)
+    python(heeds + PRELUDE + failing, ranks=2)
     assert all(
         Path(f"rank{r}").read_text().startswith("KeyboardInterrupt: the check") for r in "01"
     )
