@@ -13,6 +13,7 @@
 #include "hdmr_adp/core/error.hpp"
 #include "hdmr_adp/core/version.hpp"
 #include "io/hdf5_image.hpp"
+#include "parallel/session.hpp"
 
 namespace hdmr_adp::cli {
 namespace {

@@ -31,12 +31,6 @@ void count_collective(std::size_t bytes) {
   ++profile().collectives;
 }
 
-bool started_by_launcher() {
-  return std::ranges::any_of(
-      std::initializer_list<const char*>{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"},
-      [](const char* name) { return std::getenv(name) != nullptr; });
-}
-
 }  // namespace
 
 struct Communicator::Handle {
@@ -166,18 +160,6 @@ void Communicator::together(const std::function<void()>& work) const {
 void Communicator::abort(int status) const {
   if (handle_) MPI_Abort(handle_->comm, status);
   std::_Exit(status);
-}
-
-MpiSession::MpiSession(int& argc, char**& argv) {
-  if (!started_by_launcher()) return;
-  MPI_Init(&argc, &argv);
-  started_ = true;
-  world_ = Communicator::duplicate(MPI_Comm_c2f(MPI_COMM_WORLD));
-}
-
-MpiSession::~MpiSession() {
-  world_ = Communicator();
-  if (started_) MPI_Finalize();
 }
 
 }  // namespace hdmr_adp

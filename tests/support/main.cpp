@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "parallel/session.hpp"
 #include "support/world.hpp"
 
 namespace {
