@@ -47,6 +47,7 @@ void list_fields(SearchTuning& search, std::vector<Field>& fields) {
                                   {"radius_shrinkage", &search.radius_shrinkage},
                                   {"straight_radii", &search.straight_radii},
                                   {"uses_branches", &search.uses_branches},
+                                  {"uses_alternatives", &search.uses_alternatives},
                                   {"follows_clocks", &search.follows_clocks},
                                   {"follows_preconditions", &search.follows_preconditions},
                                   {"most_repairs", &search.most_repairs},

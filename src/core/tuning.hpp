@@ -361,8 +361,11 @@ struct Tuning {
   double forecast_memory_share = 1.0 / 3;
 
   FitTuning fit{};
-  SearchTuning search{
-      .uses_branches = 1, .follows_clocks = 1, .follows_preconditions = 1, .most_repairs = 16};
+  SearchTuning search{.uses_branches = 1,
+                      .uses_alternatives = 1,
+                      .follows_clocks = 1,
+                      .follows_preconditions = 1,
+                      .most_repairs = 16};
 
   bool operator==(const Tuning&) const = default;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/keys.hpp"
 #include "core/numeric.hpp"
@@ -11,6 +12,19 @@
 #include "model/validation.hpp"
 
 namespace hdmr_adp {
+
+double Scenario::chance(const ModelInfo& info, int variable, Value value, int lane) const {
+  if (certain[variable] != 0) return values[variable * kLanes + lane] == value ? 1.0 : 0.0;
+  if (point_counts[variable] == 0)
+    return probabilities[(cell_offsets(info.states)[variable] + value) * kLanes + lane];
+  const int first = std::accumulate(point_counts.begin(), point_counts.begin() + variable, 0);
+  double total = 0.0;
+  for (int point = first; point < first + point_counts[variable]; ++point) {
+    const float* entry = &points[2 * point * kLanes + lane];
+    total += *entry == static_cast<float>(value) ? entry[kLanes] : 0.0;
+  }
+  return total;
+}
 
 void Forecast::resize(const ModelInfo& info, int scenario_count) {
   count = scenario_count;

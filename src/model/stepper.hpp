@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "core/simd.hpp"
+#include "expansion/sparse/lanes.hpp"
 #include "hdmr_adp/model/model.hpp"
 #include "model/structure.hpp"
 
@@ -49,10 +50,13 @@ struct Scenario {
   std::vector<std::uint8_t> certain;
   std::vector<Value> values;         // [variable * kLanes + lane]
   std::vector<float> probabilities;  // [cell * kLanes + lane]; see cell_offsets
-  // An uncertain numeric variable has some points in place of cells, each a row of numbers and a
-  // row of their probabilities. The variables follow each other.
+  // A variable with a count above 0 has so many points in place of cells; see LaneVariable. The
+  // variables follow each other. A numeric one that is uncertain always has points.
   std::vector<int> point_counts;
   std::vector<float> points;
+
+  // Of one value of a variable that is not numeric.
+  double chance(const ModelInfo& info, int variable, Value value, int lane) const;
 };
 
 // The next state of every lane, as a mixture of scenarios. Independent variables need one
@@ -77,6 +81,16 @@ struct BranchForecast {
   std::vector<const double*> probabilities, losses;  // by branch
   std::vector<Value> changed_values;    // [change * kLanes + lane], by successor in turn
   std::vector<std::uint64_t> feasible;  // the lanes that allow each option, by group in turn
+};
+
+// The actions of an Alternatives in each lane's state. The pointers hold until the stepper's next
+// forecast of them.
+struct AlternativesForecast {
+  std::vector<LaneVariable> distributions;  // of the variables, and then of the replacements
+  const double* common_loss = nullptr;
+  std::vector<const double*> extra_losses;  // by action
+  std::vector<std::uint64_t> feasible;      // by action, the lanes that allow it
+  std::uint64_t faulty = 0;                 // the lanes where the model fails under one of those
 };
 
 // An outcome of one step that is less likely than this may not show in a thousand episodes.
@@ -131,6 +145,9 @@ class Stepper {
   // Only for a model with a Branching. It reads the block's states alone, and reports no faults,
   // since a branch may be infeasible.
   virtual void forecast_branches(const TupleBlock& /*block*/, BranchForecast& /*forecast*/) {}
+  // Likewise for a model with Alternatives.
+  virtual void forecast_alternatives(const TupleBlock& /*block*/,
+                                     AlternativesForecast& /*forecast*/) {}
 
   // Replaces `actions` with the feasible ones, one after another, with the last variable changing
   // fastest. Returns false, quickly, if there are or may be more than `limit`. A state with none

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "expansion/sparse/term_variants.hpp"
 #include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp {
@@ -58,6 +59,15 @@ struct Branching {
   std::vector<Group> groups;
 };
 
+// A list of actions each of which changes the distributions of only a few next-state variables,
+// which are independent. Restarting one machine of many is such an action.
+struct Alternatives {
+  // All that are within the budget, as `list_actions` orders them, with idle variables at their
+  // defaults.
+  std::vector<Value> actions;
+  Variants variants;  // by action, from the distributions under the default action
+};
+
 struct Structure {
   // The most joint values of the fresh variables.
   static constexpr int kMostFreshOutcomes = 256;
@@ -72,6 +82,7 @@ struct Structure {
   // state but its clocks, and independently of every other variable.
   std::vector<int> fresh;
   std::optional<Branching> branching;
+  std::optional<Alternatives> alternatives;
 };
 
 // Empty unless the model is a StepperSource that says otherwise.

@@ -5,6 +5,7 @@
 
 #include "model/stepper.hpp"
 #include "rddl/actions/feasible_actions.hpp"
+#include "rddl/run/alternator.hpp"
 #include "rddl/run/dynamics.hpp"
 
 namespace hdmr_adp::rddl {
@@ -29,6 +30,10 @@ class RddlStepper final : public Stepper {
   void ignore_fresh_variables() override { dynamics_.ignore_fresh_variables(); }
   void forecast_branches(const TupleBlock& block, BranchForecast& forecast) override {
     dynamics_.forecast_branches(block, forecast);
+  }
+  void forecast_alternatives(const TupleBlock& block, AlternativesForecast& forecast) override {
+    if (!alternator_) alternator_.emplace(compiled_);
+    alternator_->forecast(block, forecast);
   }
   void read_precise_states(std::span<double> states) const override {
     dynamics_.read_precise_states(states);
@@ -55,6 +60,7 @@ class RddlStepper final : public Stepper {
   bool unconstrained_;
   double action_count_;
   Dynamics dynamics_;
+  std::optional<Alternator> alternator_;
   Machine feasibility_;
   Machine constrainer_;
   Machine lawfulness_;

@@ -85,12 +85,8 @@ inline double forecast_probability(const Model& model, const Forecast& forecast,
   for (int s = 0; s < forecast.count; ++s) {
     const Scenario& scenario = forecast.scenarios[s];
     double probability = scenario.weight[lane];
-    int cell = 0;
     for (std::size_t i = 0; i < next.size(); ++i) {
-      probability *= scenario.certain[i] != 0
-                         ? static_cast<float>(scenario.values[i * kLanes + lane] == next[i])
-                         : scenario.probabilities[(cell + next[i]) * kLanes + lane];
-      cell += model.info().states[i].size;
+      probability *= scenario.chance(model.info(), static_cast<int>(i), next[i], lane);
     }
     total += probability;
   }

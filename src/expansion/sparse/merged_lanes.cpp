@@ -37,38 +37,47 @@ void distribution_to_hinges(std::span<LaneRow> rows) {
 }
 
 HDMR_ADP_VECTORISED
-bool look_up_hinge(const Factor& hinge, const Value* __restrict certain_sum,
-                   const float* __restrict table, Value last, float* __restrict out) {
+void look_up_hinge(const Factor& hinge, const Value* __restrict certain_sum,
+                   const float* __restrict table, Value last, int lanes, float* __restrict out) {
   const Value knot = hinge.knot;
   // max(k - x, 0) = max(x - k, 0) + k - x
   const float mirror = hinge.kind == Factor::Kind::below ? 1.0F : 0.0F;
-  int any = 0;
-  for (int lane = 0; lane < kLanes; ++lane) {
+  for (int lane = 0; lane < lanes; ++lane) {
     const Value k = knot - certain_sum[lane];
     const Value row = k < 0 ? 0 : k > last ? last : k;
     const float above = table[row * kLanes + lane] + static_cast<float>(k < 0 ? -k : 0);
     out[lane] = above + mirror * (static_cast<float>(k) - table[lane]);
-    any |= static_cast<int>(out[lane] != 0.0F);
   }
-  return any != 0;
 }
 
 HDMR_ADP_VECTORISED
-bool certain_hinge(const Factor& hinge, const Value* __restrict sum, float* __restrict out) {
-  const Value knot = hinge.knot;
-  const Value slope = hinge.kind == Factor::Kind::below ? -1 : 1;
-  int any = 0;
-  for (int lane = 0; lane < kLanes; ++lane) {
-    const Value line = slope * (sum[lane] - knot);
-    out[lane] = static_cast<float>(line > 0 ? line : 0);
-    any |= static_cast<int>(line > 0);
+void shift_points(const MergedCoordinate::Member& member, const Value* __restrict certain_sum,
+                  std::span<LaneRow> points) {
+  const Value start = member.reversed_from;
+  const float slope = start > 0 ? -1.0F : 1.0F;
+  for (std::size_t row = 0; row < points.size(); row += 2) {
+    for (int lane = 0; lane < kLanes; ++lane)
+      points[row][lane] = static_cast<float>(certain_sum[lane] + start) + slope * points[row][lane];
   }
-  return any != 0;
+}
+
+// A variable with a row for each value, in `rows` if it came as points.
+LaneVariable by_value(const LaneVariable& variable, std::vector<LaneRow>& rows) {
+  if (variable.points == 0) return variable;
+  rows.assign(variable.size, LaneRow{});
+  for (int row = 0; row < 2 * variable.points; row += 2) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      rows[static_cast<int>(variable.probabilities[row][lane])][lane] +=
+          variable.probabilities[row + 1][lane];
+    }
+  }
+  return {nullptr, rows.data(), variable.size};
 }
 
 }  // namespace
 
-void MergedLanes::select(const MergedCoordinate& merge, std::span<const LaneVariable> variables) {
+std::optional<LaneVariable> MergedLanes::select(const MergedCoordinate& merge,
+                                                std::span<const LaneVariable> variables) {
   certain_sum_.fill(0);
   uncertain_.clear();
   for (const MergedCoordinate::Member& member : merge.members) {
@@ -78,15 +87,23 @@ void MergedLanes::select(const MergedCoordinate& merge, std::span<const LaneVari
       uncertain_.push_back(member);
     }
   }
+  if (uncertain_.empty()) return LaneVariable{certain_sum_.data()};
+  if (const LaneVariable& only = variables[uncertain_[0].variable];
+      uncertain_.size() == 1 && only.points > 0) {
+    points_.assign(only.probabilities, only.probabilities + 2 * only.points);
+    shift_points(uncertain_[0], certain_sum_.data(), points_);
+    return LaneVariable{nullptr, points_.data(), 0, only.points};
+  }
   // Coordinates often differ only in their certain members.
   if (!has_table_ || uncertain_ != tabulated_) tabulate(variables);
+  return std::nullopt;
 }
 
 void MergedLanes::tabulate(std::span<const LaneVariable> variables) {
   table_.resize(1);
   table_[0].fill(1.0F);
   for (const MergedCoordinate::Member& member : uncertain_) {
-    const LaneVariable& variable = variables[member.variable];
+    const LaneVariable variable = by_value(variables[member.variable], member_rows_);
     scratch_.assign(table_.size() + variable.size - 1, LaneRow{});
     convolve_member(table_, member, variable, scratch_.data());
     table_.swap(scratch_);
@@ -96,10 +113,9 @@ void MergedLanes::tabulate(std::span<const LaneVariable> variables) {
   has_table_ = true;
 }
 
-bool MergedLanes::expected_hinge(const Factor& hinge, LaneRow& out) const {
-  if (uncertain_.empty()) return certain_hinge(hinge, certain_sum_.data(), out.data());
-  return look_up_hinge(hinge, certain_sum_.data(), reinterpret_cast<const float*>(table_.data()),
-                       static_cast<Value>(table_.size()) - 1, out.data());
+void MergedLanes::expected_hinge(const Factor& hinge, int lanes, float* out) const {
+  look_up_hinge(hinge, certain_sum_.data(), reinterpret_cast<const float*>(table_.data()),
+                static_cast<Value>(table_.size()) - 1, lanes, out);
 }
 
 }  // namespace hdmr_adp

@@ -1,141 +1,106 @@
 #include "expansion/sparse/term_sum.hpp"
 
 #include <cmath>
+#include <cstring>
 #include <utility>
 
-#include "expansion/sparse/merged_lanes.hpp"
+#include "expansion/sparse/factor_rows.hpp"
 
 namespace hdmr_adp {
 namespace {
 
 using HornerStep = TermSumEvaluator::Step;
 
-// The expected values of hinges of one kind on one variable, in one pass over its values:
-// with h_k = max(x - k, 0),  E h_k = E h_k+1 + P(x > k)  and  E h_k^2 = E h_k+1^2 + E h_k+1 + E
-// h_k, and likewise from below.
-HDMR_ADP_VECTORISED
-void expected_hinges(std::span<const Factor> hinges, const LaneVariable& variable, LaneRow* rows) {
-  const bool above = hinges[0].rises();
-  const bool squared = hinges[0].is_squared();
-  const int count = static_cast<int>(hinges.size());
-  LaneRow tail{};
-  LaneRow expected{};
-  LaneRow expected_square{};
-  Value knot = above ? variable.size - 1 : 0;
-  for (int done = 0; done < count; ++done) {
-    const int index = above ? count - 1 - done : done;
-    for (; knot != hinges[index].knot; knot += above ? -1 : 1) {
-      for (int p = 0; p < kPacks; ++p) {
-        packs(tail)[p] += packs(variable.probabilities[knot])[p];
-        if (squared) packs(expected_square)[p] += 2.0F * packs(expected)[p] + packs(tail)[p];
-        packs(expected)[p] += packs(tail)[p];
-      }
-    }
-    rows[index] = squared ? expected_square : expected;
-  }
-}
-
-// All the factors on one variable whose values are certain.
-HDMR_ADP_VECTORISED
-void certain_factors(std::span<const Factor> factors, const Value* values, LaneRow* rows,
-                     std::uint8_t* live) {
-  LaneRow row;
-  Value lowest = values[0];
-  Value highest = values[0];
-  for (int lane = 0; lane < kLanes; ++lane) {
-    row[lane] = static_cast<float>(values[lane]);
-    lowest = std::min(lowest, values[lane]);
-    highest = std::max(highest, values[lane]);
-  }
-  const FloatPack zero{};
-  const FloatPack one = zero + 1.0F;
-  const FloatPack* x = packs(row);
-  for (const Factor& factor : factors) {
-    const auto knot = static_cast<float>(factor.knot);
-    FloatPack* out = packs(*rows++);
-    if (factor.kind == Factor::Kind::equals) {
-      for (int p = 0; p < kPacks; ++p) out[p] = x[p] == knot ? one : zero;
-      *live++ = lowest <= factor.knot && factor.knot <= highest;
-    } else if (factor.kind == Factor::Kind::differs) {
-      for (int p = 0; p < kPacks; ++p) out[p] = x[p] == knot ? zero : one;
-      *live++ = lowest != factor.knot || highest != factor.knot;
-    } else {
-      const float slope = factor.rises() ? 1.0F : -1.0F;
-      for (int p = 0; p < kPacks; ++p) {
-        const FloatPack line = slope * (x[p] - knot);
-        const FloatPack hinge = line > zero ? line : zero;
-        out[p] = factor.is_squared() ? hinge * hinge : hinge;
-      }
-      *live++ = factor.rises() ? highest > factor.knot : lowest < factor.knot;
-    }
-  }
-}
-
-template <bool kSquared>
-[[gnu::always_inline]] inline void mean_over_points(const Factor& factor,
-                                                    const LaneVariable& variable, LaneRow& out) {
-  const float slope = factor.rises() ? factor.unit : -factor.unit;
-  const float knot = float_in(factor.knot);
-  const FloatPack least = FloatPack{} + (factor.is_smooth() ? -HUGE_VALF : 0.0F);
-  FloatPack total[kPacks] = {};
-  for (int point = 0; point < variable.size; ++point) {
-    const FloatPack* x = packs(variable.probabilities[2 * point]);
-    const FloatPack* probability = packs(variable.probabilities[2 * point + 1]);
-    for (int p = 0; p < kPacks; ++p) {
-      const FloatPack line = slope * (x[p] - knot);
-      const FloatPack hinge = line > least ? line : least;
-      total[p] += probability[p] * (kSquared ? hinge * hinge : hinge);
-    }
-  }
-  for (int p = 0; p < kPacks; ++p) packs(out)[p] = total[p];
-}
-
-HDMR_ADP_VECTORISED
-void expected_numeric(const Factor& factor, const LaneVariable& variable, LaneRow& out) {
-  factor.is_squared() ? mean_over_points<true>(factor, variable, out)
-                      : mean_over_points<false>(factor, variable, out);
-}
-
-// Every factor on a two-valued variable, and every indicator, is linear in one probability.
-HDMR_ADP_VECTORISED
-bool expected_linear(const LaneRow& probability, float if_not, float if_so, LaneRow& out) {
-  int any = 0;
-  for (int lane = 0; lane < kLanes; ++lane) {
-    const float value = if_not + (if_so - if_not) * probability[lane];
-    any |= static_cast<int>(value != 0.0F);
-    out[lane] = value;
-  }
-  return any != 0;
-}
-
 // Multiplying by zero changes no bit of the total, so a dead factor's subtree can be skipped.
-HDMR_ADP_VECTORISED
-void run_horner(std::span<const HornerStep> program, float root_weight, const LaneRow* rows,
-                const std::uint8_t* live, LaneRow& out) {
-  std::array<LaneRow, kMaxTermOrder> stack;
-  LaneRow* top = stack.data();
-  FloatPack total[kPacks];
+template <int P>
+[[gnu::always_inline]] inline void horner_on(std::span<const HornerStep> program, float root_weight,
+                                             FactorRows rows, LaneRow& out) {
+  FloatPack stack[kMaxTermOrder * P];
+  FloatPack* top = stack;
+  FloatPack total[P];
   for (FloatPack& pack : total) pack = FloatPack{} + root_weight;
   const HornerStep* const end = program.data() + program.size();
   for (const HornerStep* step = program.data(); step != end; ++step) {
-    const FloatPack* row = packs(rows[step->factor]);
+    const FloatPack* row = rows.means + step->factor * P;
     const float weight = step->weight;
     if (step->kind == HornerStep::Kind::leaf) {
-      for (int p = 0; p < kPacks; ++p) total[p] += weight * row[p];
+      for (int p = 0; p < P; ++p) total[p] += weight * row[p];
     } else if (step->kind == HornerStep::Kind::close) {
-      --top;
-      for (int p = 0; p < kPacks; ++p) total[p] = packs(*top)[p] + total[p] * row[p];
-    } else if (live[step->factor] != 0) {
-      for (int p = 0; p < kPacks; ++p) {
-        packs(*top)[p] = total[p];
+      top -= P;
+      for (int p = 0; p < P; ++p) total[p] = top[p] + total[p] * row[p];
+    } else if (rows.live[step->factor] != 0) {
+      for (int p = 0; p < P; ++p) {
+        top[p] = total[p];
         total[p] = FloatPack{} + weight;
       }
-      ++top;
+      top += P;
     } else {
       step += step->to_close;
     }
   }
-  for (int p = 0; p < kPacks; ++p) packs(out)[p] = total[p];
+  for (int p = 0; p < P; ++p) packs(out)[p] = total[p];
+}
+
+HDMR_ADP_VECTORISED
+void run_horner(std::span<const HornerStep> program, float root_weight, FactorRows rows, int lanes,
+                LaneRow& out) {
+  packs_for(lanes) == 1 ? horner_on<1>(program, root_weight, rows, out)
+                        : horner_on<kPacks>(program, root_weight, rows, out);
+}
+
+// A node adds to its factor's slope the product of the factors above it and the sum below it. This
+// works on W of a row's P packs, which is as many as the registers hold.
+template <int P, int W>
+[[gnu::always_inline]] inline void slopes_on(std::span<const HornerStep> program, float root_weight,
+                                             const FloatPack* __restrict means, FloatPack* out,
+                                             FloatPack* __restrict slopes) {
+  FloatPack stack[kMaxTermOrder * 2 * W];
+  FloatPack* top = stack;
+  FloatPack total[W];
+  FloatPack above[W];
+  for (int p = 0; p < W; ++p) {
+    total[p] = FloatPack{} + root_weight;
+    above[p] = FloatPack{} + 1.0F;
+  }
+  for (const HornerStep& step : program) {
+    const FloatPack* row = means + step.factor * P;
+    FloatPack* slope = slopes + step.factor * P;
+    const float weight = step.weight;
+    if (step.kind == HornerStep::Kind::leaf) {
+      for (int p = 0; p < W; ++p) {
+        total[p] += weight * row[p];
+        slope[p] += weight * above[p];
+      }
+    } else if (step.kind == HornerStep::Kind::close) {
+      top -= 2 * W;
+      for (int p = 0; p < W; ++p) {
+        above[p] = top[W + p];
+        slope[p] += above[p] * total[p];
+        total[p] = top[p] + total[p] * row[p];
+      }
+    } else {
+      for (int p = 0; p < W; ++p) {
+        top[p] = total[p];
+        top[W + p] = above[p];
+        total[p] = FloatPack{} + weight;
+        above[p] *= row[p];
+      }
+      top += 2 * W;
+    }
+  }
+  for (int p = 0; p < W; ++p) out[p] = total[p];
+}
+
+HDMR_ADP_VECTORISED
+void run_slopes(std::span<const HornerStep> program, float root_weight, const FloatPack* means,
+                int lanes, LaneRow& out, FloatPack* slopes) {
+  if (packs_for(lanes) == 1)
+    return slopes_on<1, 1>(program, root_weight, means, packs(out), slopes);
+  constexpr int kHalf = kPacks / 2;
+  for (int first = 0; first * kPackWidth < lanes; first += kHalf) {
+    slopes_on<kPacks, kHalf>(program, root_weight, means + first, packs(out) + first,
+                             slopes + first);
+  }
 }
 
 }  // namespace
@@ -178,59 +143,15 @@ void TermSumEvaluator::compile(const TermSum& sum, int node) {
   }
 }
 
-FactorRows factor_rows(std::span<const Factor> factors, std::span<const MergedCoordinate> merges,
-                       std::span<const LaneVariable> variables) {
-  // Shared by all stages, so that they stay in cache.
-  thread_local std::vector<LaneRow> row_store;
-  thread_local std::vector<std::uint8_t> live_store;
-  if (row_store.size() < factors.size()) {
-    row_store.resize(factors.size());
-    live_store.resize(factors.size());
-  }
-  LaneRow* const rows = row_store.data();
-  std::uint8_t* const live = live_store.data();
-  std::size_t i = 0;
-  for (; i < factors.size() && factors[i].variable < std::ssize(variables); ++i) {
-    const Factor& factor = factors[i];
-    const LaneVariable& variable = variables[factor.variable];
-    if (factor.is_numeric()) {
-      variable.values != nullptr ? factor_values(factor, variable.values, kLanes, rows[i].data())
-                                 : expected_numeric(factor, variable, rows[i]);
-      live[i] = 1;
-    } else if (variable.values != nullptr) {
-      const std::size_t first = i;
-      while (i + 1 < factors.size() && factors[i + 1].variable == factor.variable) ++i;
-      certain_factors(factors.subspan(first, i + 1 - first), variable.values, &rows[first],
-                      &live[first]);
-    } else if (variable.size == 2) {
-      live[i] = expected_linear(variable.probabilities[0], factor.at(0), factor.at(1), rows[i]);
-    } else if (!factor.is_hinge()) {
-      const float if_so = factor.at(factor.knot);
-      live[i] = expected_linear(variable.probabilities[factor.knot], 1 - if_so, if_so, rows[i]);
-    } else {
-      const std::size_t first = i;
-      while (i + 1 < factors.size() && factors[i + 1].variable == factor.variable &&
-             factors[i + 1].kind == factor.kind) {
-        ++i;
-      }
-      expected_hinges(factors.subspan(first, i + 1 - first), variable, &rows[first]);
-      std::fill(&live[first], &live[i] + 1, 1);
-    }
-  }
-  thread_local MergedLanes merged;
-  merged.forget();
-  for (int selected = -1; i < factors.size(); ++i) {
-    if (std::exchange(selected, factors[i].variable) != factors[i].variable) {
-      merged.select(merges[selected - variables.size()], variables);
-    }
-    live[i] = merged.expected_hinge(factors[i], rows[i]);
-  }
-  return {rows, live};
+void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow& out,
+                                int lanes) const {
+  run_horner(program_, root_weight_, factor_rows(factors_, merges_, variables, lanes), lanes, out);
 }
 
-void TermSumEvaluator::evaluate(std::span<const LaneVariable> variables, LaneRow& out) const {
-  const auto [rows, live] = factor_rows(factors_, merges_, variables);
-  run_horner(program_, root_weight_, rows, live, out);
+void TermSumEvaluator::differentiate(const FloatPack* means, int lanes, LaneRow& out,
+                                     FloatPack* slopes) const {
+  std::memset(slopes, 0, factors_.size() * packs_for(lanes) * sizeof(FloatPack));
+  run_slopes(program_, root_weight_, means, lanes, out, slopes);
 }
 
 }  // namespace hdmr_adp

@@ -25,21 +25,17 @@ struct TermSum {
 // The constant term alone, with weight 0.
 TermSum zero_sum();
 
-// The means of some sorted factors in every lane. They hold until the thread's next call.
-struct FactorRows {
-  const LaneRow* rows;
-  const std::uint8_t* live;  // a factor that is not live is zero in every lane
-};
-FactorRows factor_rows(std::span<const Factor> factors, std::span<const MergedCoordinate> merges,
-                       std::span<const LaneVariable> variables);
-
 class TermSumEvaluator {
  public:
   // The sum must outlive the evaluator.
   explicit TermSumEvaluator(const TermSum& sum);
 
-  // Leaves out the offset.
-  void evaluate(std::span<const LaneVariable> variables, LaneRow& out) const;
+  // Leaves out the offset. The lanes from `lanes` on may be left as they are.
+  void evaluate(std::span<const LaneVariable> variables, LaneRow& out, int lanes = kLanes) const;
+
+  // The same from the means of the factors, with the sum's derivative by each of them. Both arrays
+  // are laid out as in FactorRows.
+  void differentiate(const FloatPack* means, int lanes, LaneRow& out, FloatPack* slopes) const;
 
   // Horner's rule on the tree, as a flat program.
   struct Step {

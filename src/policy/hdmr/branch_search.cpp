@@ -74,7 +74,7 @@ void BranchSearch::value_successors(const NextValue& next) {
       }
     }
     LaneRow row;
-    next.evaluator.evaluate(packed_variables_, row);
+    next.evaluator.evaluate(packed_variables_, row, packed * count);
     for (int k = 0; k < packed; ++k) {
       for (int lane = 0; lane < count; ++lane) {
         successor_values_[first + k][lane] = info_.discount * next.trusted(row[k * count + lane]);

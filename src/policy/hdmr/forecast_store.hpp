@@ -31,10 +31,14 @@ class ForecastStore {
     int scenarios;
   };
 
+  bool has_few_successors(const ModelInfo& info) const;
+  void expect_at_successors(const ModelInfo& info, const TermSumEvaluator& function,
+                            std::vector<double>& means) const;
+
   std::vector<Block> blocks_;
   std::vector<double> losses_;
   // For each scenario: its weights in rows_, then each variable in values_ or in rows_.
-  std::vector<int> row_counts_;  // of each variable; 0 if it is certain
+  std::vector<int> row_counts_;  // by variable: 0 if it is certain, or minus its points
   std::vector<Value> values_;
   std::vector<LaneRow> rows_;
 };

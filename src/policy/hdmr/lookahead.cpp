@@ -16,8 +16,12 @@ Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
       search_(*stepper_, tuning) {
   if (has_numeric(model.info().actions)) numbers_.emplace(*stepper_, tuning);
   if (tuning.follows_preconditions != 0) stepper_->ignore_idle_actions();
-  if (decides_by_branches(model, tuning))
-    branches_.emplace(*stepper_, *structure_of(model).branching, tuning);
+  const Structure& structure = structure_of(model);
+  if (decides_by_branches(model, tuning)) {
+    branches_.emplace(*stepper_, *structure.branching, tuning);
+  } else if (decides_by_alternatives(model, tuning)) {
+    alternatives_.emplace(*stepper_, *structure.alternatives);
+  }
 }
 
 void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
@@ -31,11 +35,12 @@ void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
 
 void Lookahead::minimise(const Stage& stage, Values states, const Minima& out, Memory* memory) {
   const PhaseScope scope(Phase::minimiser);
-  branches_ ? minimise_by_branches(stage, states, out)
-            : minimise_by_tuples(stage, states, out, memory);
+  branches_ || (alternatives_ && stage.next.sum.merges.empty())
+      ? minimise_by_structure(stage, states, out)
+      : minimise_by_tuples(stage, states, out, memory);
 }
 
-void Lookahead::minimise_by_branches(const Stage& stage, Values states, const Minima& out) {
+void Lookahead::minimise_by_structure(const Stage& stage, Values states, const Minima& out) {
   const std::size_t action_width = out.actions.empty() ? 0 : action_width_;
   const auto states_from = [&](std::size_t first, std::size_t count) {
     return states.subspan(first * state_width_, count * state_width_);
@@ -47,10 +52,11 @@ void Lookahead::minimise_by_branches(const Stage& stage, Values states, const Mi
   for (std::size_t first = 0; first < out.losses.size(); first += kLanes) {
     const std::size_t count = std::min<std::size_t>(kLanes, out.losses.size() - first);
     const Minima part = minima_from(first, count);
-    branches_->minimise(stage.index, states_from(first, count), stage.next, part.losses,
-                        part.actions);
+    const Values own = states_from(first, count);
+    branches_ ? branches_->minimise(stage.index, own, stage.next, part.losses, part.actions)
+              : alternatives_->minimise(own, stage.next, part.losses, part.actions);
   }
-  // The plain way names the fault, or finds what the branches could not.
+  // The plain way names the fault, or finds what the structure could not.
   for (std::size_t i = 0; i < out.losses.size(); ++i) {
     if (!std::isfinite(out.losses[i]))
       minimise_by_tuples(stage, states_from(i, 1), minima_from(i, 1), nullptr);
@@ -110,7 +116,9 @@ const Leaders& Lookahead::rank_listed(const Stage& stage, Values state,
                                       std::span<const double> values) {
   stepper_->list_actions(stage.index, state, most_listed_, listed_);
   leaders_.reset(stage.leaders);
-  for (std::size_t i = 0; i < values.size(); ++i) {
+  const std::size_t first =
+      stage.leaders == 1 ? std::ranges::min_element(values) - values.begin() : 0;
+  for (std::size_t i = first; i < (stage.leaders == 1 ? first + 1 : values.size()); ++i) {
     leaders_.offer(Values(listed_).subspan(i * action_width_, action_width_), values[i]);
   }
   return leaders_;

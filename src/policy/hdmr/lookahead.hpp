@@ -1,6 +1,6 @@
-// Minimises Q over the feasible actions, for many states at once: by the model's branches if it has
-// them, by listing the actions where they are few, by NumericSearch if some are numeric, and by
-// ActionSearch elsewhere.
+// Minimises Q over the feasible actions, for many states at once: by the model's branches or
+// alternatives if it has them, by listing the actions where they are few, by NumericSearch if some
+// are numeric, and by ActionSearch elsewhere.
 #pragma once
 
 #include <functional>
@@ -11,6 +11,7 @@
 
 #include "core/space.hpp"
 #include "policy/hdmr/action_search.hpp"
+#include "policy/hdmr/alternative_search.hpp"
 #include "policy/hdmr/branch_search.hpp"
 #include "policy/hdmr/numeric_search.hpp"
 
@@ -18,7 +19,9 @@ namespace hdmr_adp {
 
 // Whether Q is minimised with no advantage to propose actions, however many they are.
 inline bool needs_no_advantage(const Model& model, const SearchTuning& tuning) {
-  return decides_by_branches(model, tuning) || has_numeric(model.info().actions);
+  return decides_by_branches(model, tuning) ||
+         (tuning.uses_alternatives > 0 && decides_by_alternatives(model, tuning)) ||
+         has_numeric(model.info().actions);
 }
 
 class Lookahead {
@@ -53,8 +56,8 @@ class Lookahead {
 
   Lookahead(const Model& model, const SearchTuning& tuning);
 
-  // A search by branches takes neither short lists nor a memory.
-  bool uses_branches() const { return branches_.has_value(); }
+  // A search by the model's structure takes neither short lists nor a memory.
+  bool uses_structure() const { return branches_ || alternatives_; }
 
   void minimise(const Stage& stage, Values states, const Minima& out, Memory* memory = nullptr);
 
@@ -70,7 +73,7 @@ class Lookahead {
   TupleValuer& valuer() { return valuer_; }
 
  private:
-  void minimise_by_branches(const Stage& stage, Values states, const Minima& out);
+  void minimise_by_structure(const Stage& stage, Values states, const Minima& out);
   void minimise_by_tuples(const Stage& stage, Values states, const Minima& out, Memory* memory);
   void begin_valuing(const Stage& stage, Memory* memory);
   void choose(const Stage& stage, std::span<const int> action_counts,
@@ -86,6 +89,7 @@ class Lookahead {
   TupleValuer valuer_;
   ActionSearch search_;
   std::optional<BranchSearch> branches_;
+  std::optional<AlternativeSearch> alternatives_;
   std::optional<NumericSearch> numbers_;
   Leaders leaders_;
   std::vector<int> action_counts_;

@@ -34,7 +34,7 @@ void NextValue::evaluate(Values states, std::span<double> values) const {
         columns[v * kLanes + i] = states[(first + i) * width + v];
     }
     LaneRow row;
-    evaluator.evaluate(variables, row);
+    evaluator.evaluate(variables, row, static_cast<int>(count));
     for (std::size_t i = 0; i < count; ++i) values[first + i] = trusted(row[i]);
   }
 }

@@ -3,9 +3,11 @@
 //   Q(state, action) = expected loss + discount * E V(next state).
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "expansion/sparse/term_variants.hpp"
 #include "policy/hdmr/forecast_store.hpp"
 
 namespace hdmr_adp {
@@ -14,7 +16,13 @@ namespace hdmr_adp {
 // where a fit errs downward, so a mean v below the floor counts as floor + trust * (v - floor).
 struct NextValue {
   NextValue(const TermSum& value, double floor_value, double trust_below_floor)
-      : evaluator(value), offset(value.offset), floor(floor_value), trust(trust_below_floor) {}
+      : evaluator(value),
+        sum(value),
+        offset(value.offset),
+        floor(floor_value),
+        trust(trust_below_floor) {}
+  NextValue(const NextValue&) = delete;
+  NextValue& operator=(const NextValue&) = delete;
 
   // From a mean that the evaluator gave.
   double trusted(double mean) const {
@@ -25,10 +33,19 @@ struct NextValue {
   // At some states, which are stored one after another.
   void evaluate(Values states, std::span<double> values) const;
 
+  // Made on first use; always pass the same.
+  const TermVariants& variants(const Variants& of) const {
+    return variants_ ? *variants_ : variants_.emplace(sum, evaluator, of);
+  }
+
   TermSumEvaluator evaluator;
+  const TermSum& sum;
   double offset;
   double floor;
   double trust;
+
+ private:
+  mutable std::optional<TermVariants> variants_;
 };
 
 // Appends Q for each tuple of the forecasts.

@@ -55,12 +55,34 @@ std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Problem& problem,
     const Cases& cases = plan.next_states[v];
     for (const Case& outcome : cases) {
       if (cases.size() > 1) numbers.push_back(outcome.probability);
-      if (cases.size() == 1 || problem.info.states[v].is_numeric() ||
+      if (cases.size() == 1 || has_points(problem.info.states[v], cases) ||
           !problem.step.graph.is_constant(outcome.value))
         numbers.push_back(outcome.value);
     }
   }
   return numbers;
+}
+
+void compile_alternatives(CompiledModel& model) {
+  const ModelInfo& info = model.problem.info;
+  if (is_numeric(info) || !model.plan.expected_reward || model.plan.needs_sampling != kFalse ||
+      model.forecaster.scenario_begin < model.forecaster.instructions.size()) {
+    return;
+  }
+  std::optional<AlternativesPlan> plan =
+      plan_alternatives(info, model.problem.step, model.plan, model.idle_actions);
+  if (!plan) return;
+  std::vector<NodeId> masks = plan->feasible;
+  masks.push_back(plan->faulty);
+  std::vector<NodeId> numbers = plan->extra_losses;
+  numbers.push_back(plan->common_loss);
+  for (const Cases& cases : plan->distributions) {
+    for (const Case& outcome : cases)
+      numbers.insert(numbers.end(), {outcome.value, outcome.probability});
+  }
+  model.alternator = compile(model.graph(), masks, numbers);
+  model.structure.alternatives = std::move(plan->alternatives);
+  model.alternatives_plan = std::move(*plan);
 }
 
 }  // namespace
@@ -117,6 +139,7 @@ CompiledModel::CompiledModel(Problem source)
 
   state_reader = compile(nodes, {}, state_inputs);
   if (!has_numeric(problem.info.actions)) idle_actions = idle_action_variables(step);
+  compile_alternatives(*this);
   structure.title = problem.info.name + " of domain " + problem.domain_name;
 
   if (nodes[step.reward].is_random()) {

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "rddl/forecast/alternatives.hpp"
 #include "rddl/forecast/branches.hpp"
 #include "rddl/forecast/plan.hpp"
 #include "rddl/forecast/rare_draws.hpp"
@@ -10,6 +11,14 @@
 #include "rddl/run/program.hpp"
 
 namespace hdmr_adp::rddl {
+
+// Whether a forecast lists an uncertain variable's cases as they are. Otherwise it has a row for
+// every value, which costs more if the range is wide, and less for each factor that reads it.
+inline bool has_points(const Variable& variable, const Cases& cases) {
+  constexpr int kFewCases = 8;
+  const auto count = std::ssize(cases);
+  return variable.is_numeric() || variable.size > count * (count <= kFewCases ? 4 : 24);
+}
 
 struct CompiledModel {
   explicit CompiledModel(Problem source);
@@ -38,6 +47,9 @@ struct CompiledModel {
 
   BranchPlan branch_plan;  // its Branching has moved to `structure`
   Program brancher;
+
+  AlternativesPlan alternatives_plan;  // likewise its Alternatives
+  Program alternator;
 
   Program feasibility;
   NodeId feasible = kTrue;  // the preconditions hold, and the action is within the budget

@@ -4,55 +4,18 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstring>
 #include <stdexcept>
 
 #include "core/numeric.hpp"
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
+#include "rddl/run/lane_stores.hpp"
 #include "rddl/run/origins.hpp"
 #include "rddl/run/value_index.hpp"
 
 namespace hdmr_adp::rddl {
 namespace {
-
-inline float probability_of(double value) {
-  const double positive = value > kImpossible ? value : 0.0;
-  return static_cast<float>(positive < 1.0 ? positive : 1.0);
-}
-
-HDMR_ADP_VECTORISED void store_indices(const Numbers& values, const Variable& variable,
-                                       Value* __restrict column) {
-  const auto lowest = static_cast<double>(variable.lowest);
-  const double last = variable.size - 1;
-  for (int lane = 0; lane < kLanes; ++lane) column[lane] = index_of(values[lane], lowest, last);
-}
-
-// Writes 0 where a number has overflowed or is NaN, and returns those lanes.
-HDMR_ADP_VECTORISED Mask store_numbers(const Numbers& numbers, Value* __restrict column) {
-  Mask overflowed = 0;
-  for (Mask lane = 0; lane < kLanes; ++lane) {
-    const bool sound = std::abs(numbers[lane]) <= kMaxNumber;
-    overflowed |= static_cast<Mask>(!sound) << lane;
-    column[lane] = value_holding(sound ? numbers[lane] : 0.0);
-  }
-  return overflowed;
-}
-
-Mask store_values(const Numbers& numbers, const Variable& variable, Value* column) {
-  if (variable.is_numeric()) return store_numbers(numbers, column);
-  store_indices(numbers, variable, column);
-  return 0;
-}
-
-HDMR_ADP_VECTORISED void store_probabilities(const Numbers& values, float* __restrict row) {
-  for (int lane = 0; lane < kLanes; ++lane) row[lane] = probability_of(values[lane]);
-}
-
-HDMR_ADP_VECTORISED void add_probabilities(const Numbers& values, float* __restrict row) {
-  for (int lane = 0; lane < kLanes; ++lane) row[lane] += probability_of(values[lane]);
-}
 
 // One lane's tuple, for messages.
 struct LaneTuple {
@@ -137,8 +100,8 @@ void Dynamics::sample(int stage, const TupleBlock& block, std::span<Value> next,
   const Numbers& rewards = sampler_.numbers(step.reward);
   Mask overflowed = 0;
   for (std::size_t i = 0; i < info_.states.size(); ++i) {
-    overflowed |=
-        store_values(sampler_.numbers(step.next_states[i]), info_.states[i], &next[i * kLanes]);
+    overflowed |= store_values(sampler_.numbers(step.next_states[i]), info_.states[i], block.count,
+                               &next[i * kLanes]);
   }
   for (int lane = 0; lane < block.count; ++lane) {
     loss[lane] = -rewards[lane];
@@ -194,7 +157,8 @@ void Dynamics::provoke(int stage, const TupleBlock& block, std::span<Value> next
   }
   std::array<Value, kLanes> column;
   for (std::size_t i = 0; i < info_.states.size(); ++i) {
-    store_values(provoker_.numbers(step.next_states[i]), info_.states[i], column.data());
+    store_values(provoker_.numbers(step.next_states[i]), info_.states[i], block.count,
+                 column.data());
     for (Mask left = lanes; left != 0; left &= left - 1) {
       next[i * kLanes + std::countr_zero(left)] = column[std::countr_zero(left)];
     }
@@ -252,7 +216,7 @@ void Dynamics::forecast_branches(const TupleBlock& block, BranchForecast& foreca
   for (const std::vector<int>& variables : model_.structure.branching->changes) {
     for (const int variable : variables) {
       store_values(brancher_.numbers(plan.changed_values[change]), info_.states[variable],
-                   &forecast.changed_values[change * kLanes]);
+                   block.count, &forecast.changed_values[change * kLanes]);
       ++change;
     }
   }
@@ -290,15 +254,16 @@ Mask Dynamics::walk_scenarios(const TupleBlock& block, Mask sampled, Forecast& f
   return 0;
 }
 
-void Dynamics::store_points(const Cases& cases, Scenario& scenario) {
+void Dynamics::store_points(const Variable& variable, const Cases& cases, int lanes,
+                            Scenario& scenario) {
   std::size_t at = scenario.points.size();
   scenario.points.resize(at + 2 * cases.size() * kLanes);
   for (const Case& point : cases) {
-    alignas(64) std::array<Value, kLanes> numbers;
-    Mask overflowed =
-        store_numbers(forecaster_.numbers(point.value), numbers.data()) & walk_.active();
-    std::memcpy(&scenario.points[at], numbers.data(), sizeof numbers);
-    store_probabilities(forecaster_.numbers(point.probability), &scenario.points[at + kLanes]);
+    Mask overflowed = store_point_values(forecaster_.numbers(point.value), variable, lanes,
+                                         &scenario.points[at]) &
+                      walk_.active();
+    store_probabilities(forecaster_.numbers(point.probability), lanes,
+                        &scenario.points[at + kLanes]);
     for (; overflowed != 0; overflowed &= overflowed - 1) {
       const int lane = std::countr_zero(overflowed);
       if (scenario.points[at + kLanes + lane] > 0.0F) overflowed_ |= lane_bit(lane);
@@ -309,23 +274,25 @@ void Dynamics::store_points(const Cases& cases, Scenario& scenario) {
 
 void Dynamics::store_scenario(int lanes, Scenario& scenario) {
   scenario.points.clear();
-  for (int lane = 0; lane < kLanes; ++lane) {
+  scenario.weight.fill(0.0F);
+  for (int lane = 0; lane < lanes; ++lane) {
     scenario.weight[lane] = static_cast<float>(walk_.weight(lane));
   }
   for (std::size_t i = 0; i < info_.states.size(); ++i) {
     const Variable& variable = info_.states[i];
     const Cases& cases = model_.plan.next_states[i];
     scenario.certain[i] = cases.size() == 1 || ignored_[i] ? 1 : 0;
+    scenario.point_counts[i] = 0;
     if (ignored_[i]) continue;
     if (cases.size() == 1) {
-      overflowed_ |= store_values(forecaster_.numbers(cases[0].value), variable,
+      overflowed_ |= store_values(forecaster_.numbers(cases[0].value), variable, lanes,
                                   &scenario.values[i * kLanes]) &
                      walk_.active();
       continue;
     }
-    if (variable.is_numeric()) {
+    if (has_points(variable, cases)) {
       scenario.point_counts[i] = static_cast<int>(cases.size());
-      store_points(cases, scenario);
+      store_points(variable, cases, lanes, scenario);
       continue;
     }
     float* rows = &scenario.probabilities[offsets_[i] * kLanes];
@@ -333,7 +300,7 @@ void Dynamics::store_scenario(int lanes, Scenario& scenario) {
     for (const Case& outcome : cases) {
       const Numbers& probabilities = forecaster_.numbers(outcome.probability);
       if (const Node& value = model_.graph()[outcome.value]; value.op == Op::constant) {
-        add_probabilities(probabilities, rows + index_of(value.value, variable) * kLanes);
+        add_probabilities(probabilities, lanes, rows + index_of(value.value, variable) * kLanes);
         continue;
       }
       const Numbers& values = forecaster_.numbers(outcome.value);

@@ -44,7 +44,7 @@ class Dynamics {
   void expect_loss(int stage, const TupleBlock& block, std::span<double, kLanes> loss);
   Mask walk_scenarios(const TupleBlock& block, Mask sampled, Forecast& forecast);
   void store_scenario(int lanes, Scenario& scenario);
-  void store_points(const Cases& cases, Scenario& scenario);
+  void store_points(const Variable& variable, const Cases& cases, int lanes, Scenario& scenario);
   void handle_overflow(int stage, const TupleBlock& block, int lane, bool tolerated,
                        std::span<Value> next) const;
 

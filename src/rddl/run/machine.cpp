@@ -10,9 +10,6 @@
 namespace hdmr_adp::rddl {
 namespace {
 
-// Blocks of a few tuples, as `act` and the exact method make, run on this many lanes.
-constexpr int kNarrowLanes = 8;
-
 // A table vectorises where a shift by the lane would not.
 constexpr std::array<Mask, kLanes> kLaneBits = [] {
   std::array<Mask, kLanes> bits{};

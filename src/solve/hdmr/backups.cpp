@@ -113,7 +113,7 @@ void Backups::read_terminal_losses(std::size_t chunk, std::span<double> losses) 
 
 void Backups::back_up(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses) {
   const PhaseScope scope(Phase::minimiser);
-  if (lookahead_.uses_branches() || !plan_.stationary)
+  if (lookahead_.uses_structure() || !plan_.stationary)
     return lookahead_.minimise(rule, states_of(chunk), {losses});
   Chunk& kept = chunks_[chunk];
   const int review = review_->stage();

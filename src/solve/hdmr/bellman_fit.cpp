@@ -7,6 +7,7 @@
 #include "expansion/fit/candidates.hpp"
 #include "expansion/fit/dense_products.hpp"
 #include "expansion/fit/normal_equations.hpp"
+#include "expansion/sparse/factor_rows.hpp"
 #include "expansion/sparse/quadratic_terms.hpp"
 #include "model/validation.hpp"
 
@@ -58,21 +59,21 @@ Moments moments_of(std::span<const BellmanRow> rows, std::span<const float> root
 
 // For each term t, where `rows` are its factors: visit(t, its product).
 template <class Visit>
-[[gnu::always_inline]] inline void for_each_product(const TermTree& tree, const LaneRow* rows,
+[[gnu::always_inline]] inline void for_each_product(const TermTree& tree, const FloatPack* rows,
                                                     const Visit& visit) {
   std::array<LaneRow, kMaxTermOrder + 1> path;
   path[0].fill(1.0F);
   for (const TermTree::Node& node : std::span(tree.nodes()).subspan(1)) {
     LaneRow& product = path[node.depth];
     for (int p = 0; p < kPacks; ++p)
-      packs(product)[p] = packs(path[node.depth - 1])[p] * packs(rows[node.factor])[p];
+      packs(product)[p] = packs(path[node.depth - 1])[p] * rows[node.factor * kPacks + p];
     if (node.term >= 0) visit(node.term, product);
   }
 }
 
 // here = phi;  column = scale * phi
 HDMR_ADP_VECTORISED
-void start_columns(const TermTree& tree, const LaneRow* rows, const LaneRow& scale, LaneRow* here,
+void start_columns(const TermTree& tree, const FloatPack* rows, const LaneRow& scale, LaneRow* here,
                    LaneRow* columns) {
   for_each_product(tree, rows, [&](int term, const LaneRow& product) {
     here[term] = product;
@@ -83,7 +84,7 @@ void start_columns(const TermTree& tree, const LaneRow* rows, const LaneRow& sca
 
 // column += scale * (phi - phi'). The difference comes first, since it is often exactly 0.
 HDMR_ADP_VECTORISED
-void add_differences(const TermTree& tree, const LaneRow* rows, const LaneRow& scale,
+void add_differences(const TermTree& tree, const FloatPack* rows, const LaneRow& scale,
                      const LaneRow* here, LaneRow* columns) {
   for_each_product(tree, rows, [&](int term, const LaneRow& product) {
     for (int p = 0; p < kPacks; ++p) {
@@ -209,12 +210,12 @@ class BellmanFit {
               roots[lane] *
               static_cast<float>(scaled_residual(chunk.first_row + block * kLanes + lane));
         }
-        start_columns(tree, factor_rows(tree.factors(), {}, state).rows, scale, here_.data(),
+        start_columns(tree, factor_rows(tree.factors(), {}, state).means, scale, here_.data(),
                       columns + block);
       }
       for (int lane = 0; lane < kLanes; ++lane)
         scale[lane] = discount * roots[lane] * weights[lane];
-      add_differences(tree, factor_rows(tree.factors(), {}, next).rows, scale, here_.data(),
+      add_differences(tree, factor_rows(tree.factors(), {}, next).means, scale, here_.data(),
                       columns + block);
     };
     sample_.chunks[chunk.index].forecasts.for_each_scenario(info_, add_scenario);

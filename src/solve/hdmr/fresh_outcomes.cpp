@@ -20,15 +20,14 @@ FreshOutcomes::FreshOutcomes(const Model& model, const SweepPlan& plan, int stag
   Forecast forecast;
   stepper->forecast(stage, block, forecast);
 
-  const std::vector<int> offsets = cell_offsets(info.states);
   for (const int variable : plan.averaged) {
     const std::vector<Value> values = std::exchange(values_, {});
     const std::vector<double> probabilities = std::exchange(probabilities_, {});
     for (std::size_t outcome = 0; outcome < probabilities.size(); ++outcome) {
       const Values earlier = Values(values).subspan(outcome * variables_.size(), variables_.size());
       for (Value x = 0; x < info.states[variable].size; ++x) {
-        const float chance = forecast.scenarios[0].probabilities[(offsets[variable] + x) * kLanes];
-        if (chance == 0.0F) continue;
+        const double chance = forecast.scenarios[0].chance(info, variable, x, 0);
+        if (chance == 0.0) continue;
         values_.insert(values_.end(), earlier.begin(), earlier.end());
         values_.push_back(x);
         probabilities_.push_back(probabilities[outcome] * chance);
