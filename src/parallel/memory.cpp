@@ -1,65 +1,17 @@
 #include "parallel/memory.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <fstream>
-#include <limits>
 #include <memory>
-#include <string>
 
 #include "core/keys.hpp"
+#include "parallel/memory_limits.hpp"
 
 namespace hdmr_adp {
 namespace {
-
-constexpr double kNoMemoryLimit = std::numeric_limits<double>::infinity();
-
-double node_available_bytes() {
-  std::ifstream file("/proc/meminfo");
-  for (std::string word; file >> word;) {
-    double kilobytes = 0.0;
-    if (word == "MemAvailable:" && file >> kilobytes) return kilobytes * 1024;
-  }
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
-
-// The least limit on a group or any group above it.
-double least_group_limit(const std::string& root, std::string group, const std::string& name) {
-  double least = kNoMemoryLimit;
-  while (true) {
-    std::string path = root;
-    std::ifstream file(path.append(group).append("/").append(name));
-    if (double bytes = 0.0; file >> bytes) least = std::min(least, bytes);
-    const std::size_t slash = group.rfind('/');
-    if (slash == std::string::npos) return least;
-    group.resize(slash);
-  }
-}
-
-double control_group_bytes() {
-  double least = kNoMemoryLimit;
-  std::ifstream file("/proc/self/cgroup");
-  for (std::string line; std::getline(file, line);) {
-    const std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);
-    if (line.starts_with("0::")) {
-      least = std::min(least, least_group_limit("/sys/fs/cgroup", group, "memory.max"));
-    } else if (line.find(":memory:") != std::string::npos) {
-      least = std::min(least,
-                       least_group_limit("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"));
-    }
-  }
-  return least;
-}
-
-double address_space_bytes() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kNoMemoryLimit;
-  return static_cast<double>(limit.rlim_cur);
-}
 
 double ranks_on_this_node(const Communicator& comm) {
   std::array<char, 256> name{};
@@ -72,8 +24,8 @@ double ranks_on_this_node(const Communicator& comm) {
 
 double bytes_per_rank(std::optional<double> limit_megabytes, const Communicator& comm) {
   if (limit_megabytes) return *limit_megabytes * 1e6;
-  const double shared = std::min(node_available_bytes(), control_group_bytes());
-  return -comm.max(-std::min(shared / ranks_on_this_node(comm), address_space_bytes()));
+  const double shared = std::min(node_free_bytes(), control_group_free_bytes());
+  return -comm.max(-std::min(shared / ranks_on_this_node(comm), address_space_free_bytes()));
 }
 
 void resize_large(std::vector<double>& table, std::size_t size) {

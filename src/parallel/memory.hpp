@@ -8,7 +8,8 @@
 namespace hdmr_adp {
 
 // Collective: the bytes that every rank can count on. That is the limit if one is given. Otherwise
-// it is a rank's share of what its node and its control group (a SLURM job, a container) allow.
+// it is a rank's share of what its node and its control group (a SLURM job, a container) have
+// left, and no more than it may still map under `ulimit -v`.
 double bytes_per_rank(std::optional<double> limit_megabytes, const Communicator& comm);
 
 // Like resize, but asks for huge pages: every rank fills the whole table, and small pages would
