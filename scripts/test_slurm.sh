@@ -75,6 +75,27 @@ test_scaling() {
     fail "the scaling table lacks a row"
 }
 
+# Calls in a row: in a batch script of two tasks with no launcher, and inside one task of srun.
+test_calls_in_a_row() {
+  local solve="build/hdmr_adp --method exact --horizon 2 --output row.h5 --force"
+  local calls="build/hdmr_adp --version && $solve && $solve && build/hdmr_adp simulate row.h5" job
+  job=$(sbatch --parsable --ntasks=2 --wrap "$calls && srun --mpi=pmix -n 1 bash -c '$calls'")
+  wait_until "the job has ended" queue_is_empty
+  [[ $(grep -c "^total reward" "slurm-$job.out") == 2 ]] || fail "calls in a row failed"
+  [[ $(srun --mpi=pmix -n 2 build/hdmr_adp --version | wc -l) == 1 ]] ||
+    fail "two tasks did not print the version once"
+}
+
+test_no_pmi() {
+  local solve=(build/hdmr_adp --method exact --horizon 2) status=0
+  srun --mpi=none -n 2 "${solve[@]}" --output no-pmi.h5 2>no-pmi.log || status=$?
+  [[ $status == 2 && ! -e no-pmi.h5 && $(grep -c -e --mpi=pmix no-pmi.log) == 1 ]] ||
+    fail "srun without PMI was not refused with one message"
+  # shellcheck disable=SC2016 # each task expands it
+  srun --mpi=none -n 2 env -u SLURM_STEP_NUM_TASKS bash -c '"$@" --output "task$SLURM_PROCID.h5"' \
+    bash "${solve[@]}" >/dev/null || fail "separate jobs in the tasks of one srun failed"
+}
+
 enter_scratch_folder
 trap finish EXIT
 ln -s "$build_dir" build
@@ -85,6 +106,9 @@ long_solve=(--model replenishment --set products=3 --horizon 1500 --method exact
 say "An uninterrupted solve"
 mpirun -n 2 build/hdmr_adp solve "${long_solve[@]}" --output reference.h5 --json >reference.json
 start_cluster
+say "Calls in a row, and srun without PMI"
+test_calls_in_a_row
+test_no_pmi
 for launcher in "srun --mpi=pmix" mpirun; do
   export HDMR_ADP_LAUNCHER=$launcher
   for name in requeue cancel sweep scaling; do

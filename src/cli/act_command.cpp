@@ -45,8 +45,6 @@ Json action_json(Space space, Values action) {
 void run_act(const Arguments& arguments, const Communicator& comm) {
   const std::uint64_t seed = arguments.integer<std::uint64_t>("seed").value_or(1);
   const ChosenPolicy policy = choose_policy(arguments, comm);
-  if (!comm.is_root()) return;
-
   const ModelInfo& info = policy.model->info();
   // A file of format 1 goes on taking an omitted clock for its default.
   const ActRequestParser parser(

@@ -28,12 +28,9 @@ namespace {
 SimulationSummary play_at_random(const Model& model, const Communicator& comm) {
   const SimulationOptions options{
       .episodes = 256, .stationary = model.info().horizon == kNoHorizon, .steps = 200, .warmup = 0};
-  std::unique_ptr<Decider> decider;
-  comm.together([&] {
-    Record unused;
-    store_fingerprint(model, unused);  // asks for marginals or successors, which playing does not
-    decider = make_random_decider(model);
-  });
+  Record unused;
+  store_fingerprint(model, unused);  // asks for marginals or successors, which playing does not
+  const std::unique_ptr<Decider> decider = make_random_decider(model);
   ProgressDisplay progress;
   return simulate(model, *decider, options, comm, {progress.callback(), {}, true});
 }
@@ -62,12 +59,8 @@ void run_check(const Arguments& arguments, const Communicator& comm) {
     if (std::ranges::none_of(structure_of(model).invariants, names_it)) continue;
     warn(comm, {&chosen.warnings.emplace_back("under random play: " + warning), 1});
   }
-  std::array<std::string, kMethodNames.size()> costs;
-  comm.together([&] {
-    if (!comm.is_root()) return;
-    costs = {describe_hdmr_cost(model), describe_paper_cost(model), describe_exact_cost(model)};
-  });
-  if (!comm.is_root()) return;
+  const std::array<std::string, kMethodNames.size()> costs = {
+      describe_hdmr_cost(model), describe_paper_cost(model), describe_exact_cost(model)};
 
   const bool endless = info.horizon == kNoHorizon;
   const double states = point_count(info.states);

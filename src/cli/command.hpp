@@ -15,7 +15,8 @@ struct Command {
   std::vector<Option> options;
   std::string examples;
   bool takes_file = false;
-  // Runs on every rank. Rank 0 does the printing.
+  // If so, it runs on every rank, and rank 0 prints. If not, rank 0 runs it alone, without MPI.
+  bool shares_work = false;
   void (*run)(const Arguments&, const Communicator&) = nullptr;
 };
 

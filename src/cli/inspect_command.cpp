@@ -171,21 +171,18 @@ void print_components(const Record& record, const Effects& effects) {
 
 void run_inspect(const Arguments& arguments, const Communicator& comm) {
   if (arguments.files().empty()) throw InputError("inspect needs a policy file");
-  comm.together([&] {
-    if (!comm.is_root()) return;
-    const PolicyFile file = read_policy_file(arguments.files()[0], Communicator());
-    const Record& record = file.record;
-    const Summary summary = read_summary(record);
-    if (arguments.has("json")) {
-      print_line(inspection_json(file, summary).text());
-      return;
-    }
-    print_stored_model(record);
-    print_field("settings", settings_text(stored_settings(record)));
-    print_stored_summary(record, summary);
-    print_fit_errors(summary.fit.errors);
-    print_components(record, summary.fit.effects);
-  });
+  const PolicyFile file = read_policy_file(arguments.files()[0], comm);
+  const Record& record = file.record;
+  const Summary summary = read_summary(record);
+  if (arguments.has("json")) {
+    print_line(inspection_json(file, summary).text());
+    return;
+  }
+  print_stored_model(record);
+  print_field("settings", settings_text(stored_settings(record)));
+  print_stored_summary(record, summary);
+  print_fit_errors(summary.fit.errors);
+  print_components(record, summary.fit.effects);
 }
 
 }  // namespace

@@ -50,18 +50,15 @@ void print_minimum(const MinimizeSummary& summary) {
   print_field("time", duration_text(summary.seconds));
 }
 
-void run_minimize(const Arguments& arguments, const Communicator& comm) {
+void run_minimize(const Arguments& arguments, const Communicator& /*comm*/) {
   if (arguments.files().empty()) throw InputError("minimize needs a .wcsp file");
   const MinimizeOptions options = minimize_options(arguments);
-  comm.together([&] {
-    if (!comm.is_root()) return;
-    const MinimizeSummary summary = minimize_network(read_wcsp(arguments.files()[0]), options);
-    if (arguments.has("json")) {
-      print_line(minimum_json(summary).text());
-    } else {
-      print_minimum(summary);
-    }
-  });
+  const MinimizeSummary summary = minimize_network(read_wcsp(arguments.files()[0]), options);
+  if (arguments.has("json")) {
+    print_line(minimum_json(summary).text());
+  } else {
+    print_minimum(summary);
+  }
 }
 
 }  // namespace

@@ -210,6 +210,7 @@ Command simulate_command() {
           "hdmr_adp simulate stock.h5 --stationary --steps 100000 --warmup 1000\n"
           "hdmr_adp simulate --model lost-sales --policy random --episodes 5 --trace steps.csv\n",
       .takes_file = true,
+      .shares_work = true,
       .run = run_simulate};
 }
 

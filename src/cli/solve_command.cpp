@@ -178,6 +178,7 @@ Command solve_command() {
           "hdmr_adp --model domain.rddl --instance small.rddl --method exact\n"
           "hdmr_adp --model lost-sales --horizon inf --discount 0.95\n"
           "hdmr_adp --restart --output stock.h5\n",
+      .shares_work = true,
       .run = run_solve};
 }
 

@@ -4,9 +4,11 @@
 
 namespace hdmr_adp {
 
-// Starts MPI if a launcher such as mpirun or srun started this process, and stops it again.
+// Starts MPI if a launcher started this process as one of several, and stops it again. A rank may
+// start MPI only once in a launch, so a world of one does without, and can run many commands.
 class MpiSession {
  public:
+  // Throws InputError if the launcher's processes cannot be joined into one world.
   MpiSession(int& argc, char**& argv);
   ~MpiSession();
   MpiSession(const MpiSession&) = delete;
@@ -15,6 +17,8 @@ class MpiSession {
   const Communicator& world() const { return world_; }
 
  private:
+  void finish();
+
   Communicator world_;
   bool started_ = false;
 };
