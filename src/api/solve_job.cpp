@@ -65,6 +65,7 @@ SolveJob::SolveJob(RunOptions run, Communicator comm)
   comm_.together([&] {
     if (!comm_.is_root()) return;
     file_.emplace(run_.output);
+    lock_warning_ = file_->lock_warning();
     if (!file_->exists() || run_.if_exists != IfExists::refuse) return;
     throw InputError(
         fmt::format("'{}' already exists; go on from it with --restart, or replace it with --force",
@@ -110,10 +111,8 @@ SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition
   });
 
   SolveSummary summary = stored_summary(result, criterion_of(model.info()));
-  if (comm_.any(file_ && !file_->is_locked())) {
-    summary.warnings.emplace_back(
-        "the file system has no locks, so nothing keeps two jobs from writing one output file");
-  }
+  comm_.broadcast(lock_warning_);
+  if (!lock_warning_.empty()) summary.warnings.push_back(lock_warning_);
   profile().switch_to(Phase::other);
   summary.seconds = clock.seconds();
   return summary;

@@ -20,6 +20,9 @@ class SolveJob {
   // What a restart goes on from; null if it starts afresh. Valid until `run`.
   const PolicyFile* checkpoint() const { return checkpoint_ ? &*checkpoint_ : nullptr; }
 
+  // Empty, or on rank 0 that locks are missing. Unless taken before, it goes in the summary.
+  std::string take_lock_warning() { return std::exchange(lock_warning_, {}); }
+
   // Call once. Afterwards profile() covers the time in the summary's `seconds`.
   SolveSummary run(const Model& model, const ModelDefinition& definition,
                    const SolveOptions& options);
@@ -37,6 +40,7 @@ class SolveJob {
   std::optional<OutputFile> file_;
   Record header_;  // model/ and settings/
   bool holds_placeholder_ = false;
+  std::string lock_warning_;
 };
 
 }  // namespace hdmr_adp

@@ -126,6 +126,7 @@ void run_solve(const Arguments& arguments, const Communicator& comm) {
   }
   const ChosenModel chosen = choose_model(arguments, job.checkpoint(), comm);
   std::vector<std::string> early = idle_option_warnings(arguments, options.method);
+  if (std::string locks = job.take_lock_warning(); !locks.empty()) early.push_back(locks);
   early.insert(early.end(), chosen.warnings.begin(), chosen.warnings.end());
   warn(comm, early);
 

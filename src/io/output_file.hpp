@@ -1,7 +1,9 @@
 // A file that one job at a time may write, and that is only ever replaced whole.
 //
 // The lock is the kernel's, on the file itself, so it ends with the process however that ends.
-// New contents go to PATH.part, which is locked before it takes the file's place.
+// New contents go to a part of this job's own, PATH.TAG.part, which is locked before it takes the
+// file's place. Where locks do not reach other nodes, two jobs may both start; the one that finds
+// the file replaced then stops, and keeps its contents under another name.
 #pragma once
 
 #include <span>
@@ -37,24 +39,32 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
 
   bool exists() const { return current_.is_open(); }
-  // False on a file system without locks.
-  bool is_locked() const { return locks_work_; }
+  // Empty if the lock keeps out jobs on every node.
+  std::string lock_warning() const;
 
-  // When it returns, the bytes are on the disk. When it throws, the old contents still are.
+  // When it returns, the bytes are on the disk. When it throws, the old contents still are; or else
+  // another job has taken the file, and exists() is false.
   void replace(std::span<const std::string_view> pieces);
   void remove();
 
  private:
   FileDescriptor claim(const std::string& path, int flags);
+  bool try_lock(const FileDescriptor& file);
+  void claim_name();
+  bool clear_other_parts();
+  bool is_taken_by_another() const;
+  [[noreturn]] void give_way();
   void discard_part();
+  [[noreturn]] void fail_writing();
   [[noreturn]] void refuse(const std::string& cause) const;
 
   std::string name_;  // as the user gave it
   std::string path_;  // with symbolic links resolved
+  std::string tag_;   // tells this job's files from those of others
   std::string part_path_;
   FileDescriptor current_;
   FileDescriptor part_;
-  bool locks_work_ = true;
+  std::string lock_fault_;  // empty if locks reach every node
 };
 
 }  // namespace hdmr_adp

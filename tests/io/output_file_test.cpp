@@ -15,6 +15,7 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
+using ::testing::UnorderedElementsAre;
 
 constexpr std::array<std::string_view, 2> kNewContents = {"n", "ew"};
 
@@ -39,12 +40,67 @@ TEST(OutputFile, LeavesNothingIfNeverWritten) {
   EXPECT_THAT(folder.listing(), IsEmpty());
 }
 
-TEST(OutputFile, TakesOverThePartOfAKilledJob) {
+TEST(OutputFile, RemovesThePartsOfKilledJobsAndNothingElse) {
   const ScratchFolder folder;
-  std::ofstream(folder.file("out.h5.part")) << "half of a long checkpoint";
+  for (const char* name : {"out.h5.part", "out.h5.0123abcd.part", "out.h5.mine.part",
+                           "out.h5.0123abcd.kept.h5", "out.h52.0123abcd.part"}) {
+    std::ofstream(folder.file(name)) << "half of a long checkpoint";
+  }
   OutputFile(folder.file("out.h5")).replace(kNewContents);
   EXPECT_EQ(read_text_file(folder.file("out.h5")), "new");
-  EXPECT_THAT(folder.listing(), ElementsAre("out.h5"));
+  EXPECT_THAT(folder.listing(),
+              UnorderedElementsAre("out.h5", "out.h5.mine.part", "out.h5.0123abcd.kept.h5",
+                                   "out.h52.0123abcd.part"));
+}
+
+void replace_behind_its_back(const std::string& path) {
+  std::ofstream(path + ".other") << "theirs";
+  std::filesystem::rename(path + ".other", path);
+}
+
+TEST(OutputFile, GivesWayToAnotherWriterAndKeepsItsOwnContents) {
+  for (const bool written_before : {false, true}) {
+    const ScratchFolder folder;
+    const std::string path = folder.file("out.h5");
+    std::string message;
+    try {
+      OutputFile file(path);
+      if (written_before) file.replace(std::array<std::string_view, 1>{"old"});
+      replace_behind_its_back(path);
+      file.replace(kNewContents);
+    } catch (const std::runtime_error& error) {
+      message = error.what();
+    }
+    ASSERT_THAT(message, HasSubstr("another job has replaced"));
+    EXPECT_EQ(read_text_file(path), "theirs");
+    EXPECT_EQ(read_text_file(message.substr(message.find(path + "."))), "new");
+    EXPECT_EQ(folder.listing().size(), 2);
+  }
+}
+
+TEST(OutputFile, DoesNotRemoveAnotherWritersFile) {
+  const ScratchFolder folder;
+  OutputFile file(folder.file("out.h5"));
+  file.replace(kNewContents);
+  replace_behind_its_back(folder.file("out.h5"));
+  file.remove();
+  EXPECT_EQ(read_text_file(folder.file("out.h5")), "theirs");
+}
+
+TEST(OutputFile, IsWrittenAnewIfItOrItsPartWasRemoved) {
+  const ScratchFolder folder;
+  OutputFile file(folder.file("out.h5"));
+  for (int round = 0; round < 2; ++round) {
+    std::filesystem::remove(folder.file(folder.listing().at(0)));
+    file.replace(kNewContents);
+    EXPECT_THAT(folder.listing(), ElementsAre("out.h5"));
+  }
+}
+
+TEST(OutputFile, MayHaveTheLongestName) {
+  const ScratchFolder folder;
+  OutputFile(folder.file(std::string(255, 'a'))).replace(kNewContents);
+  EXPECT_THAT(folder.listing(), ElementsAre(std::string(255, 'a')));
 }
 
 TEST(OutputFile, KeepsALinkAndThePermissions) {
