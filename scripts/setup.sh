@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing: Debian packages, as root or through sudo, and Python packages in .venv/.
 #
-# usage: scripts/setup.sh [build|test|lint|compilers|package|wheel|slurm|benchmarks]...
+# usage: scripts/setup.sh [build|test|lint|compilers|package|wheel|slurm|clusters|benchmarks]...
 #        (default: build)
 #
 # Libraries that CMake already finds, as on a cluster with modules, are left as they are. With
@@ -77,6 +77,38 @@ install_python_headers() {
   [[ -f $folder/Python.h ]] || install_packages python3-dev
 }
 
+# These two go in folders of their own, where they hide nothing of the system's.
+install_open_mpi_5() {
+  local requirements=$root/scripts/requirements/openmpi5.txt folder=$venv/openmpi5
+  if [[ -n ${HDMR_ADP_NO_INSTALL:-} ]] || cmp -s "$requirements" "$folder/installed.txt"; then
+    return
+  fi
+  say "Installing Open MPI 5 in $folder"
+  rm -rf "$folder"
+  if python3 -m pip install --quiet --disable-pip-version-check --ignore-installed \
+    --prefix "$folder" -r "$requirements"; then
+    cp "$requirements" "$folder/installed.txt"
+  else
+    say "It could not be installed. Going on without it."
+  fi
+}
+
+unpack_threaded_openblas() {
+  local folder=$venv/openblas-openmp download
+  if [[ -n ${HDMR_ADP_NO_INSTALL:-} || -d $folder ]]; then return; fi
+  say "Unpacking a threaded OpenBLAS in $folder"
+  download=$(mktemp -d)
+  (cd "$download" && fetch_package libopenblas0-openmp && dpkg-deb --extract ./*.deb files &&
+    mv files "$folder") || say "It could not be fetched. Going on without it."
+  rm -rf "$download"
+}
+
+# Into the current folder. A fresh system has no package lists yet.
+fetch_package() {
+  local apt=(apt-get -qq -o APT::Sandbox::User="$(id -un)" -o Acquire::Retries=3)
+  "${apt[@]}" download "$1" 2>/dev/null || { apt-get -qq update && "${apt[@]}" download "$1"; }
+}
+
 for group in "${@:-build}"; do
   case $group in
     build) install_libraries OFF "${build_packages[@]}" ;;
@@ -97,6 +129,12 @@ for group in "${@:-build}"; do
       install_python wheel
       ;;
     slurm) install_packages slurmctld slurmd slurm-client libpmix-dev iproute2 ;;
+    clusters)
+      install_packages iproute2
+      install_python test
+      install_open_mpi_5
+      unpack_threaded_openblas
+      ;;
     benchmarks)
       install_packages toulbar2
       install_python test
@@ -104,7 +142,7 @@ for group in "${@:-build}"; do
       ;;
     *)
       fail "unknown group '$group'; the groups are" \
-        "build, test, lint, compilers, package, wheel, slurm, benchmarks"
+        "build, test, lint, compilers, package, wheel, slurm, clusters, benchmarks"
       ;;
   esac
 done

@@ -25,7 +25,8 @@ max_requeues=100
 job=$!
 warned=false
 trap 'warned=true; kill -USR1 "$job"' USR1
-# `scancel --batch --signal=TERM` saves and ends the job for good.
+# `scancel --batch --signal=TERM` saves and ends the job for good. The launcher must not get the
+# SIGTERM itself: it would kill the ranks within 2 s, and Open MPI 5's within 0.5 s.
 trap 'warned=false; kill -USR1 "$job"' TERM
 while kill -0 "$job" 2>/dev/null; do wait "$job"; done
 wait "$job"

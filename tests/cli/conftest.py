@@ -105,6 +105,20 @@ def root():
 
 
 @pytest.fixture(scope="session")
+def installed():
+    """Finds a folder that `scripts/setup.sh clusters` fills."""
+
+    def find(name):
+        folder = Path(os.environ.get("HDMR_ADP_VENV", ROOT / ".venv")).resolve() / name
+        if not folder.is_dir():
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up(f"there is no {folder}; run scripts/setup.sh clusters")
+        return folder
+
+    return find
+
+
+@pytest.fixture(scope="session")
 def compile_plugin(tmp_path_factory):
     def compile_source(source):
         library = tmp_path_factory.mktemp("plugin") / f"lib{source.stem}.so"
