@@ -15,4 +15,8 @@ class SingleBlasThread {
   int threads_before_ = 1;
 };
 
+// Makes OpenBLAS take its work buffer now, and throws if there is no room. OpenBLAS itself would
+// try again for ever. Afterwards the buffer no longer counts as free memory.
+void reserve_blas_buffer();
+
 }  // namespace hdmr_adp
