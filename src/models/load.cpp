@@ -64,6 +64,7 @@ void refuse_two_discounts(const ModelDefinition& definition) {
 }
 
 std::unique_ptr<Model> build_model(const ModelDefinition& definition,
+                                   const std::string& plugin_file,
                                    std::vector<std::string>& warnings) {
   using Kind = ModelDefinition::Kind;
   if (definition.kind == Kind::library) {
@@ -81,7 +82,7 @@ std::unique_ptr<Model> build_model(const ModelDefinition& definition,
   Parameters parameters(definition.parameters, definition.horizon);
   std::unique_ptr<Model> model;
   if (definition.kind == Kind::plugin) {
-    model = make_plugin_model(definition.source, parameters);
+    model = make_plugin_model(definition.source, plugin_file, parameters);
   } else if (const BuiltinModel* builtin = find_builtin(definition.source)) {
     model = builtin->make(parameters);
   } else {
@@ -123,9 +124,11 @@ ModelDefinition define_model(const std::string& model, const std::optional<std::
 
 std::unique_ptr<Model> load_model(const ModelDefinition& definition,
                                   std::vector<std::string>& warnings, const Communicator& comm) {
+  const bool is_plugin = definition.kind == ModelDefinition::Kind::plugin;
+  const std::string plugin_file = is_plugin ? share_plugin(definition.source, comm) : "";
   std::unique_ptr<Model> model;
   comm.together([&] {
-    model = build_model(definition, warnings);
+    model = build_model(definition, plugin_file, warnings);
     const ModelInfo& info = model->info();
     validate_info(info);
     if (definition.horizon.value_or(info.horizon) != info.horizon) {

@@ -26,7 +26,7 @@ struct ModelDefinition {
   std::optional<double> discount;
 };
 
-// Both are collective. Only rank 0 reads RDDL files; every rank opens a plugin.
+// Both are collective. Only rank 0 needs to see the files.
 ModelDefinition define_model(const std::string& model, const std::optional<std::string>& instance,
                              const Communicator& comm);
 std::unique_ptr<Model> load_model(const ModelDefinition& definition,

@@ -2,19 +2,64 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <sys/mman.h>
 
+#include <cerrno>
+#include <cstring>
 #include <filesystem>
+#include <fstream>
+
+#include "core/text.hpp"
 
 namespace hdmr_adp {
+namespace {
 
-std::unique_ptr<Model> make_plugin_model(const std::string& path, Parameters& parameters) {
+// Empty if it cannot be read. Loading it will then say why.
+std::string plugin_bytes(const std::string& path) {
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return "";
+  try {
+    return read_file(path, std::string::npos);
+  } catch (const InputError&) {
+    return "";
+  }
+}
+
+// The descriptor stays open, or the loader would take a later copy with its number for this one.
+std::string copy_in_memory(const std::string& bytes, const std::string& path) {
+  const int descriptor = memfd_create("hdmr_adp_plugin", MFD_CLOEXEC);
+  std::string copy = fmt::format("/proc/self/fd/{}", descriptor);
+  if (descriptor >= 0 && std::ofstream(copy, std::ios::binary) << bytes << std::flush) return copy;
+  throw std::runtime_error(
+      fmt::format("cannot copy the plugin '{}' to a rank that does not see it: {}", path,
+                  std::strerror(errno)));
+}
+
+}  // namespace
+
+std::string share_plugin(const std::string& path, const Communicator& comm) {
+  if (comm.size() == 1) return path;
+  std::string bytes;
+  comm.together([&] {
+    if (comm.is_root()) bytes = plugin_bytes(path);
+  });
+  comm.broadcast(bytes);
+  std::string file = path;
+  comm.together([&] {
+    if (comm.is_root() || bytes.empty() || plugin_bytes(path) == bytes) return;
+    file = copy_in_memory(bytes, path);
+  });
+  return file;
+}
+
+std::unique_ptr<Model> make_plugin_model(const std::string& path, const std::string& file,
+                                         Parameters& parameters) {
   const auto refuse = [&](const std::string& cause) {
     return InputError(fmt::format("cannot load the plugin '{}': {}", path, cause));
   };
-  if (std::error_code error; !std::filesystem::exists(path, error)) {
+  if (std::error_code error; !std::filesystem::exists(file, error)) {
     throw refuse("there is no such file; give its place with --model");
   }
-  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  void* library = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) throw refuse(dlerror());
   const auto* entry = static_cast<const PluginEntry*>(dlsym(library, "hdmr_adp_plugin"));
   if (entry == nullptr) throw refuse("it does not use HDMR_ADP_PLUGIN(YourModel)");
