@@ -126,6 +126,7 @@ void run_solve(const Arguments& arguments, const Communicator& comm) {
   }
   const ChosenModel chosen = choose_model(arguments, job.checkpoint(), comm);
   std::vector<std::string> early = idle_option_warnings(arguments, options.method);
+  if (std::string locks = job.take_lock_warning(); !locks.empty()) early.push_back(locks);
   early.insert(early.end(), chosen.warnings.begin(), chosen.warnings.end());
   warn(comm, early);
 
@@ -178,6 +179,7 @@ Command solve_command() {
           "hdmr_adp --model domain.rddl --instance small.rddl --method exact\n"
           "hdmr_adp --model lost-sales --horizon inf --discount 0.95\n"
           "hdmr_adp --restart --output stock.h5\n",
+      .shares_work = true,
       .run = run_solve};
 }
 
