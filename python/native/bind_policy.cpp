@@ -23,7 +23,8 @@ class LoadedPolicy {
                int rule)
       : problem_(std::move(given)) {
     PolicyFile file{path, {}};
-    file.record = decode_hdf5({content.c_str(), content.size()}, path, &file.format_version);
+    file.record =
+        decode_hdf5(FileBytes({content.c_str(), content.size()}), path, &file.format_version);
     if (!problem_) problem_ = problem_from(stored_definition(file.record));
     const nb::gil_scoped_release released;
     const SingleBlasThread one_thread;

@@ -2,13 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
+#include <algorithm>
+#include <array>
 #include <limits>
 
 #include "api/model_record.hpp"
 #include "api/settings.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
+#include "parallel/records.hpp"
 #include "policy/exact_policy.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/policy_record.hpp"
@@ -17,25 +19,38 @@
 namespace hdmr_adp {
 namespace {
 
-std::string read_policy_bytes(const std::string& path) {
-  // A regular file may be as large as memory allows; a pipe or a device might never end.
-  constexpr std::size_t kMostBytesFromStream = std::size_t{1} << 28;
-  std::error_code error;
-  const bool regular = std::filesystem::is_regular_file(path, error);
-  return read_file(path, regular ? std::string::npos : kMostBytesFromStream);
+// The entries that the methods deal out to the ranks, or only pass on.
+bool is_dealt(const std::string& name) {
+  constexpr std::array<std::string_view, 8> kNames = {
+      "policy/actions",        "policy/losses",         "progress/actions",
+      "progress/losses",       "progress/next_values",  "progress/carried_visits",
+      "progress/sweep/visits", "progress/sweep/targets"};
+  return std::ranges::count(kNames, name) > 0;
+}
+
+PolicyFile read_on_root(const std::string& path, const Communicator& comm,
+                        const std::function<bool(const std::string&)>& stays_in_file) {
+  PolicyFile file{path, {}};
+  comm.together([&] {
+    if (comm.is_root())
+      file.record = decode_hdf5(FileBytes::of(path), path, &file.format_version, stays_in_file);
+  });
+  comm.broadcast_from(0, std::span(&file.format_version, 1));
+  broadcast_record(file.record, comm);
+  return file;
 }
 
 }  // namespace
 
 PolicyFile read_policy_file(const std::string& path, const Communicator& comm) {
-  std::string bytes;
-  comm.together([&] {
-    if (comm.is_root()) bytes = read_policy_bytes(path);
+  // No policy needs a checkpoint's sample.
+  return read_on_root(path, comm, [](const std::string& name) {
+    return name.starts_with("progress/") && is_dealt(name);
   });
-  comm.broadcast(bytes);
-  PolicyFile file{path, {}};
-  comm.together([&] { file.record = decode_hdf5(bytes, path, &file.format_version); });
-  return file;
+}
+
+PolicyFile read_checkpoint(const std::string& path, const Communicator& comm) {
+  return read_on_root(path, comm, is_dealt);
 }
 
 void require_same_model(const PolicyFile& file, const Model& model,
@@ -73,12 +88,15 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
   return decider;
 }
 
-SolveSummary stored_summary(const Record& record, Criterion criterion) {
+SolveSummary stored_summary(const Record& record, Criterion criterion, const Communicator& comm) {
+  std::uint64_t hash = 0;
+  work_on_root(record, comm, [&](const Record& served) { hash = served.hash("policy/"); });
+  comm.broadcast_from(0, std::span(&hash, 1));
   Summary summary = read_summary(record);
   const bool per_step = criterion == Criterion::average;
   return {
       .predicted_total = summary.predicted_total.value_or(std::numeric_limits<double>::quiet_NaN()),
-      .policy_hash = record.hash("policy/"),
+      .policy_hash = hash,
       .warnings = std::move(summary.warnings),
       .sweeps = summary.sweeps_done,
       .simulated_total = per_step ? std::nullopt : summary.simulated_total,

@@ -22,6 +22,8 @@ struct PolicyFile {
 
 // The functions that take a communicator are collective. Only rank 0 reads the disk.
 PolicyFile read_policy_file(const std::string& path, const Communicator& comm);
+// For a restart. The large entries stay in the file until a method deals them out.
+PolicyFile read_checkpoint(const std::string& path, const Communicator& comm);
 
 // Throws InputError, naming the difference, unless the file is of this model.
 void require_same_model(const PolicyFile& file, const Model& model,
@@ -32,6 +34,7 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
                                              const Communicator& comm);
 
 // All but `seconds`. The prediction is NaN until a whole policy exists.
-SolveSummary stored_summary(const Record& record, Criterion criterion);
+SolveSummary stored_summary(const Record& record, Criterion criterion,
+                            const Communicator& comm = {});
 
 }  // namespace hdmr_adp

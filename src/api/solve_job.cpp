@@ -12,6 +12,7 @@
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "model/structure.hpp"
+#include "parallel/records.hpp"
 #include "policy/exact_policy.hpp"
 #include "policy/paper_policy.hpp"
 #include "policy/simulation.hpp"
@@ -46,9 +47,10 @@ void note_broken_invariants(const Model& model, Method method, const Communicato
                             Record& result) {
   if (structure_of(model).invariants.empty()) return;
   std::unique_ptr<Decider> decider;
+  const Record whole = whole_record(result, comm);
   comm.together([&] {
-    decider = method == Method::exact ? make_exact_decider(model, result)
-                                      : make_paper_decider(model, result, DecisionRule::greedy);
+    decider = method == Method::exact ? make_exact_decider(model, whole)
+                                      : make_paper_decider(model, whole, DecisionRule::greedy);
   });
   Summary summary = read_summary(result);
   for (std::string& warning : find_broken_invariants(model, *decider, comm)) {
@@ -72,7 +74,7 @@ SolveJob::SolveJob(RunOptions run, Communicator comm)
                     run_.output));
   });
   if (comm_.any(file_ && file_->exists() && run_.if_exists == IfExists::restart)) {
-    checkpoint_ = read_policy_file(run_.output, comm_);
+    checkpoint_ = read_checkpoint(run_.output, comm_);
   }
 }
 
@@ -90,6 +92,7 @@ SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition
     require_listable(model.info());
   }
   const SingleBlasThread one_thread;
+  if (options.method != Method::exact) comm_.together(reserve_blas_buffer);
   const Record* resume = resume_point(model, definition, options);
   comm_.together([&] {
     if (!comm_.is_root()) return;
@@ -99,18 +102,19 @@ SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition
   });
 
   profile() = Profile();
+  comm_.restart_cpu_times();
   const Stopwatch clock;
-  SolveContext context(
-      comm_, {[&](const Record& snapshot) { save(snapshot); }, run_.stop_requested, run_.progress},
-      options.checkpoint_interval_seconds);
+  const auto save_together = [this](const Record& snapshot) {
+    const PhaseScope scope(Phase::checkpoint);
+    work_on_root(snapshot, comm_, [this](const Record& served) { save(served); });
+  };
+  SolveContext context(comm_, {save_together, run_.stop_requested, run_.progress},
+                       options.checkpoint_interval_seconds);
   Record result = run_method(model, options, context, resume);
   if (options.method != Method::hdmr) note_broken_invariants(model, options.method, comm_, result);
-  comm_.together([&] {
-    const PhaseScope scope(Phase::checkpoint);
-    if (comm_.is_root()) save(result);
-  });
+  save_together(result);
 
-  SolveSummary summary = stored_summary(result, criterion_of(model.info()));
+  SolveSummary summary = stored_summary(result, criterion_of(model.info()), comm_);
   comm_.broadcast(lock_warning_);
   if (!lock_warning_.empty()) summary.warnings.push_back(lock_warning_);
   profile().switch_to(Phase::other);
@@ -148,7 +152,9 @@ void SolveJob::save_placeholder() {
 
 void SolveJob::save(const Record& snapshot) {
   try {
-    encode_hdf5({&header_, &snapshot}, [&](auto pieces) { file_->replace(pieces); });
+    file_->replace([&](const OutputFile::Write& write) {
+      encode_hdf5({&header_, &snapshot}, write);
+    });
   } catch (const std::runtime_error& error) {
     if (!file_->exists() || holds_placeholder_) throw;
     throw std::runtime_error(fmt::format("{}; the file is as it was last saved", error.what()));

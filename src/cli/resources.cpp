@@ -29,6 +29,7 @@ double peak_memory_megabytes() {
 }  // namespace
 
 void add_resources(const Communicator& comm, Json& result) {
+  const CpuTimes cpu = comm.cpu_times();
   const Profile counters = profile();
   const RankResources mine{counters.seconds, counters.tuples, peak_memory_megabytes()};
   const std::vector<RankResources> ranks = comm.all_gather(std::span(&mine, 1));
@@ -50,6 +51,8 @@ void add_resources(const Communicator& comm, Json& result) {
   Json per_rank = Json::object();
   per_rank.add("phases", phases).add("tuples", tuples).add("peak_memory_megabytes", megabytes);
   result.add("phases", slowest)
+      .add("critical_path_seconds", cpu.critical_path)
+      .add("cpu_seconds", cpu.total)
       .add("bytes_reduced", counters.bytes_reduced)
       .add("collectives", counters.collectives)
       .add("peak_memory_megabytes", std::ranges::max(megabytes))

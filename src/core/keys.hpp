@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "hdmr_adp/core/random.hpp"
@@ -22,6 +23,17 @@ inline constexpr int kStrata = 64;
 Random stratified_random(std::uint64_t key, int stratum);
 
 std::uint64_t hash_bytes(std::span<const std::byte> bytes, std::uint64_t seed = 0);
+
+// The same as hash_bytes, of bytes that come in pieces.
+class Hasher {
+ public:
+  explicit Hasher(std::uint64_t seed = 0);
+  void add(std::span<const std::byte> bytes);
+  std::uint64_t hash() const;
+
+ private:
+  std::shared_ptr<void> state_;
+};
 
 template <class Range>
 std::uint64_t hash_of(const Range& range, std::uint64_t seed = 0) {

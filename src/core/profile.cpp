@@ -1,8 +1,15 @@
 #include "core/profile.hpp"
 
+#include <ctime>
 #include <utility>
 
 namespace hdmr_adp {
+
+double thread_cpu_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
 
 Phase Profile::switch_to(Phase next) {
   const double now = clock_.seconds();

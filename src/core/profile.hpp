@@ -24,11 +24,15 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
+// The processor time that the calling thread has used.
+double thread_cpu_seconds();
+
 struct Profile {
   std::array<double, kPhaseNames.size()> seconds{};
   std::uint64_t tuples = 0;  // (action, state) tuples that this rank evaluated
   std::uint64_t bytes_reduced = 0;
   std::uint64_t collectives = 0;
+  double cpu_seconds_at_start = thread_cpu_seconds();
 
   // Charges the time since the last switch to the phase that was running, and returns that phase.
   Phase switch_to(Phase next);

@@ -1,9 +1,54 @@
 #include "core/record.hpp"
 
+#include <algorithm>
+#include <numeric>
+
 #include "core/keys.hpp"
 #include "hdmr_adp/core/error.hpp"
 
 namespace hdmr_adp {
+
+std::uint64_t Record::Entry::byte_count() const {
+  const auto count_bytes = [&](const auto& values) {
+    return sizeof values[0] *
+           (fetch ? std::accumulate(shape.begin(), shape.end(), std::uint64_t{1}, std::multiplies())
+                  : values.size());
+  };
+  return std::visit(count_bytes, data);
+}
+
+void Record::Entry::for_each_piece(
+    const std::function<void(std::span<const std::byte>)>& visit) const {
+  if (!fetch)
+    return std::visit([&](const auto& values) { visit(std::as_bytes(std::span(values))); }, data);
+  const std::uint64_t total = byte_count();
+  std::vector<std::byte> piece;
+  for (std::uint64_t first = 0; first < total; first += kPieceBytes) {
+    piece.resize(std::min(kPieceBytes, total - first));
+    fetch(first, piece.size(), piece.data());
+    visit(piece);
+  }
+}
+
+std::uint64_t Record::Entry::hash(std::uint64_t seed) const {
+  Hasher hasher(seed);
+  for_each_piece([&](std::span<const std::byte> piece) { hasher.add(piece); });
+  return hasher.hash();
+}
+
+Record::Entry Record::Entry::fetched() const {
+  if (!fetch) return *this;
+  Entry whole{data, shape};
+  std::visit(
+      [&](auto& values) {
+        values.resize(byte_count() / sizeof values[0]);
+        std::byte* next = std::as_writable_bytes(std::span(values)).data();
+        for_each_piece(
+            [&](std::span<const std::byte> piece) { next = std::ranges::copy(piece, next).out; });
+      },
+      whole.data);
+  return whole;
+}
 
 void Record::put_text(const std::string& name, std::string text) {
   entries[name] = {std::move(text), {}};
@@ -46,7 +91,7 @@ std::uint64_t Record::hash(const std::string& prefix) const {
   for (const auto& [name, item] : entries) {
     if (!name.starts_with(prefix)) continue;
     running = hash_of(item.shape, hash_of(name, running));
-    running = std::visit([&](const auto& data) { return hash_of(data, running); }, item.data);
+    running = item.hash(running);
   }
   return running;
 }

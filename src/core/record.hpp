@@ -1,8 +1,11 @@
 // Named arrays and texts in memory: what a solver saves and restores, with no knowledge of HDF5.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
+#include <span>
 #include <string>
 #include <utility>
 #include <variant>
@@ -18,7 +21,19 @@ class Record {
   struct Entry {
     Data data;
     std::vector<std::uint64_t> shape;  // row-major; empty for a text or a single number
+    // If set, `data` gives only the type, and the bytes lie elsewhere: on the ranks that own them,
+    // or in a file. All ranks call it alike, and it fills rank 0's `out`. See parallel/records.hpp.
+    std::function<void(std::uint64_t first, std::uint64_t count, std::byte* out)> fetch{};
+
+    std::uint64_t byte_count() const;
+    // Visits the bytes in order.
+    void for_each_piece(const std::function<void(std::span<const std::byte>)>& visit) const;
+    std::uint64_t hash(std::uint64_t seed) const;  // of the bytes
+    // With its bytes in `data`.
+    Entry fetched() const;
   };
+  // The most bytes that are fetched at once.
+  static constexpr std::uint64_t kPieceBytes = std::uint64_t{1} << 22;
 
   // Names are paths, such as "policy/weights".
   template <class T>
@@ -34,7 +49,7 @@ class Record {
   template <class T>
   const std::vector<T>& get(const std::string& name) const {
     const auto* values = std::get_if<std::vector<T>>(&entry(name).data);
-    if (values == nullptr) refuse(name);
+    if (values == nullptr || entry(name).fetch) refuse(name);
     return *values;
   }
   const std::string& text(const std::string& name) const;

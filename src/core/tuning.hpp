@@ -42,23 +42,12 @@ struct FitTuning {
   int children_per_parent = 4;
   // At most one in this many terms on a short list is there for being a single factor.
   int single_factor_spacing = 3;
-  // New terms are scored on about this many chunks of points.
-  int most_scored_chunks = 128;
-
-  // Merged coordinates in a sweep; 0 turns their search off.
-  int most_merges = 16;
-  // Variables that may take part in them.
-  int most_mergeable = 64;
-  // Sums that the search extends side by side.
-  int merge_beam_width = 4;
-  // A coordinate must remove this share of the squared residual.
-  double least_merge_share = 0.04;
-  // The work of convolving a coordinate's uncertain members, in rows of lanes.
-  int most_convolution_rows = 600;
-  // Terms of the additive fit whose residual guides the search.
-  int most_additive_terms = 1500;
-  // A bin's mean residual is shrunk as if by this many points of residual 0.
-  int merge_shrinkage = 4;
+  // New terms are scored on at most this many rounds of chunks.
+  int most_scored_rounds = 2;
+  // Once the terms are as many as allowed, this share of their places is open to new ones.
+  double contested_share = 0.15;
+  // The most bytes of the Gram matrix that a rank sums at a time. It changes no result.
+  double band_bytes = 3.2e7;
 
   bool operator==(const FitTuning&) const = default;
 };
@@ -68,7 +57,13 @@ struct Tuning {
   double first_states = 4096;
   // See first_states.
   double state_growth = 1.5;
-  // The same with numeric actions, whose sample has further to travel.
+  // After this many sweeps, where a job is large enough for many ranks,
+  int early_sweeps = 8;
+  // N grows by this factor instead.
+  double late_state_growth = 2;
+  // The share of N for a model whose actions all cost about as much as one.
+  double alternatives_share = 2;
+  // The growth with numeric actions, whose sample has further to travel.
   double numeric_growth = 1.3;
   // The first sweep sees only where the baselines go, so it has this share of N.
   double first_sweep_share = 0.3;
@@ -85,9 +80,9 @@ struct Tuning {
   // See staged_horizon.
   double most_staged_saving = 4;
   // The most that N may be.
-  double most_states = 4e6;
+  double most_states = 1.6e7;
   // The most visits times variables that a sweep records.
-  double most_recorded_values = 4e8;
+  double most_recorded_values = 2e10;
   // The fewest episodes that a sweep explores.
   double least_episodes = 64;
   // From this many episodes on, a chunk fills all lanes rather than a quarter of them.
@@ -107,12 +102,14 @@ struct Tuning {
   double term_scale = 3;
   // See term_scale.
   double term_exponent = 0.6;
+  // Beyond this N,
+  double late_states = 70000;
+  // it grows as this power of N instead, so that the dense algebra stays a small part of the work.
+  double late_term_exponent = 0.3;
   // It may have at least this many for each state variable,
   double least_terms_per_variable = 2;
   // if each term then has this many states.
   double least_states_per_term = 4;
-  // The most terms in a value.
-  double most_value_terms = 4096;
   // Terms beyond the number of distinct states, and beyond a short list's share.
   int spare_terms = 32;
   // A round tries this share of the allowed number of terms.
@@ -123,7 +120,9 @@ struct Tuning {
   int value_rounds = 4;
   // After a review stage with n stages left, the next has n + 1 + review_growth * n left.
   double review_growth = 0.75;
-  // The same where each stage has its own sample, which the knots must follow.
+  // The same for the stages at which the value's terms are revised.
+  double revision_growth = 4;
+  // Both of these where each stage has its own sample, which the knots must follow.
   double staged_review_growth = 0.05;
   // The actions of each state that the stages between reviews try; 0 tries all.
   int leaders = 4;
@@ -200,7 +199,7 @@ struct Tuning {
   double jumps_per_episode = 3;
   // Visits that a jump chooses among.
   int most_jump_targets = 8192;
-  // The same, where each stage has its own.
+  // The same, where each stage has its own. They are fewer if the stages are many.
   int most_stage_jump_targets = 512;
   // Episodes run in this many waves, each of which may jump to what earlier ones found.
   int waves = 8;
@@ -216,13 +215,11 @@ struct Tuning {
   int scouting_target_factor = 8;
   // One in this many chunks of episodes follows the best policy rather than the latest.
   int best_policy_spacing = 3;
-  // States on which merged coordinates are sought.
-  int merge_states = 8192;
 
   // With no horizon, a round of sweep k fits on this many states times state_growth^k.
   double round_states = 12000;
   // The most states in a round.
-  double most_round_states = 1e6;
+  double most_round_states = 1.6e7;
   // The value may then have this many terms times their number^term_exponent.
   double round_term_scale = 1;
   // The rounds of a sweep.
@@ -357,8 +354,8 @@ struct Tuning {
 
   // The most bytes that a rank spends on keeping forecasts between stages,
   double most_forecast_bytes = 2e9;
-  // and the largest share of its memory.
-  double forecast_memory_share = 1.0 / 3;
+  // and the largest share of what a sweep leaves of its memory.
+  double forecast_memory_share = 0.5;
 
   FitTuning fit{};
   SearchTuning search{.uses_branches = 1,

@@ -7,23 +7,25 @@
 
 #include <functional>
 #include <initializer_list>
-#include <span>
 #include <string>
 #include <string_view>
 
 #include "core/record.hpp"
+#include "io/file_bytes.hpp"
 
 namespace hdmr_adp {
 
 inline constexpr int kFormatVersion = 2;
 
 // Hands `write` one file, in pieces, with the entries of all `parts`. Of equal names, the first
-// counts.
+// counts. A large entry that is fetched is never in memory whole.
 void encode_hdf5(std::initializer_list<const Record*> parts,
-                 const std::function<void(std::span<const std::string_view>)>& write);
+                 const std::function<void(std::string_view)>& write);
 
 // Throws InputError, naming `path`, if the file is foreign, truncated, damaged or too new.
-Record decode_hdf5(std::string_view bytes, const std::string& path, int* format_version = nullptr);
+// Arrays whose names `stays_in_file` accepts are fetched from the source when they are needed.
+Record decode_hdf5(const FileBytes& source, const std::string& path, int* format_version = nullptr,
+                   const std::function<bool(const std::string&)>& stays_in_file = {});
 
 // For a program's start. After meeting a damaged file, HDF5's exit handler prints a stack dump.
 void skip_hdf5_exit_handler();

@@ -80,16 +80,13 @@ bool is_long_untouched(const std::filesystem::path& path) {
   return !error && std::filesystem::file_time_type::clock::now() - written > kLongerThanAnySave;
 }
 
-bool write_durably(int descriptor, std::span<const std::string_view> pieces) {
-  if (ftruncate(descriptor, 0) != 0) return false;
-  for (std::string_view bytes : pieces) {
-    while (!bytes.empty()) {
-      const ssize_t written = write(descriptor, bytes.data(), bytes.size());
-      if (written < 0 && errno != EINTR) return false;
-      if (written > 0) bytes.remove_prefix(written);
-    }
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) bytes.remove_prefix(written);
   }
-  return fsync(descriptor) == 0;
+  return true;
 }
 
 // Makes a rename durable. Some file systems cannot, and then there is nothing more to do.
@@ -195,14 +192,18 @@ bool OutputFile::clear_other_parts() {
   return true;
 }
 
-void OutputFile::replace(std::span<const std::string_view> pieces) {
+void OutputFile::replace(const std::function<void(const Write&)>& contents) {
   if (!part_.is_open() || !is_still_at(part_.number(), part_path_)) {
     part_ = claim(part_path_, kPartFlags);
   }
   if (struct stat old = {}; exists() && fstat(current_.number(), &old) == 0) {
     fchmod(part_.number(), (old.st_mode & 0777) | S_IRUSR | S_IWUSR);
   }
-  if (!write_durably(part_.number(), pieces)) fail_writing();
+  if (ftruncate(part_.number(), 0) != 0 || lseek(part_.number(), 0, SEEK_SET) != 0) fail_writing();
+  contents([&](std::string_view bytes) {
+    if (!write_all(part_.number(), bytes)) fail_writing();
+  });
+  if (fsync(part_.number()) != 0) fail_writing();
   if (is_taken_by_another()) give_way();
   if (rename(part_path_.c_str(), path_.c_str()) != 0) fail_writing();
   current_ = std::exchange(part_, FileDescriptor());

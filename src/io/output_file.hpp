@@ -6,7 +6,7 @@
 // the file replaced then stops, and keeps its contents under another name.
 #pragma once
 
-#include <span>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -44,7 +44,9 @@ class OutputFile {
 
   // When it returns, the bytes are on the disk. When it throws, the old contents still are; or else
   // another job has taken the file, and exists() is false.
-  void replace(std::span<const std::string_view> pieces);
+  // `contents` hands its argument the bytes, piece by piece.
+  using Write = std::function<void(std::string_view)>;
+  void replace(const std::function<void(const Write&)>& contents);
   void remove();
 
  private:

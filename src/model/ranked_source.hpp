@@ -28,7 +28,8 @@ class RankedSource {
   // Fills `states` with those of rank first, first + 1, ..., one after another.
   virtual void list_states(int stage, std::uint64_t first, std::span<Value> states) const = 0;
 
-  // At the last stage there are no branches.
+  // At the last stage there are no branches. The rank that a given action and branch lead to must
+  // rise with the state's own.
   virtual void list_transitions(int stage, Values states, RankedTransitions& transitions) const = 0;
 };
 

@@ -13,13 +13,18 @@ void ChunkScheduler::run(std::uint64_t end, std::uint64_t& done,
   while (done < end) {
     const std::uint64_t first = done;
     const std::uint64_t last = std::min(end, first + chunks_per_rank_ * ranks);
-    const Stopwatch clock;
-    comm_.together([&] {
-      const std::uint64_t own = first + (comm_.rank() + ranks - first % ranks) % ranks;
-      for (std::uint64_t index = own; index < last; index += ranks) work(index);
-    });
+    double seconds = 0.0;
+    comm_.together(
+        [&] {
+          const Stopwatch clock;
+          const std::uint64_t own = first + (comm_.rank() + ranks - first % ranks) % ranks;
+          for (std::uint64_t index = own; index < last; index += ranks) work(index);
+          seconds = clock.seconds();
+        },
+        {&seconds, 1});
     const std::uint64_t each = (last - first + ranks - 1) / ranks;
-    const double fitting = static_cast<double>(each) * kRoundSeconds / comm_.max(clock.seconds());
+    // On a crowded machine a rank's clock may or may not have run while the others worked.
+    const double fitting = static_cast<double>(each) * kRoundSeconds * comm_.crowding() / seconds;
     const auto most = static_cast<double>(std::max(kMostGrowth * each, chunks_per_rank_));
     chunks_per_rank_ = static_cast<std::uint64_t>(std::clamp(fitting, 1.0, most));
     done = last;

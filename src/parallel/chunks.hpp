@@ -22,6 +22,7 @@ class Chunks {
         size_(std::clamp<std::uint64_t>(items / kEnoughToBalance, smallest_size, largest_size)) {}
 
   std::uint64_t count() const { return (items_ + size_ - 1) / size_; }
+  std::uint64_t size() const { return size_; }  // of all but the last
   Chunk operator[](std::uint64_t index) const {
     return {index, index * size_, std::min(size_, items_ - index * size_)};
   }
@@ -33,8 +34,8 @@ class Chunks {
   std::uint64_t size_;
 };
 
-// Deals out chunks in rounds of a fifth of a second. Chunk i always goes to rank i mod size, so the
-// clock decides only how often the ranks meet.
+// Deals out chunks in rounds of a fifth of a second's work. Chunk i always goes to rank i mod size,
+// so the clock decides only how often the ranks meet.
 class ChunkScheduler {
  public:
   explicit ChunkScheduler(const Communicator& comm) : comm_(comm) {}

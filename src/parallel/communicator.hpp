@@ -1,15 +1,22 @@
-// The group of ranks that share a job. Every member function but rank, size and is_root is
-// collective. Sums are over integers only, so they do not depend on the number of ranks.
+// The group of ranks that share a job. Every member function is collective, but for those that
+// describe the group. Sums are over integers only, so they do not depend on the number of ranks.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <span>
 #include <vector>
 
 namespace hdmr_adp {
+
+// Processor time outside MPI calls, which a crowded machine does not change.
+struct CpuTimes {
+  double critical_path = 0.0;  // of the slowest rank between one collective and the next, summed
+  double total = 0.0;
+};
 
 class Communicator {
  public:
@@ -21,8 +28,12 @@ class Communicator {
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
+  // The most ranks that share a core, and at least 1. It slows their clocks by as much.
+  double crowding() const { return crowding_; }
+  int ranks_on_node() const { return ranks_on_node_; }
 
   void sum(std::span<std::int64_t> values) const;
+  void sum(std::span<std::uint32_t> values) const;
   void max(std::span<double> values) const;
   double max(double value) const;
   bool any(bool flag) const { return max(flag ? 1.0 : 0.0) > 0.0; }
@@ -47,36 +58,60 @@ class Communicator {
     broadcast_bytes(std::as_writable_bytes(values), root);
   }
 
-  // Every rank's values, in rank order.
+  // Every rank's values, in rank order. It takes one collective less if their counts are known.
   template <class T>
-  std::vector<T> all_gather(std::span<const T> mine) const {
-    const std::vector<std::int64_t> counts = gather_counts(mine.size());
-    std::size_t total = 0;
-    for (const std::int64_t count : counts) total += count;
-    std::vector<T> all(total);
+  std::vector<T> all_gather(std::span<const T> mine, std::vector<std::int64_t> counts = {}) const {
+    if (counts.empty()) counts = gather_counts(mine.size());
+    std::vector<T> all(std::accumulate(counts.begin(), counts.end(), std::int64_t{0}));
     all_gather_items(mine.data(), all.data(), sizeof(T), counts);
     return all;
   }
+  std::vector<std::int64_t> gather_counts(std::size_t mine) const;
+
+  // Sends each rank its run of `outgoing`, and returns the runs that came, in rank order. Runs are
+  // counted in items of `width` values. It takes one collective less if those that come are known.
+  template <class T>
+  std::vector<T> exchange(std::vector<T> outgoing, std::size_t width,
+                          const std::vector<std::int64_t>& sent,
+                          std::vector<std::int64_t> received = {}) const {
+    if (size_ == 1) return outgoing;
+    if (received.empty()) received = exchange_counts(sent);
+    std::vector<T> incoming(width *
+                            std::accumulate(received.begin(), received.end(), std::int64_t{0}));
+    exchange_items(outgoing.data(), incoming.data(), width * sizeof(T), sent, received);
+    return incoming;
+  }
 
   // Runs `work`, which must make no collective call. If it throws on any rank, every rank throws
-  // the error of the lowest such rank, so that none is left waiting.
-  void together(const std::function<void()>& work) const;
+  // the error of the lowest such rank, so that none is left waiting. The same collective then takes
+  // the maximum of each of `maxima`.
+  void together(const std::function<void()>& work, std::span<double> maxima = {}) const;
+
+  // Since profile() was reset and the times restarted, which go together.
+  void restart_cpu_times() const;
+  CpuTimes cpu_times() const;
 
   // Ends every rank at once. Not collective: for errors that the other ranks do not know of.
   [[noreturn]] void abort(int status) const;
 
  private:
   struct Handle;
+  class Call;
 
   void merge_bytes(std::span<std::byte> bytes, std::size_t item_alignment) const;
   void broadcast_bytes(std::span<std::byte> bytes, int root = 0) const;
-  std::vector<std::int64_t> gather_counts(std::size_t mine) const;
+  std::vector<std::int64_t> exchange_counts(const std::vector<std::int64_t>& sent) const;
+  void exchange_items(const void* outgoing, void* incoming, std::size_t item_size,
+                      const std::vector<std::int64_t>& sent,
+                      const std::vector<std::int64_t>& received) const;
   void all_gather_items(const void* mine, void* all, std::size_t item_size,
                         const std::vector<std::int64_t>& counts) const;
 
   std::shared_ptr<Handle> handle_;
   int rank_ = 0;
   int size_ = 1;
+  int ranks_on_node_ = 1;
+  double crowding_ = 1.0;
 };
 
 }  // namespace hdmr_adp

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
-#include <vector>
 
 #include "parallel/communicator.hpp"
 
@@ -12,8 +12,7 @@ namespace hdmr_adp {
 // left, and no more than it may still map under `ulimit -v`.
 double bytes_per_rank(std::optional<double> limit_megabytes, const Communicator& comm);
 
-// Like resize, but asks for huge pages: every rank fills the whole table, and small pages would
-// make that the slowest step that ranks cannot share.
-void resize_large(std::vector<double>& table, std::size_t size);
+// For a large array that has yet to be written. Small pages take longer to get than to fill.
+void ask_for_huge_pages(void* start, std::size_t bytes);
 
 }  // namespace hdmr_adp

@@ -97,4 +97,11 @@ double address_space_free_bytes() {
   return std::max(0.0, static_cast<double>(limit.rlim_cur) - mapped);
 }
 
+double resident_bytes() {
+  double mapped_pages = 0.0;
+  double resident_pages = 0.0;
+  std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages;
+  return resident_pages * page_bytes();
+}
+
 }  // namespace hdmr_adp

@@ -13,4 +13,7 @@ double control_group_free_bytes(const std::string& root = "");
 // Under `ulimit -v`, which is this process's own.
 double address_space_free_bytes();
 
+// What this process has in memory now.
+double resident_bytes();
+
 }  // namespace hdmr_adp

@@ -112,16 +112,20 @@ void CachedDecider::resize(std::size_t slots) {
 
 void CachedDecider::review(std::size_t lookups, std::size_t misses) {
   constexpr std::size_t kLookupsPerReview = 1 << 15;
+  constexpr std::size_t kBytesOnTrial = std::size_t{2} << 20;
   constexpr std::size_t kMostLookupsPerHit = 16;
   constexpr std::int64_t kRest = 32 * kLookupsPerReview;
   stored_since_growth_ += misses;
   // The table is kept sparse, since two states with one slot keep evicting each other.
-  if (stored_since_growth_ > slots_ / 8 && slots_ < most_slots_) resize(2 * slots_);
+  const bool is_on_trial =
+      !has_paid_ && rest_ != Rest::never && std::span(table_).size_bytes() > kBytesOnTrial / 2;
+  if (stored_since_growth_ > slots_ / 8 && slots_ < most_slots_ && !is_on_trial) resize(2 * slots_);
   recent_lookups_ += lookups;
   recent_hits_ += lookups - misses;
   if (recent_lookups_ < kLookupsPerReview || rest_ == Rest::never) return;
   // Not for good: the table may only have been too empty.
-  if (recent_hits_ * kMostLookupsPerHit < recent_lookups_) decisions_to_rest_ = kRest;
+  has_paid_ = recent_hits_ * kMostLookupsPerHit >= recent_lookups_;
+  if (!has_paid_) decisions_to_rest_ = kRest;
   recent_lookups_ = recent_hits_ = 0;
 }
 

@@ -18,7 +18,7 @@ class CachedDecider final : public Decider {
 
   enum class Rest { when_useless, never };
 
-  // The table starts small and grows up to `most_bytes`.
+  // The table starts small and grows up to `most_bytes` while it pays.
   CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes = kDefaultBytes,
                 Rest rest = Rest::when_useless);
 
@@ -50,6 +50,7 @@ class CachedDecider final : public Decider {
   std::size_t stored_since_growth_ = 0;
   std::size_t recent_lookups_ = 0;
   std::size_t recent_hits_ = 0;
+  bool has_paid_ = false;
   std::int64_t decisions_to_rest_ = 0;
 
   std::vector<std::size_t> missed_;

@@ -40,9 +40,10 @@ double expected_total_loss(const Model& model, Decider& decider, const Communica
   StateSearch search(lister, limits, StateSearch::Goal::by_stage, comm);
   const StateSets& sets = search.run(no_pause);
 
-  std::vector<double> values(sets.back()->size(), 0.0);
+  Dealt<double> terminal(table_deal(*sets.back(), comm));
   std::uint64_t done = 0;
-  tabulate(*sets.back(), terminal_losses(lister.stepper()), comm, values, done, no_pause);
+  tabulate(*sets.back(), terminal_losses(lister.stepper()), terminal, done, no_pause);
+  std::vector<double> values = terminal.whole();
   Backup backup(lister, sets, 0.0);
   for (int stage = info.horizon - 1; stage >= 0; --stage) {
     backup.begin_stage(stage, values);

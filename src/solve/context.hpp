@@ -8,6 +8,7 @@
 //                                on the number of ranks: policy_hash covers exactly this
 //     progress/...               what a restart needs besides
 //     summary/...                a Summary
+// Large entries may stay with their ranks; see parallel/records.hpp.
 // The caller adds model/... and settings/....
 #pragma once
 
@@ -23,7 +24,7 @@ namespace hdmr_adp {
 class SolveContext {
  public:
   struct Hooks {
-    std::function<void(const Record&)> save;  // called on rank 0; may be empty
+    std::function<void(const Record&)> save;  // collective; may be empty
     std::function<bool()> stop_requested;     // asked on every rank; may be empty
     ProgressCallback progress;                // called on rank 0
   };
@@ -38,13 +39,14 @@ class SolveContext {
   // may communicate; rank 0's result is saved. On a stop request they save and throw Interrupted.
   using Snapshot = std::function<Record()>;
 
+  // These return whether `flag` is set on any rank, which saves the caller a collective.
   // Saves, unless stages are so short that saving each would take over 2% of the time.
-  void finish_stage(const Snapshot& snapshot);
+  bool finish_stage(const Snapshot& snapshot, bool flag = false);
   // Call about once a second inside a stage. Saves when the checkpoint interval has passed.
-  void poll(const Snapshot& snapshot);
+  bool poll(const Snapshot& snapshot, bool flag = false);
 
  private:
-  void save_if(bool due, const Snapshot& snapshot);
+  bool save_if(bool due, const Snapshot& snapshot, bool flag);
 
   Communicator comm_;
   Hooks hooks_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "parallel/memory.hpp"
+#include "parallel/records.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -65,9 +65,12 @@ TabularPass::TabularPass(const Model& model, SolveContext& context, const Record
   stages_done_ = read_summary(*resume).stages_done;
   if (stages_done_ >= info_.horizon) Record::refuse("summary");
   chunks_done_ = resume->integer(kChunksDone);
-  if (!resume->has(kNextValues)) return;
-  next_values_ = resume->get<double>(kNextValues);
-  next_chunks_done_ = resume->integer(kNextChunksDone);
+  if (resume->has(kNextValues)) next_chunks_done_ = resume->integer(kNextChunksDone);
+}
+
+double TabularPass::bytes_per_next_value(const Model& model, int ranks) {
+  const bool windows = dynamic_cast<const RankedSource*>(&model) != nullptr;
+  return sizeof(double) * (windows ? 1.1 / ranks : 1.0 + 1.0 / ranks);
 }
 
 void TabularPass::find_states(const SizeLimits& limits, StateSearch::Goal goal) {
@@ -101,17 +104,69 @@ void TabularPass::find_states(const SizeLimits& limits, StateSearch::Goal goal) 
   }
 }
 
-std::span<const double> TabularPass::tabulate_next_stage(const ValueFunction& function) {
+// A small table is quicker to send whole.
+bool TabularPass::has_window(int stage) const {
+  constexpr std::uint64_t kLargestWholeTable = 1 << 18;
+  return context_.comm().size() > 1 && sets_[stage]->source() != nullptr &&
+         stage + 1 < info_.horizon && sets_[stage + 1]->size() > kLargestWholeTable;
+}
+
+// Neighbouring chunks lead to the same pages, so a window serves a run of them.
+Deal TabularPass::deal_of(int stage) const {
+  constexpr std::uint64_t kLongestRun = 64;
+  const Communicator& comm = context_.comm();
+  const Chunks chunks = lister_.chunks(sets_[stage]->size());
+  const std::uint64_t turns = (chunks.count() - 1) / (kLongestRun * comm.size()) + 1;
+  const std::uint64_t run =
+      has_window(stage) ? (chunks.count() - 1) / (turns * comm.size()) + 1 : 1;
+  return {sets_[stage]->size(), run * chunks.size(), comm};
+}
+
+const Dealt<double>& TabularPass::tabulate_next_stage(const ValueFunction& function) {
   const StateSet& next = *sets_[stage() + 1];
-  if (next_chunks_done_ > 0 && next_values_.size() != next.size()) Record::refuse(kNextValues);
-  context_.comm().together([&] { resize_large(next_values_, next.size()); });
-  tabulate(next, function, context_.comm(), next_values_, next_chunks_done_, [&] { pause(); });
-  return next_values_;
+  context_.comm().together(
+      [&] { next_values_ = std::make_shared<Dealt<double>>(table_deal(next, context_.comm())); });
+  if (next_chunks_done_ > 0) {
+    if (value_count<double>(*resume_, kNextValues) != next.size()) Record::refuse(kNextValues);
+    read_dealt(*resume_, kNextValues, *next_values_);
+  }
+  tabulate(next, function, *next_values_, next_chunks_done_, [&] { pause(); });
+  return *next_values_;
+}
+
+void TabularPass::begin_stage(Backup& backup, const Dealt<double>& next_values) {
+  if (has_window(stage()))
+    return backup.begin_stage(stage(), window_.emplace(next_values, *sets_[stage()], stage()));
+  const bool alone = context_.comm().size() == 1;
+  if (!alone) whole_table_ = next_values.whole();
+  context_.comm().together([&] {
+    backup.begin_stage(stage(), alone ? next_values.own() : std::span<const double>(whole_table_));
+  });
 }
 
 void TabularPass::share_stage(const std::function<void(const Chunk&)>& work) {
-  share_chunks(context_.comm(), lister_.chunks(sets_[stage()]->size()), chunks_done_, work,
-               [&] { pause(); });
+  const Communicator& comm = context_.comm();
+  const Chunks chunks = lister_.chunks(sets_[stage()]->size());
+  const Deal deal = deal_of(stage());
+  const std::uint64_t run = deal.block_size() / chunks.size();
+  if (run == 1 && !window_) return share_chunks(comm, chunks, chunks_done_, work, [&] { pause(); });
+
+  const std::uint64_t turn = run * comm.size();
+  while (chunks_done_ < chunks.count()) {
+    const std::uint64_t start = chunks_done_ / turn * turn;
+    const std::uint64_t first = std::max(chunks_done_, start + run * comm.rank());
+    const std::uint64_t end = std::min(chunks.count(), start + run * (comm.rank() + 1));
+    ItemRange states;
+    if (first < end)
+      states = {chunks[first].first,
+                chunks[end - 1].first + chunks[end - 1].size - chunks[first].first};
+    if (window_) window_->open_on(states);
+    comm.together([&] {
+      for (std::uint64_t index = first; index < end; ++index) work(chunks[index]);
+    });
+    chunks_done_ = std::min(chunks.count(), start + turn);
+    if (chunks_done_ < chunks.count()) pause();
+  }
 }
 
 void TabularPass::report() const {
@@ -131,7 +186,9 @@ void TabularPass::pause() {
 
 void TabularPass::finish_stage() {
   ++stages_done_;
-  next_values_ = std::vector<double>();
+  window_.reset();
+  whole_table_ = std::vector<double>();
+  next_values_.reset();
   next_chunks_done_ = 0;
   chunks_done_ = 0;
   if (stage() < 0) return context_.report("done", 1.0);
@@ -143,9 +200,8 @@ Record TabularPass::snapshot() {
   Record record;
   record.put_integer(kChunksDone, static_cast<std::int64_t>(chunks_done_));
   if (search_ && context_.comm().is_root()) search_->save("progress/", record);
-  if (next_chunks_done_ > 0) {
-    context_.comm().merge(std::span(next_values_));
-    if (context_.comm().is_root()) record.put(kNextValues, next_values_);
+  if (next_values_ && next_chunks_done_ > 0) {
+    put_dealt<double>(record, kNextValues, {next_values_});
     record.put_integer(kNextChunksDone, static_cast<std::int64_t>(next_chunks_done_));
   }
   Summary summary = stage_counts();

@@ -15,8 +15,9 @@ namespace hdmr_adp {
 
 class TabularPass {
  public:
-  // The next stage's table, its copy in a snapshot, and the copy that is written.
-  static constexpr double kBytesPerNextValue = 3 * sizeof(double);
+  // What a rank needs for each state of the next stage. A source's table stays dealt out, with a
+  // little room for windows. Any other is whole on every rank, beside the rank's own share.
+  static double bytes_per_next_value(const Model& model, int ranks);
 
   // Adds the method's own entries to a snapshot. Collective.
   using SaveMethod = std::function<void(Record&, Summary&)>;
@@ -38,9 +39,14 @@ class TabularPass {
   int stage() const { return info_.horizon - 1 - stages_done_; }
   std::uint64_t chunks_done() const { return chunks_done_; }
 
+  // Who computes which of a stage's states.
+  Deal deal_of(int stage) const;
+
   // The following are collective.
   // The function's value in each state of the next stage. Valid until finish_stage.
-  std::span<const double> tabulate_next_stage(const ValueFunction& function);
+  const Dealt<double>& tabulate_next_stage(const ValueFunction& function);
+  // Has the backup begin the stage on these values, which must last until finish_stage.
+  void begin_stage(Backup& backup, const Dealt<double>& next_values);
   void share_stage(const std::function<void(const Chunk&)>& work);
   void finish_stage();
 
@@ -48,6 +54,7 @@ class TabularPass {
   Summary summary(double predicted_loss) const;
 
  private:
+  bool has_window(int stage) const;
   Summary stage_counts() const;
   Record snapshot();
   // Reports progress, and saves or stops if that is due.
@@ -66,8 +73,11 @@ class TabularPass {
   std::vector<double> states_from_;  // the states of each stage and of all later ones
   int stages_done_ = 0;
   std::uint64_t chunks_done_ = 0;
-  std::vector<double> next_values_;
+  std::shared_ptr<Dealt<double>> next_values_;
   std::uint64_t next_chunks_done_ = 0;
+  // What the backup reads: one of these.
+  std::vector<double> whole_table_;
+  std::optional<TableWindow> window_;
 };
 
 // The policy and summary of a snapshot, if it is that of a finished solve.

@@ -26,18 +26,23 @@ ValueFunction terminal_losses(const Stepper& stepper) {
   };
 }
 
-void tabulate(const StateSet& states, const ValueFunction& function, const Communicator& comm,
-              std::span<double> table, std::uint64_t& done, const std::function<void()>& pause) {
+Deal table_deal(const StateSet& states, const Communicator& comm) {
+  const Chunks chunks(states.size(), states.source() != nullptr ? kStatesPerRead : 1,
+                      kStatesPerRead);
+  return {states.size(), chunks.size(), comm};
+}
+
+void tabulate(const StateSet& states, const ValueFunction& function, Dealt<double>& table,
+              std::uint64_t& done, const std::function<void()>& pause) {
   std::vector<Value> run;
   const auto fill = [&](const Chunk& chunk) {
     const PhaseScope scope(Phase::model);
     states.read(chunk.first, chunk.size, run);
-    function(run, table.subspan(chunk.first, chunk.size));
+    function(run, table.at(chunk));
   };
-  const Chunks chunks(states.size(), states.source() != nullptr ? kStatesPerRead : 1,
-                      kStatesPerRead);
-  share_chunks(comm, chunks, done, fill, pause);
-  comm.merge(table);
+  const Deal& deal = table.deal();
+  share_chunks(deal.comm(), {deal.items(), deal.block_size(), deal.block_size()}, done, fill,
+               pause);
 }
 
 double initial_expectation(const Model& model, const StateSet& states,
@@ -73,6 +78,12 @@ bool Backup::needs_next_values(int stage) const {
 void Backup::begin_stage(int stage, ValueFunction function) {
   stage_ = stage;
   function_ = std::move(function);
+  window_ = nullptr;
+}
+
+void Backup::begin_stage(int stage, const TableWindow& window) {
+  begin_stage(stage, ValueFunction());
+  window_ = &window;
 }
 
 void Backup::begin_stage(int stage, std::span<const double> table) {
@@ -134,13 +145,16 @@ void Backup::evaluate_ranked(const RankedSource& source) {
   results_.swap(ranked_.losses);
   const std::size_t branches = ranked_.branches;
   if (branches == 0) return;
-  for (std::size_t tuple = 0; tuple < results_.size(); ++tuple) {
-    double next = 0.0;
-    for (std::size_t i = tuple * branches; i < (tuple + 1) * branches; ++i) {
-      next += ranked_.probabilities[i] * table_[ranked_.ranks[i]];
+  const auto add_next = [&](const auto& table) {
+    for (std::size_t tuple = 0; tuple < results_.size(); ++tuple) {
+      double next = 0.0;
+      for (std::size_t i = tuple * branches; i < (tuple + 1) * branches; ++i) {
+        next += ranked_.probabilities[i] * table[ranked_.ranks[i]];
+      }
+      results_[tuple] += info_.discount * next;
     }
-    results_[tuple] += info_.discount * next;
-  }
+  };
+  window_ != nullptr ? add_next(*window_) : add_next(table_);
 }
 
 void Backup::settle(const Block& block, Distributions& distributions, std::size_t begin,

@@ -13,6 +13,7 @@
 
 #include "tabular/distributions.hpp"
 #include "tabular/state_set.hpp"
+#include "tabular/table_window.hpp"
 #include "tabular/tuples.hpp"
 
 namespace hdmr_adp {
@@ -22,10 +23,13 @@ using ValueFunction = std::function<void(Values states, std::span<double> values
 
 ValueFunction terminal_losses(const Stepper& stepper);
 
-// Collective. Completes `table`, which starts zeroed, with the value of each state of the set;
-// `done` and `pause` are as for share_chunks.
-void tabulate(const StateSet& states, const ValueFunction& function, const Communicator& comm,
-              std::span<double> table, std::uint64_t& done, const std::function<void()>& pause);
+// How `tabulate` deals out a set's values.
+Deal table_deal(const StateSet& states, const Communicator& comm);
+
+// Collective. Completes `table` with the value of each state of the set; `done` and `pause` are as
+// for share_chunks.
+void tabulate(const StateSet& states, const ValueFunction& function, Dealt<double>& table,
+              std::uint64_t& done, const std::function<void()>& pause);
 
 // The mean of value(state, its number among stage 0's states) under the initial distribution.
 double initial_expectation(const Model& model, const StateSet& states,
@@ -47,6 +51,8 @@ class Backup {
 
   // The table holds the value of each state of the next stage, and must outlive the stage.
   void begin_stage(int stage, std::span<const double> table);
+  // The same for a source's states. The window must be open on each chunk that is evaluated.
+  void begin_stage(int stage, const TableWindow& window);
   // Needs no memory for a table, but evaluates a state once for every chunk that leads to it.
   void begin_stage(int stage, ValueFunction function);
 
@@ -76,6 +82,7 @@ class Backup {
 
   int stage_ = 0;
   std::span<const double> table_;
+  const TableWindow* window_ = nullptr;
   ValueFunction function_;
   std::vector<double> own_table_;  // dense, or of one chunk's successors
   std::vector<std::size_t> dense_positions_;

@@ -79,11 +79,13 @@ void score_children(const ParentMoments::Row& row, const Dictionary& dictionary,
   }
 }
 
-// The terms in use, and single factors.
-TermTree parent_tree(const std::vector<Term>& basis, std::span<const Factor> dictionary) {
+// The terms in use, and single factors, as far as they leave room for one more.
+TermTree parent_tree(const std::vector<Term>& basis, std::span<const Factor> dictionary,
+                     int most_order) {
   const std::size_t most = std::max<std::size_t>(64, kMostScores / (dictionary.size() + 1));
   std::set<Term> parents;
   const auto add = [&](Term term) {
+    term.resize(std::min<std::size_t>(term.size(), most_order - 1));
     if (parents.size() < most) parents.insert(std::move(term));
   };
   for (const Term& term : basis) add(term);
@@ -95,8 +97,8 @@ TermTree parent_tree(const std::vector<Term>& basis, std::span<const Factor> dic
 
 std::vector<Term> propose_terms(const Design& design, const Dictionary& dictionary,
                                 const std::vector<Term>& basis, std::span<const float> residuals,
-                                std::size_t count, const TermFilter& allowed) {
-  const TermTree tree = parent_tree(basis, dictionary.factors());
+                                std::size_t count, int most_order, const TermFilter& allowed) {
+  const TermTree tree = parent_tree(basis, dictionary.factors(), most_order);
   const ParentMoments moments(design, tree, dictionary, residuals);
 
   std::set<Term> known;

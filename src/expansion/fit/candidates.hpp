@@ -13,9 +13,10 @@ namespace hdmr_adp {
 
 using TermFilter = std::function<bool(const Term&)>;
 
-// At most `count` new terms, best first. `residuals` is by row, within [-1, 1]. Collective.
+// At most `count` new terms, best first. `residuals` is by this rank's rows, within [-1, 1].
+// Collective.
 std::vector<Term> propose_terms(const Design& design, const Dictionary& dictionary,
                                 const std::vector<Term>& basis, std::span<const float> residuals,
-                                std::size_t count, const TermFilter& allowed);
+                                std::size_t count, int most_order, const TermFilter& allowed);
 
 }  // namespace hdmr_adp

@@ -17,7 +17,7 @@ void add_rounded(const float* products, double scale, const double* scales, int 
 }  // namespace
 
 Matrix dense_products(const Design& design, int columns, const ColumnSource& source) {
-  std::vector<LaneRow> store(static_cast<std::size_t>(columns) * kChunkRows / kLanes);
+  std::vector<LaneRow> store(static_cast<std::size_t>(columns) * kMostChunkRows / kLanes);
   float* const values = store.front().data();
 
   // Each chunk's part of a column is scaled to a length of at most 1.
@@ -25,9 +25,9 @@ Matrix dense_products(const Design& design, int columns, const ColumnSource& sou
   design.for_each_chunk([&](const Design::Chunk& chunk) {
     source(chunk, values);
     for (int c = 0; c < columns; ++c) {
-      const float* column = values + c * kChunkRows;
+      const float* column = values + c * kMostChunkRows;
       lengths[c] =
-          std::max<double>(lengths[c], std::sqrt(cblas_sdot(kChunkRows, column, 1, column, 1)));
+          std::max<double>(lengths[c], std::sqrt(cblas_sdot(chunk.rows, column, 1, column, 1)));
     }
   });
   design.comm().max(entries_of(lengths));
@@ -37,8 +37,8 @@ Matrix dense_products(const Design& design, int columns, const ColumnSource& sou
   std::vector<float> products(sums.size());
   design.for_each_chunk([&](const Design::Chunk& chunk) {
     source(chunk, values);
-    cblas_ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, columns, kChunkRows, 1.0F, values,
-                kChunkRows, 0.0F, products.data(), columns);
+    cblas_ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, columns, chunk.rows, 1.0F, values,
+                kMostChunkRows, 0.0F, products.data(), columns);
     for (int i = 0; i < columns; ++i) {
       add_rounded(&products[static_cast<std::size_t>(i) * columns], kFixedPointOne * scales[i],
                   scales.data(), i + 1, &sums(i, 0));

@@ -7,7 +7,7 @@
 
 namespace hdmr_adp {
 
-// Writes one of this rank's chunks: column c is at [c * kChunkRows].
+// Writes one of this rank's chunks: column c is at [c * kMostChunkRows].
 using ColumnSource = std::function<void(const Design::Chunk&, float* columns)>;
 
 // Collective. Valid up to the diagonal, and the same on any number of ranks. The source is asked

@@ -9,149 +9,157 @@
 namespace hdmr_adp {
 namespace {
 
-constexpr int kRowsOfLanes = kChunkRows / kLanes;
-using ChunkColumn = std::array<LaneRow, kRowsOfLanes>;
+constexpr int kMostChunkPacks = kMostChunkRows / kPackWidth;
+struct alignas(64) ChunkColumn : std::array<float, kMostChunkRows> {};
 
 // Each node's column is its parent's times its factor. Writes each column's sum or its largest
 // size.
-HDMR_ADP_VECTORISED
-void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* factors, bool maximum,
-                  float* folded) {
-  std::array<ChunkColumn, kMaxTermOrder + 1> path;
+template <bool kMaximum>
+[[gnu::always_inline]] inline void fold_tree(const TermTree& tree, const ChunkColumn& root,
+                                             const float* factors, int rows, float* folded) {
+  constexpr int kWays = 4;  // independent chains hide the latency of addition
+  const auto combine = [](auto a, auto b) __attribute__((always_inline)) {
+    if constexpr (!kMaximum) return a + b;
+    const auto size = b < 0 ? -b : b;
+    return a > size ? a : size;
+  };
+  FloatPack path[kMaxTermOrder + 1][kMostChunkPacks];
   ChunkColumn ones;
-  for (LaneRow& row : ones) row.fill(1.0F);
+  ones.fill(1.0F);
   const auto& nodes = tree.nodes();
-  for (std::size_t n = 0; n < nodes.size(); ++n) {
-    const FloatPack* parent = packs(n == 0 ? root[0] : path[nodes[n].depth - 1][0]);
-    const auto* factor = reinterpret_cast<const FloatPack*>(
-        n == 0 ? ones[0].data() : factors + nodes[n].factor * kChunkRows);
-    FloatPack* column = packs(path[nodes[n].depth][0]);
-    constexpr int kWays = 4;  // independent chains hide the latency of addition
+  for (int n = 0; n < std::ssize(nodes); ++n) {
+    const auto* parent =
+        n == 0 ? reinterpret_cast<const FloatPack*>(root.data()) : path[nodes[n].depth - 1];
+    const auto* factor =
+        reinterpret_cast<const FloatPack*>(n == 0 ? ones.data() : factors + nodes[n].factor * rows);
+    FloatPack* column = path[nodes[n].depth];
     FloatPack partial[kWays] = {};
-    const auto fold = [&](const auto& combine) {
-      for (int i = 0; i < kChunkRows / kPackWidth; i += kWays) {
+    const auto fold = [&](bool has_children) __attribute__((always_inline)) {
+      for (int i = 0; i < rows / kPackWidth; i += kWays) {
         for (int w = 0; w < kWays; ++w) {
           const FloatPack product = parent[i + w] * factor[i + w];
-          column[i + w] = product;
+          if (has_children) column[i + w] = product;
           partial[w] = combine(partial[w], product);
         }
       }
-      const FloatPack all =
-          combine(combine(partial[0], partial[1]), combine(partial[2], partial[3]));
-      folded[n] = 0.0F;
-      for (int i = 0; i < kPackWidth; ++i) folded[n] = combine(folded[n], all[i]);
     };
-    if (maximum) {
-      fold([](auto a, auto b) {
-        const auto size = b < 0 ? -b : b;
-        return a > size ? a : size;
-      });
-    } else {
-      fold([](auto a, auto b) { return a + b; });
-    }
+    nodes[n].end > n + 1 ? fold(true) : fold(false);
+    const FloatPack all = combine(combine(partial[0], partial[1]), combine(partial[2], partial[3]));
+    folded[n] = combine(combine(combine(all[0], all[1]), combine(all[2], all[3])),
+                        combine(combine(all[4], all[5]), combine(all[6], all[7])));
   }
 }
 
-Matrix from_fixed_point(const Communicator& comm, FixedPointMatrix& sums, double unit) {
-  comm.sum(entries_of(sums));
-  return sums.cast<double>() * unit;
+HDMR_ADP_VECTORISED
+void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* factors, int rows,
+                  bool maximum, float* folded) {
+  maximum ? fold_tree<true>(tree, root, factors, rows, folded)
+          : fold_tree<false>(tree, root, factors, rows, folded);
 }
 
 }  // namespace
 
-Design::Design(std::vector<Variable> space, std::size_t rows, const PointSource& source,
-               Communicator communicator, const FitTuning& tuning, Heartbeat heartbeat)
+Deal deal_of_rows(std::size_t rows, const Communicator& comm) {
+  const auto parts = [](std::size_t count, std::size_t size) {
+    return std::max<std::size_t>(1, (count + size - 1) / size);
+  };
+  const std::size_t chunks = kChunksInRound * parts(rows, kChunksInRound * kMostChunkRows);
+  return {rows, kLanes * parts(rows, chunks * kLanes), comm};
+}
+
+Design::Design(std::vector<Variable> space, Deal rows, const PointSource& source,
+               const FitTuning& tuning, Heartbeat heartbeat)
     : space_(std::move(space)),
-      rows_(rows),
-      comm_(std::move(communicator)),
+      rows_(std::move(rows)),
       tuning_(tuning),
       heartbeat_(std::move(heartbeat)) {
   const PhaseScope scope(Phase::sums);
-  double largest_root = 0.0;
-  comm_.together([&] {
+  std::array<double, 2> largest{1.0, 0.0};  // a root, and a weight's share beyond a whole number
+  const auto read_chunks = [&] {
     std::vector<Value> point(space_.size());
-    for (std::size_t index = comm_.rank(); index < chunk_count(); index += comm_.size()) {
-      Chunk& chunk = chunks_.emplace_back();
-      chunk.index = index;
-      chunk.first_row = index * kChunkRows;
-      chunk.rows = static_cast<int>(std::min<std::size_t>(kChunkRows, rows_ - chunk.first_row));
-      chunk.values.resize(space_.size() * kChunkRows);
-      chunk.roots.resize(kChunkRows);
-      chunk.held_out.resize(kChunkRows);
+    for (const auto [index, first, size] : rows_.own_blocks()) {
+      const std::size_t stride = (size + kSlabRows - 1) / kSlabRows * kSlabRows;
+      Chunk& chunk = chunks_.emplace_back(Chunk{index,
+                                                rows_.place(first),
+                                                static_cast<int>(size),
+                                                std::vector<Value>(space_.size() * stride),
+                                                std::vector<float>(stride),
+                                                std::vector<float>(stride),
+                                                {}});
       for (int row = 0; row < chunk.rows; ++row) {
-        const PointWeights weights = source(chunk.first_row + row, point);
-        chunk.roots[row] = weights.root_of_weight;
+        const PointWeights weights = source(first + row, point);
+        const double root = chunk.roots[row] = weights.root_of_weight;
         chunk.held_out[row] = weights.held_out;
-        largest_root = std::max<double>(largest_root, weights.root_of_weight);
-        for (std::size_t v = 0; v < point.size(); ++v) {
-          chunk.values[v * kChunkRows + row] = point[v];
-        }
+        largest[0] = std::max(largest[0], root);
+        if (root != 0.0 && root != 1.0)
+          largest[1] = std::max(largest[1], std::abs(std::round(root * root) / (root * root) - 1));
+        for (std::size_t v = 0; v < point.size(); ++v) chunk.values[v * stride + row] = point[v];
       }
     }
-  });
-  target_scale_ = scale_for_peak(std::max(1.0, comm_.max(largest_root)));
+  };
+  comm().together(read_chunks, largest);
+  target_scale_ = scale_for_peak(largest[0]);
+  has_whole_weights_ = largest[1] < 1e-6;
   if (has_numeric(space_)) find_numeric_cells();
 }
 
 void Design::find_numeric_cells() {
   constexpr std::size_t kRowsMeasured = 4096;
-  const std::size_t stride = rows_ / kRowsMeasured | 1;
-  const std::size_t measured = (rows_ + stride - 1) / stride;
+  const std::size_t spacing = rows_.items() / kRowsMeasured | 1;
+  const std::size_t measured = (rows_.items() + spacing - 1) / spacing;
   std::vector<Value> columns(space_.size() * measured, 0);
   for (const Chunk& chunk : chunks_) {
+    const std::size_t first = rows_.block(chunk.index).first;
     for (int row = 0; row < chunk.rows; ++row) {
-      if ((chunk.first_row + row) % stride != 0) continue;
-      for (std::size_t v = 0; v < space_.size(); ++v) {
-        columns[v * measured + (chunk.first_row + row) / stride] =
-            chunk.values[v * kChunkRows + row];
-      }
+      if ((first + row) % spacing != 0) continue;
+      for (std::size_t v = 0; v < space_.size(); ++v)
+        columns[v * measured + (first + row) / spacing] = chunk.values_of(v)[row];
     }
   }
-  comm_.merge(std::span(columns));
-
+  comm().merge(std::span(columns));
   numeric_cells_.resize(space_.size());
   for (Chunk& chunk : chunks_) chunk.numeric_cells = chunk.values;
   for (std::size_t v = 0; v < space_.size(); ++v) {
     if (!space_[v].is_numeric()) continue;
     std::vector<float> numbers(measured);
     std::ranges::transform(std::span(columns).subspan(v * measured, measured), numbers.begin(),
-                           float_in);
+                           [](Value value) { return float_in(value); });
     const NumericCells& cells = numeric_cells_[v] = {std::move(numbers), tuning_.most_ordered_bins};
     space_[v].size = cells.size();
     for (Chunk& chunk : chunks_) {
-      const std::span column = std::span(chunk.values).subspan(v * kChunkRows, kChunkRows);
+      const std::span column = std::span(chunk.values).subspan(v * chunk.stride(), chunk.stride());
       // The rows that fill up a chunk weigh nothing, but their terms must not overflow.
       std::fill(column.begin() + chunk.rows, column.end(), column[0]);
-      std::ranges::transform(column, &chunk.numeric_cells[v * kChunkRows],
+      std::ranges::transform(column, &chunk.numeric_cells[v * chunk.stride()],
                              [&](Value value) { return cells.cell_of(float_in(value)); });
     }
   }
 }
 
-void Design::for_each_chunk(const std::function<void(const Chunk&)>& visit,
-                            std::size_t stride) const {
-  constexpr std::size_t kChunksPerHeartbeat = 32;
+void Design::for_each_chunk(const std::function<void(const Chunk&)>& visit) const {
+  constexpr std::size_t kRowsPerHeartbeat = 1 << 16;
   const PhaseScope scope(Phase::sums);
-  const std::size_t most_on_a_rank = (chunk_count() + comm_.size() - 1) / comm_.size();
+  const std::size_t most_on_a_rank = (rows_.blocks() + comm().size() - 1) / comm().size();
   for (std::size_t i = 0; i < most_on_a_rank; ++i) {
-    if (i < chunks_.size() && chunks_[i].index % stride == 0) visit(chunks_[i]);
-    if (heartbeat_ && (i + 1) % kChunksPerHeartbeat == 0) heartbeat_();
+    if (i < chunks_.size()) visit(chunks_[i]);
+    if (heartbeat_ && (i + 1) % (kRowsPerHeartbeat / rows_.block_size()) == 0) heartbeat_();
   }
 }
 
 const float* Design::factor_table(const TermTree& tree, const Chunk& chunk) const {
   const auto& factors = tree.factors();
-  factor_table_.resize(std::max(factor_table_.size(), (factors.size() + 1) * kRowsOfLanes));
+  factor_table_.resize(
+      std::max(factor_table_.size(), (factors.size() + 1) * chunk.stride() / kLanes));
   float* table = reinterpret_cast<float*>(factor_table_.data());
   for (std::size_t f = 0; f < factors.size(); ++f) {
-    factor_values(factors[f], &chunk.values[factors[f].variable * kChunkRows], kChunkRows,
-                  table + f * kChunkRows);
+    factor_values(factors[f], chunk.values_of(factors[f].variable), chunk.stride(),
+                  table + f * chunk.stride());
   }
   return table;
 }
 
 void Design::expand(const TermTree& tree, const Chunk& chunk, SparseChunk& columns) const {
-  expand_tree(tree, chunk.roots.data(), factor_table(tree, chunk), columns);
+  expand_tree(tree, chunk.roots, factor_table(tree, chunk), columns);
 }
 
 std::vector<std::int64_t> Design::cell_counts() const {
@@ -164,7 +172,7 @@ std::vector<std::int64_t> Design::cell_counts() const {
       }
     }
   });
-  comm_.sum(counts);
+  comm().sum(counts);
   return counts;
 }
 
@@ -173,70 +181,49 @@ std::vector<double> Design::column_scales(const TermTree& tree) const {
   std::vector<float> chunk_peaks(peaks.size());
   for_each_chunk([&](const Chunk& chunk) {
     ChunkColumn root;
-    for (int row = 0; row < kChunkRows; ++row) root[row / kLanes][row % kLanes] = chunk.roots[row];
-    fold_columns(tree, root, factor_table(tree, chunk), true, chunk_peaks.data());
+    std::ranges::copy(chunk.roots, root.begin());
+    fold_columns(tree, root, factor_table(tree, chunk), chunk.stride(), true, chunk_peaks.data());
     for (std::size_t n = 0; n < peaks.size(); ++n) {
       peaks[n] = std::max<double>(peaks[n], chunk_peaks[n]);
     }
   });
-  comm_.max(peaks);
+  comm().max(peaks);
   for (double& peak : peaks) peak = scale_for_peak(peak);
   return peaks;
 }
 
-Matrix Design::gram_rows(const TermTree& tree, std::span<const double> node_scales,
-                         int first_row) const {
-  const std::size_t terms = tree.terms().size();
-  std::vector<int> nodes(terms);
-  std::vector<double> scales(terms);
-  for (std::size_t t = 0; t < terms; ++t) {
-    nodes[t] = tree.node_of(t);
-    scales[t] = node_scales[nodes[t]];
-  }
-  FixedPointMatrix sums = FixedPointMatrix::Zero(terms - first_row, terms);
-  SparseChunk columns;
-  for_each_chunk([&](const Chunk& chunk) {
-    expand(tree, chunk, columns);
-    add_products(
-        {columns, nodes, scales},
-        {columns, std::span(nodes).subspan(first_row), std::span(scales).subspan(first_row)},
-        first_row, entries_of(sums));
-  });
-  return from_fixed_point(comm_, sums, 1.0 / kFixedPointOne);
-}
-
 Vector Design::project(const TermTree& tree, std::span<const double> node_scales,
                        std::span<const float> targets) const {
-  FixedPointMatrix sums = FixedPointMatrix::Zero(std::ssize(tree.terms()), 1);
+  std::vector<std::int64_t> sums(tree.terms().size(), 0);
   std::vector<float> chunk_sums(tree.nodes().size());
   const double one = kFixedPointOne * target_scale_;
   for_each_chunk([&](const Chunk& chunk) {
     ChunkColumn root{};
-    for (int row = 0; row < chunk.rows; ++row) {
-      root[row / kLanes][row % kLanes] =
-          chunk.roots[row] * chunk.roots[row] * targets[chunk.first_row + row];
-    }
-    fold_columns(tree, root, factor_table(tree, chunk), false, chunk_sums.data());
-    for (int t = 0; t < sums.size(); ++t) {
+    for (int row = 0; row < chunk.rows; ++row)
+      root[row] = chunk.roots[row] * chunk.roots[row] * targets[chunk.first_place + row];
+    fold_columns(tree, root, factor_table(tree, chunk), chunk.stride(), false, chunk_sums.data());
+    for (std::size_t t = 0; t < sums.size(); ++t) {
       const int node = tree.node_of(t);
-      sums(t, 0) += std::llrint(chunk_sums[node] * node_scales[node] * one);
+      sums[t] += std::llrint(chunk_sums[node] * node_scales[node] * one);
     }
   });
-  return from_fixed_point(comm_, sums, 1.0 / one);
+  comm().sum(sums);
+  Vector projections(sums.size());
+  for (int t = 0; t < projections.size(); ++t) projections[t] = static_cast<double>(sums[t]) / one;
+  return projections;
 }
 
-void Design::evaluate(const TermSum& sum, std::span<float> values) const {
-  TermSumEvaluator evaluator(sum);
+void Design::evaluate(const TermSum& sum, std::span<float> values, int most_rows) const {
+  const TermSumEvaluator evaluator(sum);
   std::vector<LaneVariable> variables(space_.size());
   for_each_chunk([&](const Chunk& chunk) {
-    for (int first = 0; first < chunk.rows; first += kLanes) {
-      for (std::size_t v = 0; v < variables.size(); ++v) {
-        variables[v].values = &chunk.values[v * kChunkRows + first];
-      }
+    for (int first = 0; first < std::min(chunk.rows, most_rows); first += kLanes) {
+      for (std::size_t v = 0; v < variables.size(); ++v)
+        variables[v].values = chunk.values_of(v) + first;
       LaneRow result;
       evaluator.evaluate(variables, result);
       std::copy_n(result.begin(), std::min(kLanes, chunk.rows - first),
-                  &values[chunk.first_row + first]);
+                  &values[chunk.first_place + first]);
     }
   });
 }

@@ -1,4 +1,4 @@
-// The weighted sample points of a least-squares fit, split over the ranks in fixed chunks.
+// The weighted sample points of a least-squares fit, dealt out to the ranks in fixed chunks.
 //
 // Each sum over the points is a local pass and one exact reduction, so it has the same bits on any
 // number of ranks. A column is a term's values times the roots of the weights, scaled by a power
@@ -15,7 +15,7 @@
 #include "expansion/fit/numeric_cells.hpp"
 #include "expansion/fit/sparse_products.hpp"
 #include "expansion/sparse/term_sum.hpp"
-#include "parallel/communicator.hpp"
+#include "parallel/deal.hpp"
 
 namespace hdmr_adp {
 
@@ -24,6 +24,12 @@ struct PointWeights {
   float held_out = 0.0F;        // its weight in the held-out error
 };
 
+// Chunks come in rounds of about this many, so that the usual rank counts get equal shares.
+inline constexpr std::size_t kChunksInRound = 64;
+
+// Chunks of whole blocks of lanes, which depend on the number of rows alone.
+Deal deal_of_rows(std::size_t rows, const Communicator& comm);
+
 class Design {
  public:
   // Writes point `row`. It is asked only for this rank's rows, in order.
@@ -31,70 +37,66 @@ class Design {
   // Called on all ranks together, every so often in a long pass. It may throw on all of them.
   using Heartbeat = std::function<void()>;
 
+  // Its arrays are filled up to whole slabs, with rows that weigh nothing.
   struct Chunk {
     std::size_t index = 0;
-    std::size_t first_row = 0;
+    std::size_t first_place = 0;  // among this rank's rows
     int rows = 0;
-    std::vector<Value> values;  // [variable * kChunkRows + row]
+    std::vector<Value> values;  // by variable, then by row
     std::vector<float> roots, held_out;
     std::vector<Value> numeric_cells;  // laid out as `values`; empty if no variable is numeric
 
+    int stride() const { return static_cast<int>(roots.size()); }
+    const Value* values_of(std::size_t variable) const { return &values[variable * stride()]; }
     const Value* cells_of(std::size_t variable) const {
-      return &(numeric_cells.empty() ? values : numeric_cells)[variable * kChunkRows];
+      return &(numeric_cells.empty() ? values : numeric_cells)[variable * stride()];
     }
   };
 
-  Design(std::vector<Variable> space, std::size_t rows, const PointSource& source,
-         Communicator communicator, const FitTuning& tuning = {}, Heartbeat heartbeat = {});
+  // `rows` comes from deal_of_rows.
+  Design(std::vector<Variable> space, Deal rows, const PointSource& source,
+         const FitTuning& tuning = {}, Heartbeat heartbeat = {});
 
   // A numeric variable's size here is its number of cells.
   Space space() const { return space_; }
   std::span<const NumericCells> numeric_cells() const { return numeric_cells_; }  // by variable
-  std::size_t rows() const { return rows_; }
-  std::size_t chunk_count() const { return (rows_ + kChunkRows - 1) / kChunkRows; }
-  const Communicator& comm() const { return comm_; }
+  const Deal& rows() const { return rows_; }
+  const Communicator& comm() const { return rows_.comm(); }
   const FitTuning& tuning() const { return tuning_; }
   std::span<const Chunk> own_chunks() const { return chunks_; }
+  bool has_whole_weights() const { return has_whole_weights_; }
+  // Of the weighted targets, like a column's.
+  double target_scale() const { return target_scale_; }
+  // The sparse columns of the tree's nodes in one chunk, not yet scaled.
+  void expand(const TermTree& tree, const Chunk& chunk, SparseChunk& columns) const;
 
-  // The rest is collective. Arrays by row are read and written at this rank's rows only.
+  // The rest is collective. Arrays by row hold this rank's rows alone.
 
-  // Visits this rank's share of every `stride`-th chunk.
-  void for_each_chunk(const std::function<void(const Chunk&)>& visit, std::size_t stride = 1) const;
+  // Visits this rank's chunks.
+  void for_each_chunk(const std::function<void(const Chunk&)>& visit) const;
 
   // How many of the fitted points have each value of each variable.
   std::vector<std::int64_t> cell_counts() const;
-
   // By node of the tree: the scale of its column, or 0 if the column is zero.
   std::vector<double> column_scales(const TermTree& tree) const;
-
-  // Rows `first_row` onward of the Gram matrix of the terms, valid up to the diagonal.
-  Matrix gram_rows(const TermTree& tree, std::span<const double> node_scales, int first_row) const;
-
   // By term: its column times the weighted targets, which must lie within [-1, 1].
   Vector project(const TermTree& tree, std::span<const double> node_scales,
                  std::span<const float> targets) const;
-
-  // Leaves out the offset.
-  void evaluate(const TermSum& sum, std::span<float> values) const;
-
-  // The sparse columns of the tree's nodes in one chunk, not yet scaled. Not collective.
-  void expand(const TermTree& tree, const Chunk& chunk, SparseChunk& columns) const;
-
-  // Of the weighted targets, like a column's.
-  double target_scale() const { return target_scale_; }
+  // At the first `most_rows` of each chunk. Leaves out the offset.
+  void evaluate(const TermSum& sum, std::span<float> values, int most_rows = kMostChunkRows) const;
 
  private:
   void find_numeric_cells();
   const float* factor_table(const TermTree& tree, const Chunk& chunk) const;
 
   std::vector<Variable> space_;
-  std::size_t rows_;
-  Communicator comm_;
+  Deal rows_;
   FitTuning tuning_;
   Heartbeat heartbeat_;
   std::vector<Chunk> chunks_;
   std::vector<NumericCells> numeric_cells_;
   double target_scale_ = 1.0;
+  bool has_whole_weights_ = true;
   mutable std::vector<LaneRow> factor_table_;
 };
 

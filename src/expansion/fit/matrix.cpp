@@ -32,9 +32,8 @@ void subtract_product(const ConstMatrixView& a, Transposed transposed, const Con
               a.outerStride(), x.data(), x.innerStride(), 1.0, y.data(), 1);
 }
 
-void solve_triangle(const ConstMatrixView& lower, Transposed transposed, Vector& x) {
-  cblas_dtrsv(CblasRowMajor, CblasLower, blas_flag(transposed), CblasNonUnit, x.size(),
-              lower.data(), lower.outerStride(), x.data(), 1);
+double dot(std::span<const double> a, std::span<const double> b) {
+  return cblas_ddot(static_cast<int>(a.size()), a.data(), 1, b.data(), 1);
 }
 
 void divide_by_transpose(MatrixView b, const ConstMatrixView& lower) {

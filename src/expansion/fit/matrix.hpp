@@ -40,10 +40,10 @@ enum class Transposed { no, yes };
 void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x,
                       Vector& y);
 
-// These read only the lower triangle L.
-// x = L^-1 x, or L^-T x.
-void solve_triangle(const ConstMatrixView& lower, Transposed transposed, Vector& x);
-// B = B L^-T
+// The sum of a[i] b[i]. Eigen's own sums depend on how the vectors are aligned.
+double dot(std::span<const double> a, std::span<const double> b);
+
+// B = B L^-T, where L is the lower triangle.
 void divide_by_transpose(MatrixView b, const ConstMatrixView& lower);
 // A = L, where L L' = A. False if A is not positive definite.
 bool factorise_in_place(MatrixView a);

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
-#include <utility>
 
 #include "core/profile.hpp"
-#include "expansion/fit/row_blocks.hpp"
+#include "expansion/fit/forward_selection.hpp"
+#include "expansion/fit/sparse_products.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -15,217 +15,138 @@ namespace {
 // Outweighs the rounding in the Gram matrix.
 double ridge_for(double diagonal) { return 1e-9 + 1e-6 * diagonal; }
 
-// Greedy pivoting on a symmetric matrix, valid up to the diagonal, and on a vector beside it. A
-// pivot's score is vector^2 / diagonal once the earlier pivots are eliminated.
-class Pivoting {
- public:
-  Pivoting(Matrix matrix, Vector vector)
-      : matrix_(std::move(matrix)),
-        vector_(std::move(vector)),
-        diagonal_(matrix_.diagonal()),
-        columns_(matrix_.rows(), matrix_.rows()),
-        taken_(vector_.size(), false) {}
-
-  int size() const { return vector_.size(); }
-  bool taken(int i) const { return taken_[i]; }
-  double diagonal(int i) const { return diagonal_[i]; }
-  double score(int i) const { return vector_[i] * vector_[i] / diagonal_[i]; }
-  // Row i of the Cholesky factor, with an entry for each elimination.
-  auto factor_row(int i) const { return columns_.col(i).head(done_).transpose(); }
-
-  void eliminate(int pivot) {
-    Vector column = matrix_.col(pivot);
-    column.head(pivot) = matrix_.row(pivot).head(pivot);
-    subtract_product(columns_.topRows(done_), Transposed::yes, columns_.col(pivot).head(done_),
-                     column);
-    const double root = std::sqrt(diagonal_[pivot]);
-    const double step = vector_[pivot] / root;
-    column /= root;
-    diagonal_ -= column.cwiseAbs2();
-    vector_ -= column * step;
-    columns_.row(done_++) = column;
-    taken_[pivot] = true;
+// Of the first `rows`, on every rank.
+template <class Entry>
+Vector by_row(const DealtRows& matrix, int rows, const Entry& entry) {
+  Dealt<double> entries({static_cast<std::size_t>(rows), kBlockRows, matrix.deal().comm()});
+  for (const Chunk& block : entries.deal().own_blocks()) {
+    for (std::size_t i = block.first; i < block.first + block.size; ++i)
+      entries.at(i)[0] = entry(i, matrix.at(i));
   }
-
- private:
-  Matrix matrix_;
-  Vector vector_, diagonal_;
-  Matrix columns_;  // of the Cholesky factor, one in each row
-  int done_ = 0;
-  std::vector<bool> taken_;
-};
-
-// What only rank 0 works out, so that ranks with different processors cannot disagree.
-template <class Work>
-auto decide_on_root(const Communicator& comm, const Work& work) {
-  decltype(work()) result;
-  comm.together([&] {
-    const PhaseScope scope(Phase::serial_algebra);
-    if (comm.is_root()) result = work();
-  });
-  comm.broadcast(result);
-  return result;
+  return Eigen::Map<const Vector>(entries.whole().data(), rows);
 }
 
-Vector solve_with_factor(const Matrix& factor, Vector vector) {
-  solve_triangle(factor, Transposed::no, vector);
-  solve_triangle(factor, Transposed::yes, vector);
-  return vector;
-}
-
-std::vector<int> pivots_that_gain(Pivoting& pivoting, const Vector& ridges, double least_gain) {
-  std::vector<int> pivots;
-  while (true) {
-    int best = -1;
-    double best_gain = least_gain;
-    for (int i = 0; i < pivoting.size(); ++i) {
-      // A column that the others span would do nothing but dilute their penalty.
-      if (pivoting.taken(i) || pivoting.diagonal(i) <= 8 * ridges[i]) continue;
-      // The margin gives ties to the earlier, simpler term.
-      if (pivoting.score(i) > best_gain * (1 + 1e-6)) {
-        best = i;
-        best_gain = pivoting.score(i);
+// Tries ever larger ridges, until `attempt` finds the matrix positive definite.
+template <class Make, class Attempt>
+void with_enough_ridge(const Make& make, const Attempt& attempt) {
+  for (int tries = 0; tries < 10; ++tries) {
+    DealtRows matrix = make();
+    for (const Chunk& block : matrix.deal().own_blocks()) {
+      for (std::size_t i = block.first;
+           i < std::min<std::size_t>(block.first + block.size, matrix.width()); ++i) {
+        double& diagonal = matrix.at(i)[i];
+        diagonal += i == 0 ? 1e-12 : std::pow(16.0, tries) * ridge_for(diagonal);
       }
     }
-    if (best < 0) return pivots;
-    pivoting.eliminate(best);
-    pivots.push_back(best);
-  }
-}
-
-// At least `excess` of them, and any more that cost less than `least_loss`.
-std::vector<int> cheapest_pivots(Pivoting pivoting, int excess, double least_loss) {
-  std::vector<int> pivots;
-  while (true) {
-    int cheapest = -1;
-    for (int k = 0; k < pivoting.size(); ++k) {
-      if (pivoting.taken(k) || !(pivoting.diagonal(k) > 0.0)) continue;
-      if (cheapest < 0 || pivoting.score(k) < pivoting.score(cheapest)) cheapest = k;
-    }
-    if (cheapest < 0) return pivots;
-    if (std::ssize(pivots) >= excess && pivoting.score(cheapest) >= least_loss) return pivots;
-    pivoting.eliminate(cheapest);
-    pivots.push_back(cheapest);
-  }
-}
-
-}  // namespace
-
-NormalEquations::NormalEquations(Matrix gram, Communicator comm)
-    : comm_(std::move(comm)), gram_(std::move(gram)) {
-  factorise();
-}
-
-void NormalEquations::factorise() {
-  factor_.resizeLike(gram_);
-  for (int attempt = 0; attempt < 10; ++attempt) {
-    const double boost = std::pow(16.0, attempt);
-    const auto source = [&](int i, Eigen::Ref<Eigen::RowVectorXd> row) {
-      row = gram_.row(i).head(i + 1);
-      row[i] += i == 0 ? 1e-12 : boost * ridge_for(row[i]);
-    };
-    if (factorise_cholesky(source, factor_, comm_)) return;
+    if (attempt(std::move(matrix))) return;
   }
   throw std::runtime_error("the least-squares equations are not positive definite");
 }
 
-Vector NormalEquations::solve(Vector projections) const {
-  return decide_on_root(comm_, [&] { return solve_with_factor(factor_, std::move(projections)); });
+}  // namespace
+
+NormalEquations::NormalEquations(DealtRows gram) : gram_(std::move(gram)) { factorise(); }
+
+void NormalEquations::factorise() {
+  const PhaseScope scope(Phase::sums);
+  inverse_ = {};
+  with_enough_ridge([&] { return gram_; },
+                    [&](DealtRows matrix) {
+                      if (!invert_factor(matrix)) return false;
+                      inverse_ = std::move(matrix);
+                      return true;
+                    });
+  variances_ = by_row(inverse_, static_cast<int>(gram_.size()),
+                      [](std::size_t i, std::span<const double> row) {
+                        return dot(row.subspan(i), row.subspan(i));
+                      });
 }
 
-// Forward selection on the Schur complement of the old columns. Extends factor_ alone.
-std::vector<int> NormalEquations::add_columns(const Matrix& new_rows, const Vector& projections,
-                                              const SelectionRule& rule) {
-  const int old = gram_.rows();
-  const int offered = new_rows.rows();
-  if (offered == 0) return {};
+// w = U (U' b). The blocks' shares of U' b are added in fixed point.
+Vector NormalEquations::solve(const Vector& projections) const {
+  const PhaseScope scope(Phase::sums);
+  const auto size = static_cast<int>(projections.size());
+  double bound = 0.0;
+  for (int i = 0; i < size; ++i) bound += std::abs(projections[i]) * std::sqrt(variances_[i]);
+  const double one = 0x1p61 * scale_for_peak(bound);
+  if (one == 0.0 || std::isinf(one)) return Vector::Zero(size);
 
-  // W = G_new,old L^-T;  S = G_new,new + R - W W';  c = b_new - W L^-1 b_old
-  Matrix rows = new_rows.leftCols(old);
-  divide_rows(rows, factor_, comm_);
-  Matrix schur = row_products(rows, comm_);
-  Matrix corner;  // the lower triangle that the added columns give the factor
-  std::vector<int> added = decide_on_root(comm_, [&] {
-    const Vector ridges = new_rows.rightCols(offered).diagonal().unaryExpr(&ridge_for);
-    schur = new_rows.rightCols(offered) - schur;
-    schur.diagonal() += ridges;
-    Vector old_part = projections.head(old);
-    Vector unexplained = projections.tail(offered);
-    solve_triangle(factor_, Transposed::no, old_part);
-    subtract_product(rows, Transposed::no, old_part, unexplained);
-    Pivoting pivoting(std::move(schur), std::move(unexplained));
-    std::vector<int> pivots = pivots_that_gain(pivoting, ridges, rule.least_gain);
-    corner.resize(std::ssize(pivots), std::ssize(pivots));
-    for (int k = 0; k < corner.rows(); ++k) corner.row(k) = pivoting.factor_row(pivots[k]);
-    return pivots;
+  std::vector<std::int64_t> sums(size, 0);
+  for (const Chunk& block : inverse_.deal().own_blocks()) {
+    const auto first = static_cast<int>(block.first);
+    const auto rows = rows_of(inverse_, block).rightCols(size - first);
+    Vector share = Vector::Zero(size - first);
+    subtract_product(rows, Transposed::yes, projections.segment(first, rows.rows()), share);
+    for (int j = first; j < size; ++j) sums[j] -= std::llrint(share[j - first] * one);
+  }
+  inverse_.deal().comm().sum(sums);
+  std::vector<double> steps(size);
+  for (int j = 0; j < size; ++j) steps[j] = static_cast<double>(sums[j]) / one;
+  return by_row(inverse_, size, [&](std::size_t i, std::span<const double> row) {
+    return dot(row.subspan(i), std::span(steps).subspan(i));
   });
-  const auto count = std::ssize(added);
-  corner.resize(count, count);
-  comm_.broadcast_from(0, entries_of(corner));
-
-  Matrix grown(old + count, old + count);
-  grown.topLeftCorner(old, old).triangularView<Eigen::Lower>() = factor_;
-  for (int k = 0; k < count; ++k) grown.row(old + k) << rows.row(added[k]), corner.row(k);
-  factor_ = std::move(grown);
-  return added;
 }
 
-// Backward elimination. With H the inverse matrix, dropping column j costs w_j^2 / H_jj.
-std::vector<bool> NormalEquations::columns_to_drop(Vector projections, const Vector& prior,
-                                                   const SelectionRule& rule) const {
-  const int size = projections.size();
-  const int excess = size - static_cast<int>(rule.most_columns);
-  std::vector<bool> dropped(size, false);
-  if (excess <= 0 && rule.least_loss <= 0.0) return dropped;
-
-  // H = U U'. Only the cheapest columns can go, so only their block of H is formed.
-  const InverseRows upper(factor_, comm_);
-  Vector weights;
-  const std::vector<int> doubtful = decide_on_root(comm_, [&] {
-    weights = prior + solve_with_factor(factor_, std::move(projections));
-    const Vector losses = weights.cwiseAbs2().cwiseQuotient(upper.squared_norms());
-    const int loose = size - rule.fixed_columns;
-    const int below = (losses.tail(loose).array() < rule.least_loss).count();
-    std::vector<int> columns(loose);
-    std::iota(columns.begin(), columns.end(), rule.fixed_columns);
-    std::ranges::stable_sort(columns, [&](int a, int b) { return losses[a] < losses[b]; });
-    columns.resize(std::min(loose, std::max(below, 2 * excess)));
-    std::ranges::sort(columns);
-    return columns;
-  });
-  if (doubtful.empty()) return dropped;
-  Matrix block = row_products(upper.gather(doubtful), comm_);
-
-  const std::vector<int> pivots = decide_on_root(comm_, [&] {
-    return cheapest_pivots({std::move(block), picked(weights, doubtful)}, excess, rule.least_loss);
-  });
-  for (const int pivot : pivots) dropped[doubtful[pivot]] = true;
-  return dropped;
+// Dropping column j alone would cost w_j^2 / H_jj.
+std::vector<bool> NormalEquations::doubtful_columns(const Vector& projections, const Vector& prior,
+                                                    const SelectionRule& rule) const {
+  const auto old = static_cast<int>(gram_.size());
+  const Vector weights = prior.head(old) + solve(projections.head(old));
+  const Vector losses = weights.cwiseAbs2().cwiseQuotient(variances_);
+  std::vector<int> loose(old - rule.fixed_columns);
+  std::iota(loose.begin(), loose.end(), rule.fixed_columns);
+  std::ranges::stable_sort(loose, {}, [&](int j) { return losses[j]; });
+  const auto contested = std::min<std::ptrdiff_t>(rule.contested, projections.size() - old);
+  const std::ptrdiff_t excess = old + contested - static_cast<std::ptrdiff_t>(rule.most_columns);
+  std::vector<bool> doubtful(old, false);
+  for (int k = 0; k < std::ssize(loose); ++k)
+    doubtful[loose[k]] = k < excess || losses[loose[k]] < rule.least_loss;
+  return doubtful;
 }
 
-std::vector<int> NormalEquations::select(const Matrix& new_rows, const Vector& projections,
+std::vector<int> NormalEquations::select(const DealtRows& offered, const Vector& projections,
                                          const Vector& prior, const SelectionRule& rule) {
-  const int old = gram_.rows();
-  std::vector<int> columns(old);
-  std::iota(columns.begin(), columns.end(), 0);
-  for (const int added : add_columns(new_rows, projections, rule)) columns.push_back(old + added);
+  const PhaseScope scope(Phase::sums);
+  const auto old = static_cast<int>(gram_.size());
+  const auto size = static_cast<int>(offered.size());
+  const std::vector<bool> doubtful = doubtful_columns(projections, prior, rule);
+  gram_ = {};
+  std::vector<int> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  const auto contestants =
+      std::ranges::stable_partition(order, [&](int j) { return j < old && !doubtful[j]; });
 
-  const std::vector<bool> dropped =
-      columns_to_drop(picked(projections, columns), picked(prior, columns), rule);
-  std::vector<int> kept;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (!dropped[i]) kept.push_back(columns[i]);
+  // A doubtful column competes from a weight of 0, so its prior goes back into the target.
+  std::vector<double> given_up(old);
+  for (int j = 0; j < old; ++j) given_up[j] = doubtful[j] ? prior[j] : 0.0;
+  Dealt<std::array<double, 2>> own(offered.deal());  // the diagonal, and what the projection gains
+  for (const Chunk& block : offered.deal().own_blocks()) {
+    for (std::size_t i = block.first; i < block.first + block.size; ++i)
+      own.at(i)[0] = {offered.at(i)[i], dot(given_up, offered.at(i))};
   }
+  const std::vector<std::array<double, 2>> rows = own.whole();
+  Contest contest{size - static_cast<int>(contestants.size()), Vector(size), Vector(size),
+                  Vector(size), static_cast<int>(rule.most_columns)};
+  for (int k = 0; k < size; ++k) {
+    const int j = order[k];
+    contest.projections[k] = projections[j] + rows[j][1];
+    contest.least_gains[k] = j < old ? rule.least_loss : rule.least_gain;
+    // A column that the others span would do nothing but dilute their penalty.
+    contest.least_squares[k] = 8 * ridge_for(rows[j][0]);
+  }
+
+  std::vector<int> kept(order.begin(), contestants.begin());
+  with_enough_ridge([&] { return submatrix(offered, order, 1); },
+                    [&](DealtRows matrix) {
+                      const std::optional<std::vector<int>> joined =
+                          select_columns(std::move(matrix), contest);
+                      for (const int k : joined.value_or(std::vector<int>()))
+                        kept.push_back(order[k]);
+                      return joined.has_value();
+                    });
   std::ranges::sort(kept);
-
-  Matrix gram(kept.size(), kept.size());
-  for (int i = 0; i < gram.rows(); ++i) {
-    const auto row =
-        kept[i] < old ? std::as_const(gram_).row(kept[i]) : new_rows.row(kept[i] - old);
-    for (int j = 0; j <= i; ++j) gram(i, j) = row[kept[j]];
-  }
-  gram_ = std::move(gram);
-  factorise();
+  gram_ = submatrix(offered, kept);
+  if (std::ssize(kept) != old || kept.back() >= old) factorise();
   return kept;
 }
 

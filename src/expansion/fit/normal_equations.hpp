@@ -7,8 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "expansion/fit/matrix.hpp"
-#include "parallel/communicator.hpp"
+#include "expansion/fit/dealt_rows.hpp"
 
 namespace hdmr_adp {
 
@@ -17,33 +16,33 @@ struct SelectionRule {
   double least_gain = 0.0;
   double least_loss = 0.0;
   std::size_t most_columns = 0;
-  int fixed_columns = 1;  // the first ones, which are never dropped
+  std::size_t contested = 0;  // of those places, how many no old column may simply keep
+  int fixed_columns = 1;      // the first ones, which are never dropped
 };
 
 class NormalEquations {
  public:
-  // `gram` is valid up to the diagonal. It includes the penalty R.
-  NormalEquations(Matrix gram, Communicator comm);
+  // `gram` includes the penalty R.
+  explicit NormalEquations(DealtRows gram);
 
-  Vector solve(Vector projections) const;
+  const DealtRows& gram() const { return gram_; }
+  Vector solve(const Vector& projections) const;
 
-  // Offers more columns: their rows of the Gram matrix, and the projections of all columns, old
-  // then new. Adds the useful ones greedily, drops the least useful, and returns those that remain.
-  // The outcome is as if the equations had been built afresh from these. `prior` is what the
-  // solution will be added to, which a dropped column loses too.
-  std::vector<int> select(const Matrix& new_rows, const Vector& projections, const Vector& prior,
+  // Offers more columns: the matrix and the projections of all columns, old then new. The least
+  // useful old ones compete with the new for their places. Returns the columns that remain. The
+  // outcome is as if the equations had been built afresh from these. `prior` is what the solution
+  // will be added to, which a dropped column loses too.
+  std::vector<int> select(const DealtRows& offered, const Vector& projections, const Vector& prior,
                           const SelectionRule& rule);
 
  private:
   void factorise();
-  std::vector<int> add_columns(const Matrix& new_rows, const Vector& projections,
-                               const SelectionRule& rule);
-  std::vector<bool> columns_to_drop(Vector projections, const Vector& prior,
-                                    const SelectionRule& rule) const;
+  std::vector<bool> doubtful_columns(const Vector& projections, const Vector& prior,
+                                     const SelectionRule& rule) const;
 
-  Communicator comm_;
-  Matrix gram_;
-  Matrix factor_;  // L with L L' = G + R
+  DealtRows gram_;
+  DealtRows inverse_;  // U = L^-T, with L L' = G + R, so that H = U U' is the inverse matrix
+  Vector variances_;   // the diagonal of H
 };
 
 }  // namespace hdmr_adp

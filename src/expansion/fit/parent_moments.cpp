@@ -12,14 +12,15 @@ constexpr double kUsualParentDensity = 0.1;
 // From columns of weighted parents, makes those of r p in `weighted` and of p^2 in place.
 void weigh_and_square(const Design::Chunk& chunk, std::span<const float> residuals,
                       SparseChunk& parents, SparseChunk& weighted) {
-  for (int s = 0; s < kSlabs; ++s) {
+  weighted.resize(parents.size());
+  for (int s = 0; s < std::ssize(parents); ++s) {
     weighted[s].starts = parents[s].starts;
     weighted[s].entries.resize(parents[s].entries.size());
     for (int e = 0; e < parents[s].starts.back(); ++e) {
       SparseSlab::Entry& entry = parents[s].entries[e];
       const int row = s * kSlabRows + entry.row;
-      weighted[s].entries[e] = {entry.row,
-                                entry.value * chunk.roots[row] * residuals[chunk.first_row + row]};
+      weighted[s].entries[e] = {
+          entry.row, entry.value * chunk.roots[row] * residuals[chunk.first_place + row]};
       entry.value *= entry.value;
     }
   }
@@ -67,8 +68,9 @@ ParentMoments::ParentMoments(const Design& design, const TermTree& parents,
     residual_scales[n] = parent_scales_[n] * target_scale_;
     square_scales[n] = parent_scales_[n] * parent_scales_[n];
   }
-  with_residual_.assign(nodes * bins, 0);
-  with_square_.assign(nodes * bins, 0);
+  sums_.assign(2 * nodes * bins, 0);
+  with_residual_ = std::span(sums_).first(nodes * bins);
+  with_square_ = std::span(sums_).last(nodes * bins);
   const bool bins_are_sparser = dictionary.bins().density < kUsualParentDensity;
   (bins_are_sparser ? bin_stride_ : node_stride_) = bins_are_sparser ? nodes : bins;
 
@@ -89,19 +91,23 @@ ParentMoments::ParentMoments(const Design& design, const TermTree& parents,
     add(weighted, residual_scales, with_residual_);
     add(squares, square_scales, with_square_);
   };
-  // An odd stride spreads the scored chunks over the usual rank counts.
-  const std::size_t stride = (design.chunk_count() / design.tuning().most_scored_chunks) | 1;
-  design.for_each_chunk(add_chunk, stride);
-  unit_ = static_cast<double>(stride) / kFixedPointOne;
-  design.comm().sum(with_residual_);
-  design.comm().sum(with_square_);
+  // As many chunks of each rank, from all parts of the sample.
+  const std::size_t rounds = (design.rows().blocks() - 1) / kChunksInRound + 1;
+  const std::size_t scored = std::min<std::size_t>(rounds, design.tuning().most_scored_rounds);
+  design.for_each_chunk([&](const Design::Chunk& chunk) {
+    if ((chunk.index / kChunksInRound + chunk.index % kChunksInRound) % rounds < scored)
+      add_chunk(chunk);
+  });
+  unit_ = static_cast<double>(rounds) / static_cast<double>(scored) / kFixedPointOne;
+  design.comm().sum(sums_);
 }
 
 // A counting sort of each slab's rows by bin. Bin 0 holds every row.
 void ParentMoments::fill_bin_columns(const Design::Chunk& chunk, SparseChunk& out) const {
   const Bins& bins = dictionary_.bins();
   std::vector<int> next;
-  for (int s = 0; s < kSlabs; ++s) {
+  out.resize(chunk.stride() / kSlabRows);
+  for (int s = 0; s < std::ssize(out); ++s) {
     const auto for_each_entry = [&](const auto& visit) {
       for (int row = 0; row < kSlabRows; ++row) visit(0, row);
       for (std::size_t v = 0; v + 1 < bins.first_of_variable.size(); ++v) {

@@ -15,7 +15,8 @@ namespace hdmr_adp {
 
 class ParentMoments {
  public:
-  // Collective. `residuals` is by row, within [-1, 1]. Of many points, only a part is used.
+  // Collective. `residuals` is by this rank's rows, within [-1, 1]. Of many points, only a part is
+  // used.
   ParentMoments(const Design& design, const TermTree& parents, const Dictionary& dictionary,
                 std::span<const float> residuals);
 
@@ -34,7 +35,8 @@ class ParentMoments {
   double unit_ = 0.0;  // of the sums, allowing for the chunks left out
   std::size_t node_stride_ = 1;
   std::size_t bin_stride_ = 1;
-  std::vector<std::int64_t> with_residual_, with_square_;
+  std::vector<std::int64_t> sums_;
+  std::span<std::int64_t> with_residual_, with_square_;  // its halves
 };
 
 }  // namespace hdmr_adp

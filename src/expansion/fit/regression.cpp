@@ -4,6 +4,8 @@
 #include <limits>
 #include <utility>
 
+#include "expansion/fit/gram.hpp"
+
 namespace hdmr_adp {
 namespace {
 
@@ -19,9 +21,9 @@ Regression::Regression(const Design& design, std::shared_ptr<const TermTree> ter
       dictionary_(design),
       tree_(std::move(terms)),
       scales_(scales_of(*tree_)),
-      equations_(penalised_rows(*tree_, scales_, 0), design.comm()),
-      changes_(design.rows()),
-      residuals_(design.rows()) {}
+      equations_(penalised_gram(*tree_, scales_, {})),
+      changes_(design.rows().own_count()),
+      residuals_(design.rows().own_count()) {}
 
 // A column of zeros still has its penalty, which is all that holds its weight.
 std::vector<double> Regression::scales_of(const TermTree& tree) const {
@@ -34,15 +36,14 @@ std::vector<double> Regression::scales_of(const TermTree& tree) const {
   return scales;
 }
 
-Matrix Regression::penalised_rows(const TermTree& tree, std::span<const double> scales,
-                                  int first_row) const {
-  Matrix rows = design_.gram_rows(tree, scales, first_row);
-  const std::size_t terms = tree.terms().size();
-  for (std::size_t t = std::max(first_row, 1); t < terms; ++t) {
-    rows(t - first_row, t) +=
-        dictionary_.penalty(tree.terms()[t]) * std::pow(scales[tree.node_of(t)], 2);
+DealtRows Regression::penalised_gram(const TermTree& tree, std::span<const double> scales,
+                                     const DealtRows& known) const {
+  DealtRows gram = gram_matrix(design_, tree, scales, known);
+  for (std::size_t t = std::max<std::size_t>(known.size(), 1); t < gram.size(); ++t) {
+    if (gram.deal().owns(t))
+      gram.at(t)[t] += dictionary_.penalty(tree.terms()[t]) * std::pow(scales[tree.node_of(t)], 2);
   }
-  return rows;
+  return gram;
 }
 
 void Regression::normalise(std::span<const double> targets) {
@@ -53,12 +54,10 @@ void Regression::normalise(std::span<const double> targets) {
   const auto change = [&](std::size_t row) { return targets[row] - residuals_[row]; };
   std::array<double, 4> extremes;
   extremes.fill(-std::numeric_limits<double>::infinity());
-  design_.for_each_chunk([&](const Design::Chunk& chunk) {
-    for (std::size_t row = chunk.first_row; row < chunk.first_row + chunk.rows; ++row) {
-      extremes = {std::max(extremes[0], -targets[row]), std::max(extremes[1], targets[row]),
-                  std::max(extremes[2], -change(row)), std::max(extremes[3], change(row))};
-    }
-  });
+  for (std::size_t row = 0; row < targets.size(); ++row) {
+    extremes = {std::max(extremes[0], -targets[row]), std::max(extremes[1], targets[row]),
+                std::max(extremes[2], -change(row)), std::max(extremes[3], change(row))};
+  }
   design_.comm().max(extremes);
   // Adding zero turns -0 into 0, whichever rank supplied it.
   lowest_target_ = -extremes[0] + 0.0;
@@ -66,14 +65,11 @@ void Regression::normalise(std::span<const double> targets) {
   middle_ = (extremes[3] - extremes[2]) / 2 + 0.0;
   half_range_ = (extremes[3] + extremes[2]) / 2 + 0.0;
   const double scale = half_range_ > 0.0 ? 1 / half_range_ : 0.0;
-  design_.for_each_chunk([&](const Design::Chunk& chunk) {
-    for (std::size_t row = chunk.first_row; row < chunk.first_row + chunk.rows; ++row) {
-      changes_[row] = static_cast<float>((change(row) - middle_) * scale);
-    }
-  });
+  for (std::size_t row = 0; row < targets.size(); ++row)
+    changes_[row] = static_cast<float>((change(row) - middle_) * scale);
 }
 
-Fit Regression::fit_normalised(std::span<const double> targets) {
+Fit Regression::fit_normalised(std::span<const double> targets, int checked_rows) {
   const Vector solution = equations_.solve(design_.project(*tree_, scales_, changes_));
 
   Fit fit{.sum = {tree_, std::vector<float>(solution.size()), middle_},
@@ -82,19 +78,20 @@ Fit Regression::fit_normalised(std::span<const double> targets) {
   for (int t = 0; t < solution.size(); ++t) {
     fit.sum.weights[t] = static_cast<float>(solution[t] * scales_[tree_->node_of(t)]);
   }
-  design_.evaluate(fit.sum, residuals_);
+  design_.evaluate(fit.sum, residuals_, checked_rows);
   for (int t = 0; t < solution.size(); ++t) {
     fit.sum.weights[t] = static_cast<float>(prior_[t] + fit.sum.weights[t] * half_range_);
   }
 
-  std::vector<ResidualSums> by_chunk(design_.chunk_count());
+  std::vector<ResidualSums> by_chunk(design_.rows().blocks());
   design_.for_each_chunk([&](const Design::Chunk& chunk) {
     ResidualSums& sums = by_chunk[chunk.index];
-    for (int row = 0; row < chunk.rows; ++row) {
-      const double target = targets[chunk.first_row + row] - lowest_target_;
-      const double residual = changes_[chunk.first_row + row] - residuals_[chunk.first_row + row];
+    for (int row = 0; row < std::min(chunk.rows, checked_rows); ++row) {
+      const double target = targets[chunk.first_place + row] - lowest_target_;
+      const double residual =
+          changes_[chunk.first_place + row] - residuals_[chunk.first_place + row];
       const double weight = chunk.roots[row] * chunk.roots[row];
-      residuals_[chunk.first_row + row] = static_cast<float>(std::clamp(residual, -1.0, 1.0));
+      residuals_[chunk.first_place + row] = static_cast<float>(std::clamp(residual, -1.0, 1.0));
       sums.weight += weight;
       sums.target += weight * target;
       sums.squared_target += weight * target * target;
@@ -124,24 +121,29 @@ Fit Regression::fit_normalised(std::span<const double> targets) {
   return fit;
 }
 
-Fit Regression::fit(std::span<const double> targets, std::span<const float> prior) {
+void Regression::set_targets(std::span<const double> targets, std::span<const float> prior) {
   prior_.assign(prior.begin(), prior.end());
   prior_.resize(tree_->terms().size(), 0.0F);
   prior_[0] = 0.0F;  // the constant is free
   normalise(targets);
-  return fit_normalised(targets);
+}
+
+Fit Regression::fit(std::span<const double> targets, std::span<const float> prior) {
+  constexpr int kCheckedRows = 256;
+  set_targets(targets, prior);
+  return fit_normalised(targets, kCheckedRows);
 }
 
 bool Regression::revise_terms(const Growth& growth) {
   std::vector<Term> terms = tree_->terms();
   const int old_count = static_cast<int>(terms.size());
-  for (Term& term :
-       propose_terms(design_, dictionary_, terms, residuals_, growth.short_list, growth.allowed)) {
+  for (Term& term : propose_terms(design_, dictionary_, terms, residuals_, growth.short_list,
+                                  growth.most_order, growth.allowed)) {
     terms.push_back(std::move(term));
   }
   const TermTree offered(std::move(terms));
   const std::vector<double> scales = scales_of(offered);
-  const Matrix new_rows = penalised_rows(offered, scales, old_count);
+  const DealtRows gram = penalised_gram(offered, scales, equations_.gram());
   const Vector projections = design_.project(offered, scales, changes_);
   Vector scaled_prior = Vector::Zero(projections.size());
   for (int t = 1; t < old_count; ++t)
@@ -150,10 +152,10 @@ bool Regression::revise_terms(const Growth& growth) {
   const FitTuning& tuning = design_.tuning();
   const double least_gain =
       tuning.chance_gain * squared_residual_ / (half_range_ * half_range_ * growth.observations);
-  const SelectionRule rule{least_gain,
-                           growth.drop_idle_terms ? least_gain * tuning.share_to_stay : 0.0,
-                           growth.most_terms};
-  const std::vector<int> kept = equations_.select(new_rows, projections, scaled_prior, rule);
+  const SelectionRule rule{
+      least_gain, growth.drop_idle_terms ? least_gain * tuning.share_to_stay : 0.0,
+      growth.most_terms, static_cast<std::size_t>(tuning.contested_share * growth.most_terms) + 1};
+  const std::vector<int> kept = equations_.select(gram, projections, scaled_prior, rule);
   if (std::ssize(kept) == old_count && kept.back() < old_count) return false;
 
   std::vector<Term> chosen;
@@ -173,7 +175,8 @@ bool Regression::revise_terms(const Growth& growth) {
 Fit Regression::adapt(std::span<const double> targets, const Growth& growth,
                       std::span<const float> prior) {
   const FitTuning& tuning = design_.tuning();
-  Fit result = fit(targets, prior);
+  set_targets(targets, prior);
+  Fit result = fit_normalised(targets);
 
   for (int round = 0; round < growth.most_rounds; ++round) {
     const double before = squared_residual_;

@@ -1,8 +1,8 @@
 // Ridge least squares of a sparse expansion on fixed points, for one target after another.
 //
 // The Gram matrix is summed and factorised once, so a new target costs one pass of marginal sums,
-// one Allreduce and two triangular solves. Every member function is collective, and its result
-// depends only on the points, the terms and the targets.
+// one Allreduce and two products with the inverse factor. Every member function is collective, and
+// its result depends only on the points, the terms and the targets.
 #pragma once
 
 #include <memory>
@@ -33,6 +33,7 @@ struct Growth {
   double observations = 1.0;
   // Drop terms that this target does not need even if there is room for them.
   bool drop_idle_terms = true;
+  int most_order = kMaxTermOrder;
   TermFilter allowed;
 };
 
@@ -41,9 +42,9 @@ class Regression {
   // The first term must be the constant. The design must outlive the regression.
   Regression(const Design& design, std::shared_ptr<const TermTree> terms);
 
-  // `targets` is by row; only this rank's rows are read. The ridge pulls the weights toward
+  // `targets` is by this rank's rows. The ridge pulls the weights toward
   // `prior`, which is by term, or else toward 0. Where the points say nothing, the prior's shape
-  // survives.
+  // survives. Of many points, a part gives the errors.
   Fit fit(std::span<const double> targets, std::span<const float> prior = {});
 
   // Changes the terms to suit the targets, then fits.
@@ -52,10 +53,12 @@ class Regression {
 
  private:
   void normalise(std::span<const double> targets);
-  Fit fit_normalised(std::span<const double> targets);
+  void set_targets(std::span<const double> targets, std::span<const float> prior);
+  Fit fit_normalised(std::span<const double> targets, int checked_rows = kMostChunkRows);
   std::vector<double> scales_of(const TermTree& tree) const;
   bool revise_terms(const Growth& growth);
-  Matrix penalised_rows(const TermTree& tree, std::span<const double> scales, int first_row) const;
+  DealtRows penalised_gram(const TermTree& tree, std::span<const double> scales,
+                           const DealtRows& known) const;
 
   const Design& design_;
   Dictionary dictionary_;

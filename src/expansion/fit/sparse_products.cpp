@@ -32,9 +32,11 @@ void add_fixed_point(const LaneRow& totals, double scale, std::span<const double
 
 }  // namespace
 
-void expand_tree(const TermTree& tree, const float* roots, const float* factors, SparseChunk& out) {
+void expand_tree(const TermTree& tree, std::span<const float> roots, const float* factors,
+                 SparseChunk& out) {
+  out.resize(roots.size() / kSlabRows);
   const auto& nodes = tree.nodes();
-  for (int s = 0; s < kSlabs; ++s) {
+  for (int s = 0; s < std::ssize(out); ++s) {
     SparseSlab& slab = out[s];
     slab.starts.resize(nodes.size() + 1);
     int used = 0;
@@ -50,7 +52,7 @@ void expand_tree(const TermTree& tree, const float* roots, const float* factors,
         for (int row = 0; row < kSlabRows; ++row) keep_if_nonzero(row, roots[s * kSlabRows + row]);
         continue;
       }
-      const float* factor = factors + nodes[n].factor * kChunkRows + s * kSlabRows;
+      const float* factor = factors + nodes[n].factor * roots.size() + s * kSlabRows;
       for (const SlabEntry entry : slab.column(nodes[n].parent)) {
         keep_if_nonzero(entry.row, entry.value * factor[entry.row]);
       }
@@ -69,7 +71,7 @@ void add_products(const ScaledColumns& left, const ScaledColumns& right, int dia
     const int width = std::min(kLanes, left_count - first);
     const int first_right = std::clamp(first - diagonal_shift, 0, right_count);
     std::fill(totals.begin() + first_right, totals.end(), LaneRow{});
-    for (int s = 0; s < kSlabs; ++s) {
+    for (int s = 0; s < std::ssize(left.chunk); ++s) {
       std::ranges::fill(panel, LaneRow{});
       for (int l = 0; l < width; ++l) {
         for (const SlabEntry& entry : left.chunk[s].column(left.columns[first + l])) {

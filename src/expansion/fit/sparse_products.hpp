@@ -15,10 +15,9 @@
 
 namespace hdmr_adp {
 
-inline constexpr int kChunkRows = 1024;
+inline constexpr int kMostChunkRows = 1024;
 // A slab of rows by kLanes columns stays in the first-level cache.
 inline constexpr int kSlabRows = 128;
-inline constexpr int kSlabs = kChunkRows / kSlabRows;
 
 // The integer that stands for 1. It leaves room for 2^24 rows of products within [-1, 1].
 inline constexpr double kFixedPointOne = 0x1p38;
@@ -49,11 +48,12 @@ struct SparseSlab {
   std::vector<int> starts;
 };
 
-using SparseChunk = std::array<SparseSlab, kSlabs>;
+using SparseChunk = std::vector<SparseSlab>;
 
-// A column for each node of the tree. `roots` has a value for each row, and `factors` has
-// kChunkRows values for each of the tree's factors.
-void expand_tree(const TermTree& tree, const float* roots, const float* factors, SparseChunk& out);
+// A column for each node of the tree. `roots` has a value for each row of some whole slabs, and
+// `factors` has as many for each of the tree's factors.
+void expand_tree(const TermTree& tree, std::span<const float> roots, const float* factors,
+                 SparseChunk& out);
 
 // Some columns of a chunk, each with the scale that brings it within [-1, 1].
 struct ScaledColumns {

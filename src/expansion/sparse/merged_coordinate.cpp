@@ -51,21 +51,4 @@ bool has_disjoint_factors(const Term& term, std::size_t variables,
   return true;
 }
 
-std::vector<Term> renumber_merges(const std::vector<Term>& terms, std::size_t variables,
-                                  std::span<const MergedCoordinate> old_merges,
-                                  std::span<const MergedCoordinate> new_merges) {
-  std::vector<Term> kept;
-  for (Term term : terms) {
-    bool survives = true;
-    for (Factor& factor : term) {
-      if (static_cast<std::size_t>(factor.variable) < variables) continue;
-      const auto found = std::ranges::find(new_merges, old_merges[factor.variable - variables]);
-      survives = survives && found != new_merges.end();
-      factor.variable = static_cast<std::int32_t>(variables + (found - new_merges.begin()));
-    }
-    if (survives) kept.push_back(std::move(term));
-  }
-  return kept;
-}
-
 }  // namespace hdmr_adp

@@ -1,5 +1,6 @@
 // Merged coordinates: sums of ordered variables, such as the stock on hand plus the orders on their
 // way. One component of such a sum says what would take countless products of its members.
+// Policies of release 1.0 may hold them; the solver makes none.
 #pragma once
 
 #include <span>
@@ -39,10 +40,5 @@ void extend_point(std::span<const MergedCoordinate> merges, std::span<Value> poi
 // No variable takes part in two factors. Only then is a term's expectation a product.
 bool has_disjoint_factors(const Term& term, std::size_t variables,
                           std::span<const MergedCoordinate> merges);
-
-// The terms whose merged coordinates are in both lists, numbered for the new list.
-std::vector<Term> renumber_merges(const std::vector<Term>& terms, std::size_t variables,
-                                  std::span<const MergedCoordinate> old_merges,
-                                  std::span<const MergedCoordinate> new_merges);
 
 }  // namespace hdmr_adp

@@ -97,21 +97,21 @@ double main_effect(PartialDependence& dependence, int variable, std::span<double
   return variance;
 }
 
-// The same for a numeric variable, whose quantiles and curve it appends.
-double numeric_effect(PartialDependence& dependence, int variable, std::vector<double>& curves) {
+// The same for a numeric variable, whose quantiles and curve it writes.
+double numeric_effect(PartialDependence& dependence, int variable, std::span<double> curves) {
   constexpr std::size_t kPoints = TermEffects::kCurvePoints;
   const std::vector<Value> sorted = dependence.sorted_column(variable);
   std::vector<double> effects;
   for (std::size_t i = 0; i < kPoints; ++i) {
     const Value x = sorted[(2 * i + 1) * sorted.size() / (2 * kPoints)];
-    curves.push_back(float_in(x));
+    curves[i] = float_in(x);
     effects.push_back(dependence.mean_with(variable, x, variable, x));
   }
   const double mean = std::accumulate(effects.begin(), effects.end(), 0.0) / kPoints;
   double variance = 0.0;
-  for (const double effect : effects) {
-    curves.push_back(effect - mean);
-    variance += (effect - mean) * (effect - mean) / kPoints;
+  for (std::size_t i = 0; i < kPoints; ++i) {
+    curves[kPoints + i] = effects[i] - mean;
+    variance += (effects[i] - mean) * (effects[i] - mean) / kPoints;
   }
   return variance;
 }
@@ -143,7 +143,7 @@ double pair_variance(PartialDependence& dependence, int first, int second) {
 
 }  // namespace
 
-TermEffects effects_of(const TermSum& sum, Space space, Values points) {
+TermEffects effects_of(const TermSum& sum, Space space, Values points, const Communicator& comm) {
   const std::vector<int> offsets = cell_offsets(space);
   PartialDependence dependence(sum, space, points);
   TermEffects effects;
@@ -152,23 +152,42 @@ TermEffects effects_of(const TermSum& sum, Space space, Values points) {
     std::ranges::stable_sort(components, std::greater(), &TermEffects::Component::share);
   };
 
+  // Each rank works out its share of the components from `first` on.
+  const auto share_out = [&](std::size_t first, const auto& variance_of) {
+    std::vector<double> variances(components.size() - first, 0.0);
+    for (std::size_t i = comm.rank(); i < variances.size(); i += comm.size())
+      variances[i] = variance_of(components[first + i]);
+    comm.merge(std::span(variances));
+    for (std::size_t i = 0; i < variances.size(); ++i) components[first + i].share = variances[i];
+  };
+
+  constexpr std::size_t kNumericWidth = 2 * TermEffects::kCurvePoints;
   effects.curves.resize(offsets.back());
-  for (int v = 0; v < std::ssize(space); ++v) {
-    const auto curve = std::span(effects.curves).subspan(offsets[v], space[v].size);
-    components.push_back({v, -1,
-                          space[v].is_numeric()
-                              ? numeric_effect(dependence, v, effects.numeric_curves)
-                              : main_effect(dependence, v, curve)});
-  }
+  effects.numeric_curves.resize(std::ranges::count_if(space, &Variable::is_numeric) *
+                                kNumericWidth);
+  for (int v = 0; v < std::ssize(space); ++v) components.push_back({v});
+  share_out(0, [&](const TermEffects::Component& main) {
+    const int v = main.first;
+    if (!space[v].is_numeric())
+      return main_effect(dependence, v,
+                         std::span(effects.curves).subspan(offsets[v], space[v].size));
+    const std::size_t earlier = std::ranges::count_if(space.first(v), &Variable::is_numeric);
+    return numeric_effect(dependence, v,
+                          std::span(effects.numeric_curves).subspan(earlier * kNumericWidth));
+  });
+  comm.merge(std::span(effects.curves));
+  comm.merge(std::span(effects.numeric_curves));
   strongest_first();
-  const std::size_t paired = std::min(space.size(), kMostPairedVariables);
-  for (std::size_t i = 0; i < paired; ++i) {
+
+  for (std::size_t i = 0; i < std::min(space.size(), kMostPairedVariables); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      const int first = std::min(components[i].first, components[j].first);
-      const int second = std::max(components[i].first, components[j].first);
-      components.push_back({first, second, pair_variance(dependence, first, second)});
+      const auto [first, second] = std::minmax({components[i].first, components[j].first});
+      components.push_back({first, second});
     }
   }
+  share_out(space.size(), [&](const TermEffects::Component& pair) {
+    return pair_variance(dependence, pair.first, pair.second);
+  });
 
   double total = 0.0;
   for (const auto& component : components) total += component.share;

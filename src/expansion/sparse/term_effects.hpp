@@ -7,6 +7,7 @@
 
 #include "core/space.hpp"
 #include "expansion/sparse/term_sum.hpp"
+#include "parallel/communicator.hpp"
 
 namespace hdmr_adp {
 
@@ -26,7 +27,8 @@ struct TermEffects {
   std::vector<double> numeric_curves;
 };
 
-// `points` holds a multiple of kLanes points, one after another.
-TermEffects effects_of(const TermSum& sum, Space space, Values points);
+// `points` holds a multiple of kLanes points, one after another. Collective.
+TermEffects effects_of(const TermSum& sum, Space space, Values points,
+                       const Communicator& comm = {});
 
 }  // namespace hdmr_adp

@@ -51,12 +51,10 @@ class EndlessExactMethod {
  private:
   void pause() {
     const auto snapshot = [&] { return checkpoint(); };
-    if (!iteration_) {
-      context_.report(search_->activity(), 0.0);
-      return context_.poll(snapshot);
-    }
-    context_.report(iteration_->activity(), iteration_->fraction_done());
-    iteration_->is_between_iterations() ? context_.finish_stage(snapshot) : context_.poll(snapshot);
+    iteration_ ? context_.report(iteration_->activity(), iteration_->fraction_done())
+               : context_.report(search_->activity(), 0.0);
+    iteration_ && iteration_->is_between_iterations() ? context_.finish_stage(snapshot)
+                                                      : context_.poll(snapshot);
   }
 
   Record checkpoint() {

@@ -14,9 +14,10 @@ namespace hdmr_adp {
 Record solve_exact(const Model& model, const SolveOptions& options, SolveContext& context,
                    const Record* resume);
 
-// The same if it takes at most this much work (see SizeLimits::most_work), or else nothing. The
-// model's faults also give nothing, since they may lie in states that no good policy visits.
-std::optional<Record> solve_exact_if_small(const Model& model, double most_work,
+// The same if it takes at most this much work (see SizeLimits::most_work) and memory, or else
+// nothing. The model's faults also give nothing, since they may lie in states that no good policy
+// visits.
+std::optional<Record> solve_exact_if_small(const Model& model, double most_work, double most_bytes,
                                            SolveContext& context);
 
 // One line for `check`. Quick, and not collective.

@@ -12,7 +12,14 @@ namespace {
 
 // A state's tuples, in order: the default action, the policy's, its neighbours, random actions.
 constexpr std::size_t kTuplesPerState = 8;
-static_assert(kChunkRows % kTuplesPerState == 0);
+static_assert(kLanes % kTuplesPerState == 0);
+
+Visits spaced_visits(const StatePool& pool, std::size_t count) {
+  const Deal tuples = deal_of_rows(count * kTuplesPerState, pool.states.deal().comm());
+  Visits spaced({count, tuples.block_size() / kTuplesPerState, tuples.comm()}, pool.states.width());
+  spaced.copy({0, count}, pool.states, [&](std::uint64_t i) { return i * pool.size() / count; });
+  return spaced;
+}
 
 }  // namespace
 
@@ -22,34 +29,30 @@ AdvantageFit::AdvantageFit(HdmrRun& run, const SweepPlan& plan, const StatePool&
       plan_(plan),
       lookahead_(lookahead),
       layout_(run.model.info()),
-      default_is_feasible_(std::max<std::size_t>(plan.advantage_states, 1)),
+      sampled_(spaced_visits(pool, std::max<std::size_t>(plan.advantage_states, 1))),
+      default_is_feasible_(sampled_.deal().own_count()),
       design_(
-          joint_space(run.model.info()), default_is_feasible_.size() * kTuplesPerState,
-          [&](std::size_t row, std::span<Value> tuple) {
-            return make_tuple(pool, stage, row, tuple);
-          },
-          run.comm(), plan.tuning.fit, [&run] { run.heartbeat(); }),
+          joint_space(run.model.info()), sampled_.deal().times(kTuplesPerState),
+          [&](std::size_t row, std::span<Value> tuple) { return make_tuple(stage, row, tuple); },
+          plan.tuning.fit, [&run] { run.heartbeat(); }),
       regression_(design_, std::move(terms)),
-      targets_(design_.rows()) {}
+      targets_(design_.rows().own_count()) {}
 
-PointWeights AdvantageFit::make_tuple(const StatePool& pool, int stage, std::size_t row,
-                                      std::span<Value> tuple) {
+PointWeights AdvantageFit::make_tuple(int stage, std::size_t row, std::span<Value> tuple) {
   const PhaseScope scope(Phase::model);
   const ModelInfo& info = run_.model.info();
   const std::span<Value> state = tuple.first(info.states.size());
   const std::span<Value> action = tuple.subspan(info.states.size());
-  const std::size_t sampled = row / kTuplesPerState;
+  const std::size_t sampled = sampled_.deal().place(row / kTuplesPerState);
   const std::size_t kind = row % kTuplesPerState;
   if (kind == 0) check_deadline();
-  const std::size_t visit =
-      pool.entries[sampled * pool.entries.size() / default_is_feasible_.size()].visit;
   Random random(derive_key(plan_.exploration_seed, row, 2));
-  layout_.unpack_state(run_.state.sweep.visits, visit, state);
+  layout_.unpack_state(sampled_.own(), sampled, state);
 
   if (kind == 0) {
     std::ranges::copy(defaults_of(info.actions), action.begin());
   } else {
-    layout_.unpack_action(run_.state.sweep.visits, visit, action);
+    layout_.unpack_action(sampled_.own(), sampled, action);
   }
   // An episode's last visit carries the action of the step before, which may not suit it.
   const bool usable = kind + plan_.tuning.random_tuples < kTuplesPerState &&
@@ -74,10 +77,10 @@ void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::
   valuer.begin(stage, next);
   for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
     const Value* column = &chunk.values[first];
-    for (std::size_t v = 0; v < state.size(); ++v) state[v] = column[v * kChunkRows];
+    for (std::size_t v = 0; v < state.size(); ++v) state[v] = column[v * chunk.stride()];
     for (std::size_t v = 0; v < info.actions.size(); ++v) {
       for (std::size_t k = 0; k < kTuplesPerState; ++k) {
-        actions[k * info.actions.size() + v] = column[(state.size() + v) * kChunkRows + k];
+        actions[k * info.actions.size() + v] = column[(state.size() + v) * chunk.stride() + k];
       }
     }
     valuer.add(state, forecast_key(state), actions);
@@ -85,7 +88,7 @@ void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::
   const std::span<const double> values = valuer.finish();
   for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
     const auto own = values.subspan(first, kTuplesPerState);
-    const std::size_t row = chunk.first_row + first;
+    const std::size_t row = chunk.first_place + first;
     const double reference = default_is_feasible_[row / kTuplesPerState]
                                  ? own[0]
                                  : std::accumulate(own.begin(), own.end(), 0.0) / kTuplesPerState;
@@ -116,8 +119,9 @@ TermSum AdvantageFit::fit(int stage, const NextValue& next, bool adapt) {
       .adapt(targets_, {.most_terms = plan_.advantage_terms,
                         .short_list = plan_.advantage_terms / 2,
                         .most_rounds = plan_.wide_actions ? plan_.tuning.advantage_rounds : 1,
-                        .observations = static_cast<double>(design_.rows()),
+                        .observations = static_cast<double>(design_.rows().items()),
                         .drop_idle_terms = plan_.is_endless() || stage < info.horizon / 2,
+                        .most_order = static_cast<int>(most_order),
                         .allowed = allowed})
       .sum;
 }

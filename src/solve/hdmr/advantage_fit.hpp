@@ -8,8 +8,8 @@
 #include "expansion/fit/regression.hpp"
 #include "policy/hdmr/lookahead.hpp"
 #include "solve/hdmr/run.hpp"
+#include "solve/hdmr/state_pool.hpp"
 #include "solve/hdmr/sweep_plan.hpp"
-#include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
 
@@ -23,15 +23,15 @@ class AdvantageFit {
   TermSum fit(int stage, const NextValue& next, bool adapt);
 
  private:
-  PointWeights make_tuple(const StatePool& pool, int stage, std::size_t row,
-                          std::span<Value> tuple);
+  PointWeights make_tuple(int stage, std::size_t row, std::span<Value> tuple);
   void value_tuples(int stage, const NextValue& next, const Design::Chunk& chunk);
 
   HdmrRun& run_;
   const SweepPlan& plan_;
   Lookahead& lookahead_;
   VisitLayout layout_;
-  std::vector<bool> default_is_feasible_;  // by sampled state
+  Visits sampled_;                         // each on the rank that has its tuples
+  std::vector<bool> default_is_feasible_;  // by this rank's sampled states
   Design design_;
   Regression regression_;
   std::vector<double> targets_;

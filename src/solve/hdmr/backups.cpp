@@ -1,17 +1,9 @@
 #include "solve/hdmr/backups.hpp"
 
-#include "parallel/memory.hpp"
-
 namespace hdmr_adp {
 namespace {
 
-constexpr std::size_t kStatesPerChunk = 64;
-
-std::size_t bytes_for_forecasts(const HdmrRun& run) {
-  const double allowed = bytes_per_rank(run.options.memory_limit_megabytes, run.comm());
-  return static_cast<std::size_t>(
-      std::min(run.tuning.most_forecast_bytes, allowed * run.tuning.forecast_memory_share));
-}
+constexpr std::size_t kStatesPerChunk = kLanes;
 
 }  // namespace
 
@@ -54,21 +46,27 @@ Backups::Backups(HdmrRun& run, const SweepPlan& plan, const StatePool& pool, Loo
       pool_(pool),
       lookahead_(lookahead),
       layout_(run.model.info()),
-      chunks_((pool.entries.size() + kStatesPerChunk - 1) / kStatesPerChunk) {
-  if (plan.stationary) spare_for_all_actions_ = spare_for_leaders_ = bytes_for_forecasts(run) / 2;
+      chunks_((pool.weights.size() + kStatesPerChunk - 1) / kStatesPerChunk) {
+  if (plan.stationary)
+    spare_for_all_actions_ = spare_for_leaders_ = run.memory.forecast_bytes() / 2;
 }
 
-void Backups::compute(int stage) {
-  std::vector<double>& results = run_.state.sweep.results;
-  run_.prepare(results, pool_.entries.size());
-  run_.comm().together([&] { fresh_ = outcomes_at(stage); });
+void Backups::compute(int stage, FreshOutcomes fresh) {
+  const Deal& deal = pool_.states.deal();
+  Dealt<double>& targets = run_.state.sweep.targets;
+  run_.prepare(targets, deal);
+  fresh_ = std::move(fresh);
   const auto map_means = [&](const auto& fill) {
-    run_.map_chunks(results, kStatesPerChunk, chunks_.size(),
-                    [&](std::size_t chunk, std::span<double> means) {
-                      losses_.resize(means.size() * fresh_.size());
-                      fill(chunk);
-                      fresh_.average(losses_, means);
-                    });
+    run_.map_chunks(deal.blocks(), [&](std::size_t index) {
+      const auto [_, first, size] = deal.block(index);
+      for (std::size_t done = 0; done < size; done += kStatesPerChunk) {
+        const std::span<double> means =
+            targets.at(first + done, std::min(kStatesPerChunk, size - done));
+        losses_.resize(means.size() * fresh_.size());
+        fill(deal.place(first + done) / kStatesPerChunk);
+        fresh_.average(losses_, means);
+      }
+    });
   };
   if (stage == plan_.horizon)
     return map_means([&](std::size_t chunk) { read_terminal_losses(chunk, losses_); });
@@ -82,21 +80,12 @@ void Backups::compute(int stage) {
   map_means([&](std::size_t chunk) { back_up(rule, chunk, losses_); });
 }
 
-// Nothing has been drawn yet at the first stage, but a shared sample stands for every stage.
-FreshOutcomes Backups::outcomes_at(int stage) const {
-  if (plan_.averaged.empty() || (stage == 0 && !plan_.stationary)) return {};
-  const int before = plan_.stationary ? 0 : stage - 1;
-  std::vector<Value> state(run_.model.info().states.size());
-  layout_.unpack_state(run_.state.sweep.visits, before, state);
-  return {run_.model, plan_, before, state};
-}
-
 Values Backups::states_of(std::size_t chunk) {
   const std::size_t first = chunk * kStatesPerChunk;
   std::vector<Value> state(run_.model.info().states.size());
   states_.clear();
-  for (std::size_t i = first; i < std::min(first + kStatesPerChunk, pool_.entries.size()); ++i) {
-    layout_.unpack_state(run_.state.sweep.visits, pool_.entries[i].visit, state);
+  for (std::size_t i = first; i < std::min(first + kStatesPerChunk, pool_.weights.size()); ++i) {
+    layout_.unpack_state(pool_.states.own(), i, state);
     fresh_.append_states(state, states_);
   }
   return states_;

@@ -12,7 +12,7 @@
 #include "policy/hdmr/lookahead.hpp"
 #include "solve/hdmr/fresh_outcomes.hpp"
 #include "solve/hdmr/run.hpp"
-#include "solve/hdmr/visits.hpp"
+#include "solve/hdmr/state_pool.hpp"
 
 namespace hdmr_adp {
 
@@ -20,9 +20,9 @@ class Backups {
  public:
   Backups(HdmrRun& run, const SweepPlan& plan, const StatePool& pool, Lookahead& lookahead);
 
-  // Collective. Fills the sweep's results from the stage's advantage and the next stage's value,
+  // Collective. Fills the sweep's targets from the stage's advantage and the next stage's value,
   // or with the terminal losses.
-  void compute(int stage);
+  void compute(int stage, FreshOutcomes fresh);
 
  private:
   class StageRule;
@@ -33,7 +33,6 @@ class Backups {
     std::optional<Lookahead::Memory> all_actions, leaders;
   };
 
-  FreshOutcomes outcomes_at(int stage) const;
   // Each of the chunk's states under each fresh outcome.
   Values states_of(std::size_t chunk);
   void read_terminal_losses(std::size_t chunk, std::span<double> losses);
@@ -47,7 +46,7 @@ class Backups {
   const StatePool& pool_;
   Lookahead& lookahead_;
   VisitLayout layout_;
-  std::vector<Chunk> chunks_;
+  std::vector<Chunk> chunks_;  // of this rank's states
   std::shared_ptr<StageRule> review_;
   std::size_t spare_for_all_actions_ = 0;  // bytes
   std::size_t spare_for_leaders_ = 0;

@@ -12,6 +12,7 @@
 #include "solve/hdmr/advantage_fit.hpp"
 #include "solve/hdmr/backups.hpp"
 #include "solve/hdmr/disasters.hpp"
+#include "solve/hdmr/exploration.hpp"
 #include "solve/hdmr/fence.hpp"
 #include "solve/hdmr/run_summary.hpp"
 #include "solve/hdmr/state_spread.hpp"
@@ -21,20 +22,19 @@ namespace {
 
 // The states of one stage, or of all stages if the model is stationary, and the fits on them.
 struct StageSample {
-  StageSample(HdmrRun& run, const VisitLayout& layout, const SweepPlan& plan, int stage,
+  StageSample(HdmrRun& run, const VisitLayout& layout, const SweepPlan& plan, StatePool states,
               Lookahead& lookahead,
               const std::function<std::shared_ptr<const TermTree>(const Design&)>& terms)
-      : pool(run.model.info(), plan, run.state.sweep.visits, stage),
+      : pool(std::move(states)),
         design(
-            extended_space(run.model.info().states, run.state.sweep.policy.merges),
-            pool.entries.size(),
+            run.model.info().states, pool.states.deal(),
             [&](std::size_t row, std::span<Value> state) {
-              layout.unpack_state(run.state.sweep.visits, pool.entries[row].visit, state);
+              const std::size_t place = pool.states.deal().place(row);
+              layout.unpack_state(pool.states.own(), place, state);
               for (const int variable : plan.averaged) state[variable] = 0;
-              extend_point(run.state.sweep.policy.merges, state);
-              return pool.entries[row].weights();
+              return pool.weights[place];
             },
-            run.comm(), plan.tuning.fit, [&run] { run.heartbeat(); }),
+            plan.tuning.fit, [&run] { run.heartbeat(); }),
         value_fit(std::in_place, design, terms(design)),
         backups(run, plan, pool, lookahead) {}
 
@@ -54,21 +54,24 @@ class SweepPass {
         sweep_(run.state.sweep),
         layout_(info_),
         lookahead_(run.model, plan.tuning.search) {
-    if (sweep_.visits.size() != plan.episodes * plan.slots * layout_.words()) {
+    if (!sweep_.visits.is_laid_out(deal_of_visits(plan, plan.episodes, run.comm()),
+                                   layout_.words()))
       refuse_progress();
-    }
-    if (!plan.averaged.empty()) lookahead_.stepper().ignore_fresh_variables();
+    if (plan.averaged.empty()) return;
+    lookahead_.stepper().ignore_fresh_variables();
+    fresh_stepper_ = make_stepper(run.model);
+    first_episode_ = gather_states(info_, sweep_.visits, spaced_items(plan.slots, plan.slots));
   }
 
   void solve_stage(int stage) {
     if (!sample_ || !plan_.stationary) {
       sample_.reset();
       sample_ = std::make_unique<StageSample>(
-          run_, layout_, plan_, stage, lookahead_,
+          run_, layout_, plan_, take_pool(stage), lookahead_,
           [&](const Design& design) { return value_terms(stage, design); });
     }
     if (stage < info_.horizon) fit_advantage(stage);
-    sample_->backups.compute(stage);
+    sample_->backups.compute(stage, outcomes_at(stage));
     fit_value(stage);
   }
 
@@ -103,12 +106,31 @@ class SweepPass {
   }
 
  private:
+  StatePool take_pool(int stage) {
+    const int count = std::min(stage + 1, plan_.pooled_stages());
+    if (pools_.empty())
+      pools_ = StatePool::of_stages(info_, plan_, sweep_.visits, stage + 1 - count, count);
+    StatePool pool = std::move(pools_.back());
+    pools_.pop_back();
+    return pool;
+  }
+
+  // Nothing has been drawn yet at the first stage, but a shared sample stands for every stage.
+  FreshOutcomes outcomes_at(int stage) const {
+    if (plan_.averaged.empty() || (stage == 0 && !plan_.stationary)) return {};
+    const int before = plan_.stationary ? 0 : stage - 1;
+    const Values state =
+        Values(first_episode_).subspan(before * info_.states.size(), info_.states.size());
+    // Every rank makes the same step, and so meets the same fault.
+    return {*fresh_stepper_, plan_, before, state};
+  }
+
   double mean_value(int stage) const {
     constexpr std::size_t kStates = 256;
     const StageTables& tables = sweep_.policy.stages[stage];
     std::vector<double> values(kStates);
     NextValue(tables.value, tables.floor, 0.0)
-        .evaluate(sample_->pool.spaced_states(info_, sweep_.visits, kStates), values);
+        .evaluate(sample_->pool.spaced_states(info_, kStates), values);
     return std::accumulate(values.begin(), values.end(), 0.0) / kStates;
   }
 
@@ -133,9 +155,8 @@ class SweepPass {
 
   std::shared_ptr<const TermTree> value_terms(int stage, const Design& design) const {
     if (auto known = terms_of_this_pass(stage, &StageTables::value)) return without_fence(known);
-    const TermSum last = sum_of_last_pass(stage, &StageTables::value);
-    std::vector<Term> terms = renumber_merges(
-        without_fence(last.tree)->terms(), info_.states.size(), last.merges, sweep_.policy.merges);
+    std::vector<Term> terms =
+        without_fence(sum_of_last_pass(stage, &StageTables::value).tree)->terms();
     std::erase_if(terms, [&](const Term& term) { return !suits_value(term); });
     if (has_numeric(info_.states)) terms = suited_to(design, std::move(terms));
     return std::make_shared<const TermTree>(std::move(terms));
@@ -169,13 +190,16 @@ class SweepPass {
     return suited;
   }
 
+  int most_order() const { return plan_.additive ? 1 : run_.options.max_order; }
+
   bool suits_value(const Term& term) const {
-    return std::ssize(term) <= (plan_.additive ? 1 : run_.options.max_order) &&
+    return std::ssize(term) <= most_order() &&
            (std::ranges::none_of(term, &Factor::is_numeric) ||
             degree_of(term) <= plan_.numeric_degree) &&
-           std::ranges::all_of(term,
-                               [&](const Factor& factor) { return plan_.fits(factor.variable); }) &&
-           has_disjoint_factors(term, info_.states.size(), sweep_.policy.merges);
+           std::ranges::all_of(term, [&](const Factor& factor) {
+             // A policy of release 1.0 may have merged coordinates.
+             return factor.variable < std::ssize(info_.states) && plan_.fits(factor.variable);
+           });
   }
 
   void fit_advantage(int stage) {
@@ -197,20 +221,26 @@ class SweepPass {
     const StageTables& next = sweep_.policy.stages[stage + 1];
     advantage = sample_->advantage_fit->fit(
         stage, NextValue(next.value, next.floor, sweep_.policy.search.trust_below_floor),
-        plan_.adapts_at(stage));
+        plan_.reviews_at(stage));
   }
 
   void fit_value(int stage) {
     const Tuning& tuning = plan_.tuning;
-    std::vector<double> targets = sweep_.results;
+    // Only these cases look at all the targets together.
+    const bool needs_all = run_.state.has_rare_events || is_numeric(info_);
+    std::vector<double> all_targets = needs_all ? sweep_.targets.whole() : std::vector<double>();
+    const double lowest = needs_all ? std::ranges::min(all_targets) : 0.0;
     const std::vector<Disaster> disasters =
-        run_.state.has_rare_events
-            ? take_out_disasters(info_, plan_, sample_->pool, sweep_.visits, targets)
-            : std::vector<Disaster>();
-    if (is_numeric(info_)) tame_outliers(targets, tuning.most_target_spreads);
+        run_.state.has_rare_events ? take_out_disasters(info_, plan_, sample_->pool, all_targets)
+                                   : std::vector<Disaster>();
+    if (is_numeric(info_)) tame_outliers(all_targets, tuning.most_target_spreads);
+    Dealt<double> fitted = sweep_.targets;
+    for (const Chunk& block : needs_all ? fitted.deal().own_blocks() : std::vector<Chunk>())
+      std::copy_n(&all_targets[block.first], block.size, fitted.at(block).begin());
+    const std::span<const double> targets = fitted.own();
     // More terms than distinct states would only cost time.
     const std::size_t most_terms =
-        std::min(plan_.value_terms, sample_->pool.entries.size() + tuning.spare_terms);
+        std::min(plan_.value_terms, sample_->pool.size() + tuning.spare_terms);
     // Near the end of the horizon the value is simple, and would shed terms that are soon missed.
     const Growth growth{
         .most_terms = most_terms,
@@ -219,6 +249,7 @@ class SweepPass {
         .most_rounds = tuning.value_rounds,
         .observations = static_cast<double>(sample_->pool.visit_count),
         .drop_idle_terms = !plan_.stationary || stage < info_.horizon / 2,
+        .most_order = most_order(),
         .allowed = [this](const Term& term) { return suits_value(term); }};
     // V_t - V_t+1 is small and smooth, so fitting that change keeps errors from piling up.
     const double share = plan_.stationary ? 0.0 : tuning.staged_prior_share;
@@ -238,15 +269,13 @@ class SweepPass {
     // As a restart would, the next stage starts from all of these terms.
     if (plan_.stationary && fit.sum.weights.size() > fitted_terms)
       sample_->value_fit.emplace(sample_->design, fit.sum.tree);
-    if (!disasters.empty())
-      fit.lowest_target = std::min(fit.lowest_target, std::ranges::min(sweep_.results));
-    fit.sum.merges = sweep_.policy.merges;
+    if (!disasters.empty()) fit.lowest_target = std::min(fit.lowest_target, lowest);
     if (stage == plan_.typical_stage()) note_effects(info_, sample_->pool, stage, fit.sum, sweep_);
     if (stage < info_.horizon) {
       sweep_.fit.errors[stage] = fit.held_out_error;
       sweep_.fit.spreads[stage] = fit.spread;
     }
-    if (needs_fence(info_.states)) fence_in(stage, targets, fit.sum);
+    if (needs_fence(info_.states)) fence_in(stage, all_targets, fit.sum);
     sweep_.policy.stages[stage].value = fit.sum;
     sweep_.policy.stages[stage].floor = fit.lowest_target;
     if (needs_fence(info_.states)) {
@@ -277,19 +306,22 @@ class SweepPass {
   SweepProgress& sweep_;
   VisitLayout layout_;
   Lookahead lookahead_;
+  std::vector<StatePool> pools_;  // of the next few stages
   std::unique_ptr<StageSample> sample_;
+  // For the averaged variables.
+  std::unique_ptr<Stepper> fresh_stepper_;
+  std::vector<Value> first_episode_;
 };
 
 }  // namespace
 
-void begin_backward_pass(HdmrRun& run, const SweepPlan& plan,
-                         std::vector<MergedCoordinate> merges) {
+void begin_backward_pass(HdmrRun& run, const SweepPlan& plan) {
   const int horizon = run.model.info().horizon;
   run.begin_step(SweepStep::backward_pass);
   SweepProgress& sweep = run.state.sweep;
   sweep.stage = horizon;
-  sweep.policy = {HdmrPolicy::Kind::expansion, std::move(merges),
-                  std::vector<StageTables>(horizon + 1), plan.tuning.search};
+  sweep.policy = {
+      HdmrPolicy::Kind::expansion, {}, std::vector<StageTables>(horizon + 1), plan.tuning.search};
   // An unbounded variable could take a prediction down without end.
   if (needs_fence(run.model.info().states)) sweep.policy.search.trust_below_floor = 0.0;
   // With clocks a stage's sample is narrow, and a floor under it would hold the next policy there.
@@ -312,7 +344,7 @@ void run_backward_pass(HdmrRun& run, const SweepPlan& plan) {
     if (sweep.stage == 0) return;
     --sweep.stage;
     sweep.cursor = 0;
-    sweep.results.clear();
+    sweep.targets = {};
     run.finish_stage();
   }
 }

@@ -9,7 +9,7 @@
 namespace hdmr_adp {
 
 // Sets run.state.sweep to the start of a pass.
-void begin_backward_pass(HdmrRun& run, const SweepPlan& plan, std::vector<MergedCoordinate> merges);
+void begin_backward_pass(HdmrRun& run, const SweepPlan& plan);
 
 // Goes on from run.state.sweep.stage and completes run.state.sweep.policy. Collective.
 void run_backward_pass(HdmrRun& run, const SweepPlan& plan);

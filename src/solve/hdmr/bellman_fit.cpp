@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/statistics.hpp"
 #include "expansion/fit/candidates.hpp"
 #include "expansion/fit/dense_products.hpp"
 #include "expansion/fit/normal_equations.hpp"
@@ -15,24 +14,45 @@ namespace hdmr_adp {
 namespace {
 
 using BellmanRow = BellmanSample::Row;
-constexpr int kBlocksInChunk = kChunkRows / kLanes;
+using BellmanRows = Dealt<BellmanRow>;
+constexpr int kBlocksInChunk = kMostChunkRows / kLanes;
+
+// Collective. The sums over all rows of terms(the row's place on its rank).
+template <std::size_t N, class Terms>
+std::array<double, N> sums_over(const Deal& rows, const Terms& terms) {
+  Dealt<double> by_chunk({rows.blocks(), 1, rows.comm()}, N);
+  for (const Chunk& block : rows.own_blocks()) {
+    const std::span<double> sums = by_chunk.at(block.index);
+    for (std::size_t first = rows.place(block.first), i = 0; i < block.size; ++i)
+      std::ranges::transform(sums, terms(first + i), sums.begin(), std::plus());
+  }
+  const std::vector<double> all = by_chunk.whole();
+  std::array<double, N> sums{};
+  for (std::size_t i = 0; i < all.size(); ++i) sums[i % N] += all[i];
+  return sums;
+}
+
+// A row near the low quantile of the values.
+BellmanRow low_row(const BellmanRows& rows, const Tuning& tuning) {
+  constexpr std::size_t kRowsMeasured = 4093;  // a prime, so that they come from all slots
+  std::vector<BellmanRow> some = rows.gather(spaced_items(kRowsMeasured, rows.size()));
+  const auto low =
+      some.begin() + static_cast<std::ptrdiff_t>(tuning.low_quantile * (kRowsMeasured - 1));
+  std::ranges::nth_element(some, low, {}, &BellmanRow::value);
+  return *low;
+}
 
 // Far from the good states the residual is large and matters little.
-std::vector<float> roots_of_weights(std::span<const BellmanRow> rows, const Tuning& tuning) {
-  std::vector<double> values(rows.size());
-  std::ranges::transform(rows, values.begin(), &BellmanRow::value);
-  const auto low =
-      values.begin() + static_cast<std::ptrdiff_t>(tuning.low_quantile * (rows.size() - 1));
-  std::ranges::nth_element(values, low);
-  double total = 0.0;
-  for (const BellmanRow& row : rows) total += std::abs(row.value - *low);
+std::vector<float> roots_of_weights(const BellmanRows& rows, double low, const Tuning& tuning) {
+  const auto excess = [&](std::size_t place) { return std::abs(rows.own()[place].value - low); };
+  const double total =
+      sums_over<1>(rows.deal(), [&](std::size_t place) { return std::array{excess(place)}; })[0];
   const double slope =
       total > 0.0 ? tuning.weight_slope * static_cast<double>(rows.size()) / total : 0.0;
-  std::vector<float> roots(rows.size());
-  std::ranges::transform(rows, roots.begin(), [&](const BellmanRow& row) {
-    return static_cast<float>(
-        std::pow(1 + slope * std::abs(row.value - *low), -tuning.weight_power / 2));
-  });
+  std::vector<float> roots(rows.own().size());
+  for (std::size_t place = 0; place < roots.size(); ++place)
+    roots[place] =
+        static_cast<float>(std::pow(1 + slope * excess(place), -tuning.weight_power / 2));
   return roots;
 }
 
@@ -41,19 +61,15 @@ struct Moments {
   double deviation;
 };
 
-Moments moments_of(std::span<const BellmanRow> rows, std::span<const float> roots,
-                   double BellmanRow::*member) {
-  double weight = 0.0;
-  double sum = 0.0;
-  double squares = 0.0;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const double own = roots[i] * roots[i];
-    const double change = rows[i].*member - rows[0].*member;
-    weight += own;
-    sum += own * change;
-    squares += own * change * change;
-  }
-  return {rows[0].*member + sum / weight,
+// Without roots, all weights are 1. The sums are taken about `origin`, for their precision.
+Moments moments_of(const BellmanRows& rows, const std::vector<float>* roots,
+                   const BellmanRow& origin, double BellmanRow::*member) {
+  const auto [weight, sum, squares] = sums_over<3>(rows.deal(), [&](std::size_t place) {
+    const double own = roots == nullptr ? 1.0 : (*roots)[place] * (*roots)[place];
+    const double change = rows.own()[place].*member - origin.*member;
+    return std::array{own, own * change, own * change * change};
+  });
+  return {origin.*member + sum / weight,
           std::sqrt(std::max(0.0, squares - sum * sum / weight) / weight)};
 }
 
@@ -133,24 +149,25 @@ class BellmanFit {
         info_(run.model.info()),
         sample_(sample),
         old_(run.state.sweep.policy.stages[0].value),
-        roots_(roots_of_weights(sample.rows, tuning_)),
-        residual_(moments_of(sample.rows, roots_, &BellmanRow::residual)),
-        loss_spread_(moments_of(sample.rows, roots_, &BellmanRow::loss).deviation),
+        low_(low_row(sample.rows, tuning_)),
+        roots_(roots_of_weights(sample.rows, low_.value, tuning_)),
+        residual_(moments_of(sample.rows, &roots_, low_, &BellmanRow::residual)),
+        loss_spread_(moments_of(sample.rows, &roots_, low_, &BellmanRow::loss).deviation),
         reach_(next_reach()),
         design_(
-            info_.states, roots_.size(),
+            info_.states, sample.rows.deal(),
             [this](std::size_t row, std::span<Value> state) {
-              std::copy_n(&sample_.chunks[row / kChunkRows].states[row % kChunkRows * state.size()],
+              const Deal& deal = sample_.rows.deal();
+              std::copy_n(&sample_.chunks[row / deal.block_size()]
+                               .states[row % deal.block_size() * state.size()],
                           state.size(), state.begin());
-              return PointWeights{roots_[row]};
+              return PointWeights{roots_[deal.place(row)]};
             },
-            run.comm(), tuning_.fit, [&run] { run.heartbeat(); }) {}
+            tuning_.fit, [&run] { run.heartbeat(); }) {}
 
   BellmanStep step(bool revise) {
-    BellmanStep result{old_, reach_, residual_.deviation, 0.0};
-    SampleMean losses;
-    for (const BellmanRow& row : sample_.rows) losses.add(row.loss);
-    result.spread = losses.standard_deviation();
+    BellmanStep result{old_, reach_, residual_.deviation,
+                       moments_of(sample_.rows, nullptr, low_, &BellmanRow::loss).deviation};
     if (residual_.deviation > 0.0) result.value = newton_step(revise);
     // No decision depends on the offset, so it takes its whole step.
     if (info_.discount < 1.0) result.value.offset += residual_.mean / (1.0 - info_.discount);
@@ -160,7 +177,8 @@ class BellmanFit {
  private:
   // V differs between states by about the loss's differences times the steps that they last.
   double next_reach() const {
-    const double value_spread = moments_of(sample_.rows, roots_, &BellmanRow::value).deviation;
+    const double value_spread =
+        moments_of(sample_.rows, &roots_, low_, &BellmanRow::value).deviation;
     const double fitting =
         loss_spread_ > 0.0 ? tuning_.reach_scale * value_spread / loss_spread_ : HUGE_VAL;
     return std::max(tuning_.least_reach, std::min({tuning_.reach_growth * run_.state.reach, fitting,
@@ -168,7 +186,7 @@ class BellmanFit {
   }
 
   double scaled_residual(std::size_t row) const {
-    return (sample_.rows[row].residual - residual_.mean) / residual_.deviation;
+    return (sample_.rows.own()[row].residual - residual_.mean) / residual_.deviation;
   }
 
   std::vector<Term> offered_terms() const {
@@ -185,7 +203,8 @@ class BellmanFit {
     const auto count =
         static_cast<std::size_t>(tuning_.round_short_list_share * plan_.value_terms) +
         tuning_.spare_terms;
-    return propose_terms(design_, dictionary, old_.tree->terms(), residuals, count, allowed);
+    return propose_terms(design_, dictionary, old_.tree->terms(), residuals, count,
+                         run_.options.max_order, allowed);
   }
 
   // A column for each term, that of the constant being the gain's, and then one for the residual.
@@ -202,13 +221,13 @@ class BellmanFit {
       LaneRow scale;
       if (std::exchange(started, block) != block) {
         for (std::size_t v = 0; v < state.size(); ++v)
-          state[v].values = &chunk.values[v * kChunkRows + block * kLanes];
+          state[v].values = chunk.values_of(v) + block * kLanes;
         for (int lane = 0; lane < kLanes; ++lane) {
           scale[lane] = decay * roots[lane];
           columns[block][lane] = roots[lane];
           columns[terms * kBlocksInChunk + block][lane] =
               roots[lane] *
-              static_cast<float>(scaled_residual(chunk.first_row + block * kLanes + lane));
+              static_cast<float>(scaled_residual(chunk.first_place + block * kLanes + lane));
         }
         start_columns(tree, factor_rows(tree.factors(), {}, state).means, scale, here_.data(),
                       columns + block);
@@ -231,12 +250,13 @@ class BellmanFit {
   }
 
   SelectionRule selection_rule(const StandardEquations& standard) const {
-    const double least_gain =
-        tuning_.fit.chance_gain * standard.squared_target / static_cast<double>(roots_.size());
+    const double least_gain = tuning_.fit.chance_gain * standard.squared_target /
+                              static_cast<double>(sample_.rows.size());
     const std::size_t fixed =
         std::min(old_.weights.size(),
                  first_value(run_.model, tuning_, run_.options.max_order).weights.size());
     return {least_gain, least_gain * tuning_.fit.share_to_stay, plan_.value_terms + fixed,
+            static_cast<std::size_t>(tuning_.fit.contested_share * plan_.value_terms) + 1,
             static_cast<int>(fixed)};
   }
 
@@ -251,12 +271,12 @@ class BellmanFit {
     Vector weights = Vector::Zero(count);
     for (int t = 1; t < old_count; ++t) weights[t] = old_.weights[t] / units[t];
 
-    NormalEquations equations(standard.gram.topLeftCorner(old_count, old_count), run_.comm());
+    NormalEquations equations(dealt_symmetric(standard.gram, old_count, run_.comm()));
     std::vector<int> kept(old_count);
     std::iota(kept.begin(), kept.end(), 0);
     if (revise) {
-      kept = equations.select(standard.gram.bottomRows(count - old_count), standard.projections,
-                              weights, selection_rule(standard));
+      kept = equations.select(dealt_symmetric(standard.gram, count, run_.comm()),
+                              standard.projections, weights, selection_rule(standard));
     }
 
     // A term that is dropped leaves at once, and those that stay make up for it in full.
@@ -286,7 +306,8 @@ class BellmanFit {
   const ModelInfo& info_;
   const BellmanSample& sample_;
   const TermSum& old_;
-  std::vector<float> roots_;
+  BellmanRow low_;
+  std::vector<float> roots_;  // of this rank's rows
   Moments residual_;
   double loss_spread_;
   double reach_;

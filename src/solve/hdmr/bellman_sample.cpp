@@ -16,19 +16,19 @@ namespace {
 
 class ChunkSampler {
  public:
-  ChunkSampler(const HdmrRun& run, const SweepPlan& plan)
+  ChunkSampler(const HdmrRun& run, const SweepPlan& plan, const Visits& visits, Displacer displacer)
       : info_(run.model.info()),
         tuning_(plan.tuning),
         tables_(run.state.sweep.policy.stages[0]),
-        visits_(run.state.sweep.visits),
+        visits_(visits),
         layout_(info_),
         seed_(derive_key(plan.exploration_seed, run.state.sweep.stage, 1)),
-        displacer_(info_, visits_, tuning_, is_graded),
+        displacer_(std::move(displacer)),
         value_(tables_.value, tables_.floor, 1.0),
         lookahead_(run.model, tuning_.search),
         block_(info_),
         next_(block_.states.size()),
-        actions_(kChunkRows * info_.actions.size()) {
+        actions_(visits.deal().block_size() * info_.actions.size()) {
     block_.count = kLanes;
     lookahead_.stepper().tolerate_overflow();
   }
@@ -39,13 +39,13 @@ class ChunkSampler {
 
   void fill(std::size_t index, BellmanSample::Chunk& chunk, std::span<BellmanSample::Row> rows) {
     Random random(derive_key(seed_, index));
-    std::vector<Value> reached(kChunkRows * width());
+    std::vector<Value> reached(rows.size() * width());
     chunk.states.resize(reached.size());
-    for (int first = 0; first < kChunkRows; first += kLanes) {
+    for (std::size_t first = 0; first < rows.size(); first += kLanes) {
       const auto part = [&](std::vector<Value>& states) {
         return std::span(states).subspan(first * width(), kLanes * width());
       };
-      step_aside(index * kChunkRows + first, random, part(reached));
+      step_aside(visits_.deal().block(index).first + first, random, part(reached));
       std::ranges::copy(part(reached), part(chunk.states).begin());
       displacer_.displace(lookahead_.stepper(), random, part(chunk.states));
     }
@@ -87,8 +87,8 @@ class ChunkSampler {
     std::array<bool, kLanes> steps{};
     for (int lane = 0; lane < kLanes; ++lane) {
       const std::span<Value> state = states.subspan(lane * width(), width());
-      layout_.unpack_state(visits_, first_visit + lane, state);
-      layout_.unpack_action(visits_, first_visit + lane, action);
+      layout_.unpack_state(visits_.at(first_visit + lane), 0, state);
+      layout_.unpack_action(visits_.at(first_visit + lane), 0, action);
       steps[lane] = random.uniform() < tuning_.side_step_share;
       if (steps[lane]) change_action(lookahead_.stepper(), tuning_, 0, state, random, action);
       put_lane(block_.states, lane, state);
@@ -107,23 +107,23 @@ class ChunkSampler {
     const auto proposal = [this]() -> Proposal& {
       return proposal_ ? *proposal_ : proposal_.emplace(info_, tables_.advantage);
     };
-    std::vector<double> least(kChunkRows);
+    std::vector<double> least(rows.size());
     lookahead_.minimise({0, value_, proposal, tuning_.backup_search_rounds}, chunk.states,
-                        {least, actions_});
+                        {least, std::span(actions_).first(rows.size() * info_.actions.size())});
 
     TupleValuer& valuer = lookahead_.valuer();
     chunk.forecasts.clear();
     valuer.begin(0, value_, &chunk.forecasts, std::numeric_limits<std::size_t>::max());
-    for (int row = 0; row < kChunkRows; ++row) {
+    for (std::size_t row = 0; row < rows.size(); ++row) {
       const Values state = Values(chunk.states).subspan(row * width(), width());
       valuer.add(state, forecast_key(state),
                  Values(actions_).subspan(row * info_.actions.size(), info_.actions.size()));
     }
     valuer.finish();
 
-    std::vector<double> values(kChunkRows);
+    std::vector<double> values(rows.size());
     value_.evaluate(chunk.states, values);
-    for (int row = 0; row < kChunkRows; ++row) {
+    for (std::size_t row = 0; row < rows.size(); ++row) {
       rows[row] = {values[row], chunk.forecasts.losses()[row], least[row] - values[row]};
     }
   }
@@ -131,7 +131,7 @@ class ChunkSampler {
   const ModelInfo& info_;
   const Tuning& tuning_;
   const StageTables& tables_;
-  std::span<const std::int64_t> visits_;
+  const Visits& visits_;  // dealt out as the rows are
   VisitLayout layout_;
   std::uint64_t seed_;
   Displacer displacer_;
@@ -145,19 +145,21 @@ class ChunkSampler {
 }  // namespace
 
 BellmanSample::BellmanSample(HdmrRun& run, const SweepPlan& plan)
-    : rows(plan.episodes * plan.slots), chunks(rows.size() / kChunkRows) {
+    : rows(deal_of_rows(plan.episodes * plan.slots, run.comm())), chunks(rows.deal().blocks()) {
+  Visits visits(rows.deal(), run.state.sweep.visits.width());
+  visits.copy({0, visits.size()}, run.state.sweep.visits, std::identity());
+  const Displacer displacer(run.model.info(), visits, visits.size(), plan.tuning, is_graded);
   std::optional<ChunkSampler> sampler;
-  run.comm().together([&] { sampler.emplace(run, plan); });
+  run.comm().together([&] { sampler.emplace(run, plan, visits, displacer); });
   if (plan.wide_actions) sampler->share_proposal(run.comm());
   std::uint64_t done = 0;
-  share_chunks(
-      run.comm(), Chunks(rows.size(), kChunkRows, kChunkRows), done,
-      [&](const hdmr_adp::Chunk& chunk) {
-        sampler->fill(chunk.index, chunks[chunk.index],
-                      std::span(rows).subspan(chunk.first, chunk.size));
-      },
-      [&] { run.heartbeat(); });
-  run.comm().merge(std::span(rows));
+  ChunkScheduler(run.comm())
+      .run(
+          chunks.size(), done,
+          [&](std::uint64_t index) {
+            sampler->fill(index, chunks[index], rows.at(rows.deal().block(index)));
+          },
+          [&](std::uint64_t /*first*/) { run.heartbeat(); });
 }
 
 }  // namespace hdmr_adp

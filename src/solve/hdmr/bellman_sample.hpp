@@ -20,7 +20,7 @@ struct BellmanSample {
     double loss;      // of the best action
     double residual;  // min Q - V(s)
   };
-  // kChunkRows states, and the forecasts of their best actions.
+  // Some states, and the forecasts of their best actions.
   struct Chunk {
     std::vector<Value> states;
     ForecastStore forecasts;
@@ -29,8 +29,8 @@ struct BellmanSample {
   // Collective. Of the sweep's visits, under its policy.
   BellmanSample(HdmrRun& run, const SweepPlan& plan);
 
-  std::vector<Row> rows;
-  std::vector<Chunk> chunks;  // empty but for this rank's, which are the same as in a Design
+  Dealt<Row> rows;            // as in a Design
+  std::vector<Chunk> chunks;  // empty but for this rank's
 };
 
 }  // namespace hdmr_adp

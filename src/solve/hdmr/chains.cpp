@@ -39,7 +39,7 @@ class ChainWalker {
         decider_(make_hdmr_decider(
             run.model, aimless_ ? std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::random})
                                 : policy_)),
-        cached_(run.model.info(), *decider_),
+        cached_(run.model.info(), *decider_, run.memory.decision_bytes()),
         batch_(run.model, cached_) {
     batch_.stepper().tolerate_overflow();
   }
@@ -94,24 +94,20 @@ int stride_for(const Tuning& tuning, double reach) {
 void walk_chains(HdmrRun& run, const SweepPlan& plan) {
   const std::size_t words = VisitLayout(run.model.info()).words();
   if (run.state.chains.size() % words != 0) refuse_progress();
-  std::vector<std::int64_t>& visits = run.state.sweep.visits;
-  run.prepare(visits, plan.episodes * plan.slots * words);
+  Visits& visits = run.state.sweep.visits;
+  run.prepare(visits, deal_of_visits(plan, plan.episodes, run.comm()), words);
   std::optional<ChainWalker> walker;
   run.comm().together([&] { walker.emplace(run, plan); });
-  run.map_chunks(visits, plan.chunk_episodes * plan.slots * words,
-                 plan.episodes / plan.chunk_episodes,
-                 [&](std::size_t chunk, std::span<std::int64_t> out) { walker->walk(chunk, out); });
+  run.map_chunks(visits.deal().blocks(), [&](std::size_t chunk) {
+    walker->walk(chunk, visits.at(visits.deal().block(chunk)));
+  });
 }
 
 std::vector<std::int64_t> chain_ends(const HdmrRun& run, const SweepPlan& plan) {
-  const std::size_t words = VisitLayout(run.model.info()).words();
-  std::vector<std::int64_t> ends;
-  for (std::size_t chain = 1; chain <= plan.episodes; ++chain) {
-    const auto last =
-        std::span(run.state.sweep.visits).first(chain * plan.slots * words).last(words);
-    ends.insert(ends.end(), last.begin(), last.end());
-  }
-  return ends;
+  std::vector<std::size_t> ends(plan.episodes);
+  for (std::size_t chain = 0; chain < ends.size(); ++chain)
+    ends[chain] = (chain + 1) * plan.slots - 1;
+  return run.state.sweep.visits.gather(ends);
 }
 
 }  // namespace hdmr_adp

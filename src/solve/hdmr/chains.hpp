@@ -14,7 +14,7 @@ int stride_for(const Tuning& tuning, double reach);
 // The last is where the chain ends. Collective.
 void walk_chains(HdmrRun& run, const SweepPlan& plan);
 
-// Where the chains ended, for run.state.chains.
+// Where the chains ended, for run.state.chains. Collective.
 std::vector<std::int64_t> chain_ends(const HdmrRun& run, const SweepPlan& plan);
 
 }  // namespace hdmr_adp

@@ -37,35 +37,41 @@ OrdinaryTargets ordinary_targets(std::span<const double> targets, double gap) {
 }  // namespace
 
 std::vector<Disaster> take_out_disasters(const ModelInfo& info, const SweepPlan& plan,
-                                         const StatePool& pool,
-                                         std::span<const std::int64_t> visits,
-                                         std::span<double> targets) {
+                                         const StatePool& pool, std::span<double> targets) {
   const OrdinaryTargets ordinary = ordinary_targets(targets, plan.tuning.disaster_gap);
   const auto is_ordinary = [&](double target) { return ordinary.holds(target); };
   if (std::ranges::all_of(targets, is_ordinary)) return {};
+
   const VisitLayout layout(info);
   const std::vector<int> offsets = cell_offsets(info.states);
+  const Deal& deal = pool.states.deal();
   std::vector<Value> state(info.states.size());
-  const auto for_each_cell = [&](std::size_t row, const auto& visit) {
-    layout.unpack_state(visits, pool.entries[row].visit, state);
-    for (int v = 0; v < std::ssize(state); ++v) {
-      if (!info.states[v].is_numeric() && plan.fits(v)) visit(v, offsets[v] + state[v]);
+  const auto for_own_cells = [&](bool of_ordinary, const auto& visit) {
+    for (const Chunk& block : deal.own_blocks()) {
+      for (std::size_t row = block.first; row < block.first + block.size; ++row) {
+        if (is_ordinary(targets[row]) != of_ordinary) continue;
+        layout.unpack_state(pool.states.at(row), 0, state);
+        for (int v = 0; v < std::ssize(state); ++v) {
+          if (!info.states[v].is_numeric() && plan.fits(v)) visit(row, v, offsets[v] + state[v]);
+        }
+      }
     }
   };
-  std::vector<bool> seen_ordinarily(offsets.back(), false);
-  for (std::size_t row = 0; row < targets.size(); ++row) {
-    if (is_ordinary(targets[row]))
-      for_each_cell(row, [&](int, int cell) { seen_ordinarily[cell] = true; });
-  }
-
+  std::vector<std::uint8_t> seen_ordinarily(offsets.back(), 0);
+  for_own_cells(true, [&](std::size_t, int, int cell) { seen_ordinarily[cell] = 1; });
+  deal.comm().merge(std::span(seen_ordinarily));
+  using Sighting = std::array<std::int32_t, 3>;  // a row, a variable and its value
+  std::vector<Sighting> sightings;
+  for_own_cells(false, [&](std::size_t row, int v, int cell) {
+    if (seen_ordinarily[cell] == 0)
+      sightings.push_back({static_cast<std::int32_t>(row), v, state[v]});
+  });
+  sightings = deal.comm().all_gather(std::span<const Sighting>(sightings));
+  std::ranges::sort(sightings);
   std::map<Factor, std::vector<std::size_t>> rows_of;
-  for (std::size_t row = 0; row < targets.size(); ++row) {
-    if (is_ordinary(targets[row])) continue;
-    for_each_cell(row, [&](int v, int cell) {
-      if (seen_ordinarily[cell]) return;
-      rows_of[{v, Factor::Kind::equals, state[v]}].push_back(row);
-    });
-  }
+  for (const auto& [row, v, value] : sightings)
+    rows_of[{v, Factor::Kind::equals, value}].push_back(row);
+
   // The commonest mark first, since others may only keep it company.
   std::vector<std::pair<Factor, std::vector<std::size_t>>> marks(rows_of.begin(), rows_of.end());
   std::ranges::stable_sort(marks, std::greater(),

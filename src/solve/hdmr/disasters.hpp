@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "expansion/sparse/term_sum.hpp"
-#include "solve/hdmr/visits.hpp"
+#include "solve/hdmr/state_pool.hpp"
 
 namespace hdmr_adp {
 
@@ -17,11 +17,10 @@ struct Disaster {
   double loss;
 };
 
-// Leaves in `targets`, which are by entry of the pool, what the disasters do not explain.
+// Collective. Leaves in `targets`, which are by row of the pool on every rank, what the disasters
+// do not explain.
 std::vector<Disaster> take_out_disasters(const ModelInfo& info, const SweepPlan& plan,
-                                         const StatePool& pool,
-                                         std::span<const std::int64_t> visits,
-                                         std::span<double> targets);
+                                         const StatePool& pool, std::span<double> targets);
 
 void put_back_disasters(std::span<const Disaster> disasters, TermSum& sum);
 

@@ -21,18 +21,15 @@ double bell_shaped(Random& random) {
 
 // An integer's scale is 1 + its standard deviation. A numeric variable that has always been
 // positive stays so, as a stock or a price must.
-Displacer::Displacer(const ModelInfo& info, std::span<const std::int64_t> visits,
+Displacer::Displacer(const ModelInfo& info, const Visits& visits, std::size_t count,
                      const Tuning& tuning, bool (*moves)(const Variable&))
     : info_(info), tuning_(tuning), reaches_(info.states.size()), block_(info) {
   constexpr std::size_t kStatesMeasured = 2048;
-  const VisitLayout layout(info);
-  const std::size_t count = visits.size() / layout.words();
+  std::vector<std::size_t> measured;
+  for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1)
+    measured.push_back(visit);
+  const std::vector<Value> states = gather_states(info, visits, measured);
   const std::size_t width = info.states.size();
-  std::vector<Value> states;
-  for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1) {
-    states.resize(states.size() + width);
-    layout.unpack_state(visits, visit, std::span(states).last(width));
-  }
   const StateSpread spread(info.states, states);
   for (int v = 0; v < std::ssize(info.states); ++v) {
     const Variable& variable = info.states[v];

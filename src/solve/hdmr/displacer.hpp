@@ -9,13 +9,15 @@
 
 #include "core/tuning.hpp"
 #include "model/stepper.hpp"
+#include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
 
 class Displacer {
  public:
-  // It moves the variables that `moves` accepts, by about their spread in the visits.
-  Displacer(const ModelInfo& info, std::span<const std::int64_t> visits, const Tuning& tuning,
+  // It moves the variables that `moves` accepts, by about their spread in the first `count` visits.
+  // Collective.
+  Displacer(const ModelInfo& info, const Visits& visits, std::size_t count, const Tuning& tuning,
             bool (*moves)(const Variable&));
 
   // Up to kLanes states, stored one after another. One that would break an invariant stays.

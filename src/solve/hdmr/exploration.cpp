@@ -21,6 +21,12 @@
 namespace hdmr_adp {
 namespace {
 
+// The share of an episode's actions that exploration changes, by its place in a chunk.
+double exploration_rate(const Tuning& tuning, int episode) {
+  constexpr std::array kRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
+  return tuning.exploration_scale * kRates[episode % kRates.size()];
+}
+
 // The last sweep found all states equally good, so whatever pays lies beyond them. Episodes then
 // make short random walks from the very rarest states.
 bool must_scout(const HdmrPolicy& latest) {
@@ -30,43 +36,35 @@ bool must_scout(const HdmrPolicy& latest) {
 // Draws earlier visits, favouring those in which some variable has a rare value.
 class RareVisits {
  public:
-  RareVisits(const ModelInfo& info, const VisitLayout& layout, std::span<const std::int64_t> visits,
-             std::size_t first, std::size_t step, std::size_t count, bool scouting,
-             const Tuning& tuning) {
-    const std::size_t most =
-        tuning.most_jump_targets * (scouting ? tuning.scouting_target_factor : 1);
-    const std::size_t width = info.states.size();
-    std::vector<Value> cells(std::min(count, most) * width);
-    Random random(first);
-    for (std::size_t i = 0; i < std::min(count, most); ++i) {
-      visits_.push_back(first + step * (count > most ? random.below(count) : i));
-      layout.unpack_state(visits, visits_.back(), std::span(cells).subspan(i * width, width));
-    }
-    std::vector<double> rarities(visits_.size(), 0.0);
+  RareVisits(const ModelInfo& info, std::vector<Value> states, bool scouting)
+      : width_(info.states.size()), states_(std::move(states)) {
+    std::vector<Value> cells = states_;
+    std::vector<double> rarities(cells.size() / width_, 0.0);
     const StateSpread spread(info.states, cells);
     std::vector<double> counts;
     for (int v = 0; v < std::ssize(info.states); ++v) {
       const bool numeric = info.states[v].is_numeric();
       counts.assign(numeric ? StateSpread::kCells : info.states[v].size, 0.0);
-      for (std::size_t at = v; at < cells.size(); at += width) {
+      for (std::size_t at = v; at < cells.size(); at += width_) {
         if (numeric) cells[at] = spread.cell_of(v, cells[at]);
         ++counts[cells[at]];
       }
       for (std::size_t i = 0; i < rarities.size(); ++i) {
-        const double seen = counts[cells[i * width + v]];
+        const double seen = counts[cells[i * width_ + v]];
         rarities[i] += 1.0 / (scouting ? seen * seen : seen);
       }
     }
     std::partial_sum(rarities.begin(), rarities.end(), std::back_inserter(cumulative_));
   }
 
-  std::size_t draw(Random& random) const {
+  Values draw(Random& random) const {
     const auto found = std::ranges::lower_bound(cumulative_, random.uniform() * cumulative_.back());
-    return visits_[found - cumulative_.begin()];
+    return Values(states_).subspan((found - cumulative_.begin()) * width_, width_);
   }
 
  private:
-  std::vector<std::size_t> visits_;
+  std::size_t width_;
+  std::vector<Value> states_;
   std::vector<double> cumulative_;
 };
 
@@ -86,8 +84,8 @@ class Explorer {
         scouting_(must_scout(*run.state.latest)),
         latest_(make_hdmr_decider(run.model, run.state.latest)),
         best_(make_hdmr_decider(run.model, run.state.best)),
-        cached_latest_(info_, *latest_),
-        cached_best_(info_, *best_),
+        cached_latest_(info_, *latest_, run.memory.decision_bytes()),
+        cached_best_(info_, *best_, run.memory.decision_bytes()),
         with_latest_(run.model, cached_latest_),
         with_best_(run.model, cached_best_),
         distinct_(with_latest_.stepper(), tuning_.search.most_listed_actions),
@@ -102,23 +100,33 @@ class Explorer {
     with_best_.stepper().ignore_idle_actions();
   }
 
-  // Later episodes may jump to visits of the first `episodes`.
+  // Later episodes may jump to visits of the first `episodes`. Collective.
   void allow_jumps(std::size_t episodes) {
     rare_.clear();
     if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
     if (std::ranges::any_of(info_.states, is_unbounded_real)) {
-      displacer_.emplace(info_, visits_.first(episodes * plan_.slots * layout_.words()), tuning_,
-                         is_unbounded_real);
+      displacer_.emplace(info_, visits_, episodes * plan_.slots, tuning_, is_unbounded_real);
     }
-    if (plan_.stationary) {
-      rare_.emplace_back(info_, layout_, visits_, 0, 1, episodes * plan_.slots, scouting_, tuning_);
-      return;
+    const std::size_t lists = plan_.stationary ? 1 : info_.horizon;
+    const std::size_t visits = plan_.stationary ? episodes * plan_.slots : episodes;
+    const std::size_t most =
+        tuning_.most_jump_targets * (scouting_ ? tuning_.scouting_target_factor : 1);
+    const std::size_t each = std::min(
+        visits, plan_.stationary ? most
+                                 : std::clamp<std::size_t>(2 * most / lists, kLanes,
+                                                           tuning_.most_stage_jump_targets));
+    std::vector<std::size_t> targets;
+    Random random(0);
+    for (std::size_t list = 0; list < lists; ++list) {
+      for (std::size_t i = 0; i < each; ++i) {
+        const std::size_t drawn = visits > each ? random.below(visits) : i;
+        targets.push_back(plan_.stationary ? drawn : drawn * plan_.slots + list);
+      }
     }
-    for (int stage = 0; stage < info_.horizon; ++stage) {
-      rare_.emplace_back(info_, layout_, visits_, stage, plan_.slots,
-                         std::min<std::size_t>(episodes, tuning_.most_stage_jump_targets),
-                         scouting_, tuning_);
-    }
+    const std::vector<Value> states = gather_states(info_, visits_, targets);
+    const auto values = static_cast<std::ptrdiff_t>(states.size() / lists);
+    for (auto first = states.begin(); first != states.end(); first += values)
+      rare_.emplace_back(info_, std::vector(first, first + values), scouting_);
   }
 
   void play_chunk(std::size_t chunk, std::span<std::int64_t> out) {
@@ -150,7 +158,7 @@ class Explorer {
     for (int stage = 0; stage < info_.horizon; ++stage) {
       for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
         if (is_myopic(i) || (stage > 0 && random.uniform() >= jump_rate)) continue;
-        layout_.unpack_state(visits_, rare_[stage % rare_.size()].draw(random), batch.state(i));
+        std::ranges::copy(rare_[stage % rare_.size()].draw(random), batch.state(i).begin());
         if (displaces) displacer_->displace(batch.stepper(), random, batch.state(i));
       }
       batch.decide(stage, stage);
@@ -233,7 +241,7 @@ class Explorer {
   const SweepPlan& plan_;
   const Tuning& tuning_;
   VisitLayout layout_;
-  std::span<const std::int64_t> visits_;
+  const Visits& visits_;
   bool aimless_;
   bool scouting_;
   std::unique_ptr<Decider> latest_, best_;
@@ -262,40 +270,30 @@ void restart_overflowed(EpisodeBatch& batch, bool any_stage, Random& random) {
   }
 }
 
-double exploration_rate(const Tuning& tuning, int episode) {
-  constexpr std::array kRates = {0.0, 0.02, 0.05, 0.1, 0.1, 0.2, 0.3, 0.6};
-  return tuning.exploration_scale * kRates[episode % kRates.size()];
-}
-
-std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
-                                          std::span<const std::int64_t> visits,
-                                          const SweepPlan& plan, const SweepPlan& next) {
-  const std::size_t words = VisitLayout(info).words();
-  if (visits.size() != plan.episodes * plan.slots * words) refuse_progress();
-  std::vector<std::int64_t> carried;
+Visits visits_to_carry(const Visits& visits, const SweepPlan& plan, const SweepPlan& next) {
+  if (visits.size() != plan.episodes * plan.slots) refuse_progress();
+  std::vector<std::size_t> episodes(next.carried_episodes);
   Random random(next.exploration_seed);
-  for (std::size_t i = 0; i < next.carried_episodes; ++i) {
-    // At random within its stretch, since episodes differ by their place in a chunk.
-    const std::size_t episode =
-        (i * plan.episodes + random.below(plan.episodes)) / next.carried_episodes;
-    for (std::size_t slot = 0; std::cmp_less(slot, next.slots); ++slot) {
-      const auto visit =
-          visits.subspan((episode * plan.slots + slot * plan.slots / next.slots) * words, words);
-      carried.insert(carried.end(), visit.begin(), visit.end());
-    }
-  }
+  // At random within its stretch, since episodes differ by their place in a chunk.
+  for (std::size_t i = 0; i < episodes.size(); ++i)
+    episodes[i] = (i * plan.episodes + random.below(plan.episodes)) / episodes.size();
+  Visits carried(deal_of_visits(next, episodes.size(), visits.deal().comm()), visits.width());
+  carried.copy({0, carried.size()}, visits, [&](std::uint64_t visit) {
+    return episodes[visit / next.slots] * plan.slots + visit % next.slots * plan.slots / next.slots;
+  });
   return carried;
 }
 
 void explore(HdmrRun& run, const SweepPlan& plan) {
-  const std::size_t width =
-      plan.chunk_episodes * plan.slots * VisitLayout(run.model.info()).words();
-  const std::vector<std::int64_t>& carried = run.state.carried_visits;
-  const std::size_t carried_chunks =
-      carried.empty() ? 0 : plan.carried_episodes / plan.chunk_episodes;
-  if (carried.size() != carried_chunks * width) refuse_progress();
-  const std::size_t chunks = plan.episodes / plan.chunk_episodes - carried_chunks;
-  run.prepare(run.state.sweep.visits, chunks * width + carried.size());
+  const std::size_t words = VisitLayout(run.model.info()).words();
+  const Visits& carried = run.state.carried_visits;
+  const std::size_t carried_episodes = carried.empty() ? 0 : plan.carried_episodes;
+  if (!carried.empty() &&
+      !carried.is_laid_out(deal_of_visits(plan, carried_episodes, run.comm()), words))
+    refuse_progress();
+  const std::size_t chunks = (plan.episodes - carried_episodes) / plan.chunk_episodes;
+  Visits& visits = run.state.sweep.visits;
+  run.prepare(visits, deal_of_visits(plan, plan.episodes, run.comm()), words);
   Explorer explorer(run, plan);
   // Each wave of episodes can jump to what the waves before it found. With no aim yet, nearly all
   // the effort goes to that search.
@@ -308,13 +306,14 @@ void explore(HdmrRun& run, const SweepPlan& plan) {
     const std::size_t wave_end = chunks * wave / waves;
     if (run.state.sweep.cursor < wave_end) {
       explorer.allow_jumps(wave_start * plan.chunk_episodes);
-      run.map_chunks(
-          run.state.sweep.visits, width, wave_end,
-          [&](std::size_t chunk, std::span<std::int64_t> out) { explorer.play_chunk(chunk, out); });
+      run.map_chunks(wave_end, [&](std::size_t chunk) {
+        explorer.play_chunk(chunk, visits.at(visits.deal().block(chunk)));
+      });
     }
     wave_start = wave_end;
   }
-  std::ranges::copy(carried, run.state.sweep.visits.end() - std::ssize(carried));
+  if (!carried.empty())
+    visits.copy({visits.size() - carried.size(), carried.size()}, carried, std::identity());
 }
 
 }  // namespace hdmr_adp

@@ -10,20 +10,21 @@
 
 namespace hdmr_adp {
 
+// Of a sweep's visits: a chunk of episodes to a block.
+inline Deal deal_of_visits(const SweepPlan& plan, std::size_t episodes, const Communicator& comm) {
+  return {episodes * plan.slots, plan.chunk_episodes * plan.slots, comm};
+}
+
 // Fills run.state.sweep.visits. Collective.
 void explore(HdmrRun& run, const SweepPlan& plan);
 
 // An even selection of a sweep's visits, laid out as the next sweep's carried episodes. A good
 // policy avoids the states where earlier fits had V < min Q. Without them, that error would return.
-std::vector<std::int64_t> visits_to_carry(const ModelInfo& info,
-                                          std::span<const std::int64_t> visits,
-                                          const SweepPlan& plan, const SweepPlan& next);
+// Collective.
+Visits visits_to_carry(const Visits& visits, const SweepPlan& plan, const SweepPlan& next);
 
 // An episode whose last step overflowed goes on from where another stands, or else, if the start
 // suits any stage, from there.
 void restart_overflowed(EpisodeBatch& batch, bool any_stage, Random& random);
-
-// The share of an episode's actions that exploration changes, by its place in a chunk.
-double exploration_rate(const Tuning& tuning, int episode);
 
 }  // namespace hdmr_adp

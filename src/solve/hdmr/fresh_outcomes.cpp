@@ -7,18 +7,17 @@
 
 namespace hdmr_adp {
 
-FreshOutcomes::FreshOutcomes(const Model& model, const SweepPlan& plan, int stage, Values state) {
-  const ModelInfo& info = model.info();
-  const auto stepper = make_stepper(model);
+FreshOutcomes::FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage, Values state) {
+  const ModelInfo& info = stepper.info();
   std::vector<Value> action(info.actions.size());
   Random random(0);
-  stepper->random_action(stage, state, random, action);
+  stepper.random_action(stage, state, random, action);
   TupleBlock block(info);
   block.count = 1;
   put_lane(block.states, 0, state);
   put_lane(block.actions, 0, action);
   Forecast forecast;
-  stepper->forecast(stage, block, forecast);
+  stepper.forecast(stage, block, forecast);
 
   for (const int variable : plan.averaged) {
     const std::vector<Value> values = std::exchange(values_, {});

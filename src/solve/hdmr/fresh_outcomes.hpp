@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "model/stepper.hpp"
 #include "solve/hdmr/sweep_plan.hpp"
 
 namespace hdmr_adp {
@@ -17,7 +18,7 @@ class FreshOutcomes {
   // One outcome, which changes nothing.
   FreshOutcomes() = default;
   // What a step from `state` at `stage` leads to. Any state of that stage will do.
-  FreshOutcomes(const Model& model, const SweepPlan& plan, int stage, Values state);
+  FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage, Values state);
 
   std::size_t size() const { return probabilities_.size(); }
   // Appends the state under each outcome in turn.

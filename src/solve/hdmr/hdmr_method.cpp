@@ -9,7 +9,6 @@
 #include "policy/hdmr/deciders.hpp"
 #include "policy/rare_events.hpp"
 #include "solve/hdmr/backward_pass.hpp"
-#include "solve/hdmr/coordinate_choice.hpp"
 #include "solve/hdmr/exploration.hpp"
 #include "solve/hdmr/long_run.hpp"
 #include "solve/hdmr/run_summary.hpp"
@@ -18,13 +17,16 @@
 namespace hdmr_adp {
 namespace {
 
-SweepPlan plan_sweep(const HdmrRun& run) {
+SweepPlan plan_sweep(const HdmrRun& run, const Tuning& tuning, int number) {
   std::optional<SweepPlan> plan;
   run.comm().together([&] {
-    plan.emplace(run.model, run.state.sweep_tuning, run.options.seed, run.state.sweeps_done(),
-                 run.state.samples_by_stage);
+    plan.emplace(run.model, tuning, run.options.seed, number, run.state.samples_by_stage);
   });
   return *plan;
+}
+
+SweepPlan plan_sweep(const HdmrRun& run) {
+  return plan_sweep(run, run.state.sweep_tuning, run.state.sweeps_done());
 }
 
 void look_for_rare_events(HdmrRun& run, const SharedPolicy& policy) {
@@ -43,6 +45,7 @@ void choose_baseline(HdmrRun& run) {
   SweepPlan plan = plan_sweep(run);
   plan.trial_episodes = plan.baseline_episodes;
   ++plan.trial_seed;
+  run.memory.begin_sweep(run.model.info(), plan);
   const std::array<SharedPolicy, 2> baselines{
       std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::idle}),
       std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::random})};
@@ -123,19 +126,9 @@ void discard_sweep(HdmrRun& run) {
   run.begin_step(SweepStep::exploration);
 }
 
-// Good and Turing's estimate of the chance that one more visit finds a new state.
-double novel_share_of(const ModelInfo& info, const SweepPlan& plan,
-                      std::span<const std::int64_t> visits) {
-  const StatePool pool(info, plan, visits, plan.typical_stage());
-  const auto seen_once = std::ranges::count_if(pool.entries, [](const StatePool::Entry& entry) {
-    return entry.fitted + entry.held_out == 1;
-  });
-  return static_cast<double>(seen_once) / static_cast<double>(pool.visit_count);
-}
-
-void run_sweep(HdmrRun& run) {
+void run_sweep(HdmrRun& run, const SweepPlan& plan) {
   const Stopwatch clock;
-  const SweepPlan plan = plan_sweep(run);
+  run.memory.begin_sweep(run.model.info(), plan);
   SweepProgress& sweep = run.state.sweep;
   if (sweep.step == SweepStep::exploration) {
     run.report(0.0);
@@ -143,7 +136,7 @@ void run_sweep(HdmrRun& run) {
       begin_rounds(run, plan);
     } else {
       explore(run, plan);
-      begin_backward_pass(run, plan, choose_merged_coordinates(run, plan));
+      begin_backward_pass(run, plan);
     }
   }
   if (sweep.step == SweepStep::backward_pass) {
@@ -156,10 +149,10 @@ void run_sweep(HdmrRun& run) {
   run.state.sweep_tuning = run.tuning;
   if (!plan.is_endless()) {
     const SweepPlan next = plan_sweep(run);
-    run.state.carried_visits = next.stationary == plan.stationary
-                                   ? visits_to_carry(run.model.info(), sweep.visits, plan, next)
-                                   : std::vector<std::int64_t>();
-    run.state.novel_share = novel_share_of(run.model.info(), plan, sweep.visits);
+    run.state.carried_visits = {};
+    if (next.stationary == plan.stationary)
+      run.state.carried_visits = visits_to_carry(sweep.visits, plan, next);
+    run.state.novel_share = sweep.novel_share;
   }
   run.state.last_sweep_seconds = clock.seconds();
   discard_sweep(run);
@@ -199,8 +192,22 @@ bool wants_another_sweep(const HdmrRun& run) {
   return state.sweeps_without_gain < (exact ? tuning.exact_patience : patience);
 }
 
-// Returns whether it was the time limit that ended the sweeps.
-bool run_sweeps(HdmrRun& run) {
+// A limit that the user set is held against all the sweeps that they asked for. Otherwise the
+// estimate may be far too high, and only the first must fit.
+void require_memory(const HdmrRun& run) {
+  const SolveOptions& options = run.options;
+  const int done = run.state.sweeps_done();
+  const int last = options.sweeps && options.memory_limit_megabytes ? *options.sweeps - 1 : 0;
+  if (last < done || options.sweeps == 0) return;
+  if (const auto cause =
+          run.memory.shortfall(run.model.info(), plan_sweep(run, run.tuning, last))) {
+    throw InputError(fmt::format("{}; give more memory or more ranks{}", *cause,
+                                 last > 0 ? ", or fewer --sweeps" : ""));
+  }
+}
+
+// Returns whether it was the time limit that ended the sweeps, and says so if it was the memory.
+bool run_sweeps(HdmrRun& run, std::optional<std::string>& shortfall) {
   // Without the baselines there is no estimate of any policy, so they may run a little over.
   constexpr double kBaselineGraceSeconds = 1.0;
   try {
@@ -210,7 +217,10 @@ bool run_sweeps(HdmrRun& run) {
     while (wants_another_sweep(run)) {
       if (try_table_sweep(run)) continue;
       if (!has_time_for_a_sweep(run)) return true;
-      run_sweep(run);
+      const SweepPlan plan = plan_sweep(run);
+      shortfall = run.memory.shortfall(run.model.info(), plan);
+      if (shortfall) break;
+      run_sweep(run, plan);
     }
     return false;
   } catch (const OutOfTime&) {
@@ -231,15 +241,11 @@ void assess_best_policy(HdmrRun& run, bool spends_the_rest) {
     run.end_work_at(
         std::clamp(lacking + kOverrunSeconds, 0.0, kOverrunShare * *limit + kOverrunSeconds));
   }
-  std::optional<SweepPlan> plan;
-  run.comm().together([&] {
-    plan.emplace(run.model, run.tuning, run.options.seed, std::max(0, state.sweeps_done() - 1),
-                 state.samples_by_stage);
-  });
+  const SweepPlan plan = plan_sweep(run, run.tuning, std::max(0, state.sweeps_done() - 1));
   const double least = state.has_rare_events ? run.tuning.least_rare_episodes : 1.0;
-  const auto repeats = static_cast<std::size_t>(std::ceil(least / plan->trial_episodes));
+  const auto repeats = static_cast<std::size_t>(std::ceil(least / plan.trial_episodes));
   if (const auto result =
-          assess_policy(run, *plan, state.best, spends_the_rest ? kMostRepeats : repeats)) {
+          assess_policy(run, plan, state.best, spends_the_rest ? kMostRepeats : repeats)) {
     note_assessment(run.model, *result, run.state);
   }
 }
@@ -249,7 +255,9 @@ void assess_best_policy(HdmrRun& run, bool spends_the_rest) {
 Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext& context,
                   const Record* resume, const Tuning& tuning) {
   HdmrRun run(model, options, context, resume, tuning);
-  const bool out_of_time = run_sweeps(run);
+  require_memory(run);
+  std::optional<std::string> shortfall;
+  const bool out_of_time = run_sweeps(run, shortfall);
   if (run.state.sweep.step == SweepStep::baselines) {
     run.begin_step(SweepStep::baselines);
   } else {
@@ -257,6 +265,10 @@ Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext&
     if (!run.state.has_table()) assess_best_policy(run, out_of_time && run.state.sweeps_done() > 0);
   }
   note_warnings(tuning, run.state);
+  if (shortfall) {
+    run.state.summary.warnings.push_back(fmt::format(
+        "The run ended early: {}. With more memory or more ranks, --restart goes on.", *shortfall));
+  }
   return run.snapshot(true);
 }
 

@@ -46,19 +46,16 @@ TermSum fit_advantage(HdmrRun& run, const SweepPlan& plan, const StatePool& pool
 double predicted_gain(const HdmrRun& run, const HdmrPolicy& policy) {
   constexpr std::size_t kStates = 8192;
   const ModelInfo& info = run.model.info();
-  const VisitLayout layout(info);
-  const std::span<const std::int64_t> visits = run.state.sweep.visits;
-  const std::size_t visit_count = visits.size() / layout.words();
-  std::vector<double> residuals(std::min(kStates, visit_count), 0.0);
+  const Visits& visits = run.state.sweep.visits;
+  std::vector<double> residuals(std::min(kStates, visits.size()), 0.0);
+  const std::vector<Value> spaced =
+      gather_states(info, visits, spaced_items(residuals.size(), visits.size()));
   const auto decider = make_hdmr_decider(run.model, std::make_shared<HdmrPolicy>(policy));
   const NextValue value(policy.stages[0].value, policy.stages[0].floor, 1.0);
-  std::vector<Value> states(kLanes * info.states.size());
   std::vector<Value> actions(kLanes * info.actions.size());
   const auto measure = [&](const Chunk& chunk) {
-    for (std::size_t i = 0; i < kLanes; ++i) {
-      layout.unpack_state(visits, (chunk.first + i) * visit_count / residuals.size(),
-                          std::span(states).subspan(i * info.states.size(), info.states.size()));
-    }
+    const Values states =
+        Values(spaced).subspan(chunk.first * info.states.size(), kLanes * info.states.size());
     std::array<double, kLanes> least;
     std::array<double, kLanes> values;
     decider->decide(0, states, std::array<std::uint64_t, kLanes>(), actions, least);
@@ -85,7 +82,7 @@ void run_round(HdmrRun& run, const SweepPlan& plan) {
   const bool is_last = sweep.stage + 1 == plan.rounds;
   if (is_last) take_average(sums, plan.rounds - first_averaged_round(plan), tables.value);
   if (is_last || plan.wide_actions) {
-    const StatePool pool(run.model.info(), plan, sweep.visits, 0);
+    const StatePool pool = std::move(StatePool::of_stages(run.model.info(), plan, sweep.visits)[0]);
     if (plan.fits_advantage) tables.advantage = fit_advantage(run, plan, pool, tables);
     if (is_last) note_effects(run.model.info(), pool, 0, tables.value, sweep);
   }
@@ -97,7 +94,7 @@ void run_round(HdmrRun& run, const SweepPlan& plan) {
   if (is_last) sweep.gain = predicted_gain(run, sweep.policy);
   sweep.fit.errors = {step.error};
   sweep.fit.spreads = {step.spread};
-  sweep.visits.clear();
+  sweep.visits = {};
   sweep.cursor = 0;
   ++sweep.stage;
 }

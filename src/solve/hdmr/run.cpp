@@ -12,11 +12,12 @@ HdmrRun::HdmrRun(const Model& solved, const SolveOptions& settings, SolveContext
     : model(solved),
       options(settings),
       tuning(given),
+      memory(settings, context.comm()),
       context_(context),
       scheduler_(context.comm()) {
   state.sweep_tuning = tuning;
   if (resume == nullptr) return;
-  comm().together([&] { state = RunState::read(*resume, model.info(), tuning); });
+  state = RunState::read(*resume, model.info(), tuning, comm());
   earlier_seconds_ = state.seconds_used;
 }
 
@@ -26,27 +27,34 @@ void HdmrRun::end_work_at(double seconds_past_limit) {
   set_deadline(*end_seconds_ - seconds_used());
 }
 
+void HdmrRun::map_chunks(std::size_t end, const std::function<void(std::uint64_t)>& work,
+                         const std::function<void(std::size_t, std::size_t)>& share) {
+  std::uint64_t& cursor = state.sweep.cursor;
+  scheduler_.run(end, cursor, work, [&](std::uint64_t first) {
+    if (share) share(first, cursor);
+    // The end of the stage comes soon enough.
+    if (cursor < end || state.sweep.step != SweepStep::backward_pass) heartbeat();
+  });
+}
+
 void HdmrRun::begin_step(SweepStep step) {
   state.sweep.step = step;
   state.sweep.cursor = 0;
+  state.sweep.targets = {};
   state.sweep.results.clear();
   scheduler_.forget_pace();
 }
 
 void HdmrRun::finish_stage() {
-  context_.finish_stage([this] { return comm().is_root() ? snapshot(false) : Record(); });
-  check_time();
+  if (context_.finish_stage([this] { return checkpoint(); }, is_late())) throw OutOfTime();
 }
 
 void HdmrRun::heartbeat() {
   show_progress();
-  context_.poll([this] { return comm().is_root() ? snapshot(false) : Record(); });
-  check_time();
+  if (context_.poll([this] { return checkpoint(); }, is_late())) throw OutOfTime();
 }
 
-void HdmrRun::check_time() const {
-  if (end_seconds_ && comm().any(seconds_used() >= *end_seconds_)) throw OutOfTime();
-}
+Record HdmrRun::checkpoint() { return comm().is_root() ? snapshot(false) : state.write_dealt(); }
 
 void HdmrRun::report(double fraction_of_sweep) {
   fraction_of_sweep_ = fraction_of_sweep;

@@ -9,6 +9,7 @@
 #include "hdmr_adp/solve/options.hpp"
 #include "parallel/chunks.hpp"
 #include "solve/context.hpp"
+#include "solve/hdmr/memory_plan.hpp"
 #include "solve/hdmr/run_state.hpp"
 
 namespace hdmr_adp {
@@ -29,30 +30,17 @@ class HdmrRun {
 
   // The rest is collective.
 
-  // Fills `results`, `width` items a chunk, from chunk state.sweep.cursor up to `end`, on all
-  // ranks. Chunk c falls to rank c % size. Between rounds of chunks, a checkpoint may be saved.
-  template <class T, class Work>
-  void map_chunks(std::vector<T>& results, std::size_t width, std::size_t end, const Work& work) {
-    const auto slice = [&](std::size_t first, std::size_t last) {
-      const std::size_t begin = std::min(first * width, results.size());
-      return std::span(results).subspan(begin, std::min(last * width, results.size()) - begin);
-    };
-    std::uint64_t& cursor = state.sweep.cursor;
-    scheduler_.run(
-        end, cursor, [&](std::size_t chunk) { work(chunk, slice(chunk, chunk + 1)); },
-        [&](std::size_t first) {
-          comm().merge(slice(first, cursor));
-          heartbeat();
-        });
-  }
-
+  // Works on the chunks from state.sweep.cursor up to `end`. Chunk c falls to rank c % size.
+  // Between rounds of chunks, a checkpoint may be saved; `share` is first told which chunks the
+  // round did.
+  void map_chunks(std::size_t end, const std::function<void(std::uint64_t)>& work,
+                  const std::function<void(std::size_t first, std::size_t end)>& share = {});
   // Starts a step's or a stage's array at zero, unless a checkpoint left it partly filled.
   template <class T>
-  void prepare(std::vector<T>& results, std::size_t size) const {
-    if (state.sweep.cursor == 0) results.assign(size, T{});
-    if (results.size() != size) refuse_progress();
+  void prepare(Dealt<T>& array, const Deal& deal, std::size_t width = 1) const {
+    if (state.sweep.cursor == 0) array = Dealt<T>(deal, width);
+    if (!array.is_laid_out(deal, width)) refuse_progress();
   }
-
   void begin_step(SweepStep step);
   void finish_stage();
   // Answers a signal, the checkpoint timer and the time limit.
@@ -67,9 +55,11 @@ class HdmrRun {
   const SolveOptions& options;
   const Tuning& tuning;  // a sweep follows its plan's, which a checkpoint may have brought
   RunState state;
+  MemoryPlan memory;
 
  private:
-  void check_time() const;
+  bool is_late() const { return end_seconds_ && seconds_used() >= *end_seconds_; }
+  Record checkpoint();
   void show_progress() const;
 
   SolveContext& context_;

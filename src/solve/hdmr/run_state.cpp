@@ -3,6 +3,7 @@
 #include "core/record_fields.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
+#include "parallel/records.hpp"
 #include "policy/exact_policy.hpp"
 #include "policy/hdmr/policy_record.hpp"
 
@@ -37,7 +38,6 @@ void transfer_lasting(Fields& fields, Held<Fields, RunState>& state,
 template <class Fields>
 void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
   fields("discarded_foreign_sweep", state.discarded_foreign_sweep);
-  fields("carried_visits", state.carried_visits);
   fields("chains", state.chains);
   fields("reach", state.reach);
   fields("drift_warnings", state.drift_warnings);
@@ -51,8 +51,36 @@ void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
   fields("sweep/weight_sums", state.sweep.weight_sums);
   fields("sweep/gain", state.sweep.gain);
   fields("sweep/stage", state.sweep.stage);
-  fields("sweep/visits", state.sweep.visits);
+  fields("sweep/novel_share", state.sweep.novel_share);
   fields("sweep/results", state.sweep.results);
+}
+
+template <class State, class Visit>
+void for_each_dealt(State& state, const Visit& visit) {
+  visit("progress/carried_visits", state.carried_visits);
+  visit("progress/sweep/visits", state.sweep.visits);
+  visit("progress/sweep/targets", state.sweep.targets);
+}
+
+template <class T>
+void write_array(const std::string& name, const Dealt<T>& array, Record& record) {
+  if (array.empty()) return;
+  put_dealt<T>(record, name, {std::make_shared<Dealt<T>>(array)}, true);
+  record.put_integer(name + "_block", static_cast<std::int64_t>(array.deal().block_size()));
+}
+
+template <class T>
+void read_array(const std::string& name, const Record& record, const Communicator& comm,
+                Dealt<T>& array) {
+  if (!record.has(name)) return;
+  const std::vector<std::uint64_t>& shape = record.entry(name).shape;
+  const std::int64_t block_size = record.integer(name + "_block");
+  if (shape.size() != 2 || block_size <= 0 || block_size > std::numeric_limits<int>::max() ||
+      value_count<T>(record, name) == 0) {
+    Record::refuse(name);
+  }
+  array = Dealt<T>({shape[0], static_cast<std::uint64_t>(block_size), comm}, shape[1]);
+  read_dealt(record, name, array);
 }
 
 // The plan's tuning, if this version of the method can follow it.
@@ -84,6 +112,13 @@ void read_sweep_policy(const Record& record, const ModelInfo& info, SweepProgres
 
 void refuse_progress() { Record::refuse(kProgressGroup); }
 
+Record RunState::write_dealt() const {
+  Record record;
+  for_each_dealt(*this,
+                 [&](const char* name, const auto& array) { write_array(name, array, record); });
+  return record;
+}
+
 Record RunState::write(const ModelInfo& info, bool complete) const {
   Summary current = summary;
   current.complete = complete;
@@ -92,7 +127,8 @@ Record RunState::write(const ModelInfo& info, bool complete) const {
                         : sweep.step == SweepStep::backward_pass
                             ? std::max(0, info.horizon - 1 - sweep.stage)
                             : 0;
-  Record record = table;
+  Record record = write_dealt();
+  record.entries.insert(table.entries.begin(), table.entries.end());
   write_summary(current, record);
   write_hdmr_policy(*best, record);
   if (latest != best) write_hdmr_policy(*latest, record, kLatestGroup);
@@ -105,7 +141,8 @@ Record RunState::write(const ModelInfo& info, bool complete) const {
   return record;
 }
 
-RunState RunState::read(const Record& record, const ModelInfo& info, const Tuning& tuning) {
+RunState RunState::read(const Record& record, const ModelInfo& info, const Tuning& tuning,
+                        const Communicator& comm) {
   RunState state;
   state.summary = read_summary(record);
   state.best = read_hdmr_policy(record, info);
@@ -124,6 +161,8 @@ RunState RunState::read(const Record& record, const ModelInfo& info, const Tunin
     state.sweep_tuning = *own;
     transfer_planned(fields, state);
     read_sweep_policy(record, info, state.sweep);
+    for_each_dealt(state,
+                   [&](const char* name, auto& array) { read_array(name, record, comm, array); });
     return state;
   }
   state.sweep_tuning = tuning;

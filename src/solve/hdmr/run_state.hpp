@@ -7,13 +7,14 @@
 #include "core/record.hpp"
 #include "core/tuning.hpp"
 #include "policy/hdmr/hdmr_policy.hpp"
+#include "solve/hdmr/visits.hpp"
 #include "solve/summary.hpp"
 
 namespace hdmr_adp {
 
 // Raise this with any change after which a sweep in progress cannot go on. A new, renamed or
 // removed field of Tuning has the same effect by itself.
-inline constexpr int kSweepRevision = 2;
+inline constexpr int kSweepRevision = 3;
 
 // Which part of a sweep is under way.
 enum class SweepStep : std::int64_t { baselines, exploration, backward_pass, trial };
@@ -25,8 +26,10 @@ struct SweepProgress {
   SweepStep step = SweepStep::baselines;
   int stage = 0;             // of the backward pass; with no horizon, the rounds that are done
   std::uint64_t cursor = 0;  // chunks done in this step or stage
-  std::vector<std::int64_t> visits;
-  std::vector<double> results;  // of those chunks: loss-to-go by state, or totals by episode
+  Visits visits;
+  Dealt<double> targets;        // of the backward pass, by state
+  std::vector<double> results;  // of the trial, by episode
+  double novel_share = 0.0;     // of the visits, to states that were seen once
   HdmrPolicy policy;
   FitReport fit;  // of `policy`
   // With no horizon: the weights and then the offset, summed over the rounds to be averaged.
@@ -36,9 +39,12 @@ struct SweepProgress {
 
 struct RunState {
   // A sweep that has begun goes on under its own tuning, and one that has not takes `tuning`. One
-  // that another version of the method began is discarded.
-  static RunState read(const Record& record, const ModelInfo& info, const Tuning& tuning);
+  // that another version of the method began is discarded. Collective.
+  static RunState read(const Record& record, const ModelInfo& info, const Tuning& tuning,
+                       const Communicator& comm = {});
   Record write(const ModelInfo& info, bool complete) const;
+  // All that the other ranks add to what rank 0 writes.
+  Record write_dealt() const;
 
   bool has_table() const { return !table.entries.empty(); }
   int sweeps_done() const { return summary.sweeps_done.value_or(0); }
@@ -65,7 +71,7 @@ struct RunState {
 
   // Of the sweep under way, or else of the next one.
   Tuning sweep_tuning;
-  std::vector<std::int64_t> carried_visits;  // from the last whole sweep; may be empty
+  Visits carried_visits;  // from the last whole sweep; may be empty
   // With no horizon: where each chain stands, as a visit, and the steps that one round looks ahead.
   std::vector<std::int64_t> chains;
   double reach = 0.0;

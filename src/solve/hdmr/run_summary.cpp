@@ -74,8 +74,8 @@ void warn_of_misfit(const Tuning& tuning, Summary& summary) {
 
 void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const TermSum& value,
                   SweepProgress& sweep) {
-  const std::vector<Value> states = pool.spaced_states(info, sweep.visits, kStatesForEffects);
-  TermEffects effects = effects_of(value, info.states, states);
+  const std::vector<Value> states = pool.spaced_states(info, kStatesForEffects);
+  TermEffects effects = effects_of(value, info.states, states, pool.states.deal().comm());
   effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
   std::vector<std::int32_t> variables;
   std::vector<double> shares;
@@ -90,7 +90,11 @@ void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const
   effects.curves.resize(effects.curves.size() + cell_offsets(info.actions).back(), 0.0);
   sweep.fit.effects = {stage, std::move(variables), std::move(shares), std::move(effects.curves),
                        std::move(effects.numeric_curves)};
-  sweep.fit.sampled_states = std::ssize(pool.entries);
+  sweep.fit.sampled_states = static_cast<std::int64_t>(pool.size());
+  // Good and Turing's estimate of the chance that one more visit finds a new state.
+  auto seen_once = static_cast<std::int64_t>(pool.own_seen_once);
+  pool.states.deal().comm().sum(std::span(&seen_once, 1));
+  sweep.novel_share = static_cast<double>(seen_once) / static_cast<double>(pool.visit_count);
 }
 
 void note_baselines(const ModelInfo& info, const TrialResult& idle_against_random,

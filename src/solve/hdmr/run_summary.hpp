@@ -2,12 +2,13 @@
 #pragma once
 
 #include "solve/hdmr/run_state.hpp"
+#include "solve/hdmr/state_pool.hpp"
 #include "solve/hdmr/trial.hpp"
-#include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
 
-// What matters most in a stage's value, at the states that it was fitted on.
+// What matters most in a stage's value, at the states that it was fitted on, and how many those
+// are. Collective.
 void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const TermSum& value,
                   SweepProgress& sweep);
 

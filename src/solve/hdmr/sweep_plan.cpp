@@ -67,7 +67,11 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
   // Each of their outcomes needs a backup of its own, which is too dear with such a search.
   if (constrained_share == 1.0 && tuning.averages_fresh != 0 && !is_endless())
     averaged = structure_of(model).fresh;
-  size_terms(info, is_endless() ? size_chains(info) : size_episodes(info));
+  const bool cheap_actions =
+      !decides_by_branches(model, tuning.search) && decides_by_alternatives(model, tuning.search);
+  size_terms(info, is_endless()
+                       ? size_chains(info)
+                       : size_episodes(info, cheap_actions ? tuning.alternatives_share : 1.0));
 }
 
 double SweepPlan::size_chains(const ModelInfo& info) {
@@ -78,26 +82,29 @@ double SweepPlan::size_chains(const ModelInfo& info) {
   states = std::min({states, tuning.most_round_states,
                      tuning.most_recorded_values / (info.states.size() + info.actions.size())});
 
-  // Chunks come in pairs, and a chunk of chains fills whole chunks of the fit.
-  constexpr int kSlotsInFitChunk = kChunkRows / kLanes;
+  // Chunks come in pairs, for two ranks.
+  constexpr int kSlotStep = 16;
   chunk_episodes = kLanes;
   episodes =
       2 * kLanes * static_cast<std::size_t>(std::ceil(states / (2 * kLanes * tuning.most_slots)));
-  slots = kSlotsInFitChunk *
-          std::max(1, static_cast<int>(std::lround(states / episodes / kSlotsInFitChunk)));
+  slots = kSlotStep * std::max(1, static_cast<int>(std::lround(states / episodes / kSlotStep)));
   rounds = std::max(1, sweep == 0 ? tuning.first_rounds : tuning.rounds);
   trial_episodes = baseline_episodes = episodes;
   return static_cast<double>(episodes) * slots;
 }
 
-double SweepPlan::size_episodes(const ModelInfo& info) {
+double SweepPlan::size_episodes(const ModelInfo& info, double share) {
   const double visits_per_episode = horizon + 1.0;
   const double most_recorded =
       tuning.most_recorded_values / (info.states.size() + info.actions.size());
 
   // The states that one stage is fitted on. A stationary model shares them between its stages.
-  double states = tuning.first_states *
-                  std::pow(numeric_actions ? tuning.numeric_growth : tuning.state_growth, sweep);
+  double states = share * tuning.first_states;
+  for (int earlier = 0; earlier < sweep && states < tuning.most_states * 1e3; ++earlier) {
+    states *= numeric_actions                     ? tuning.numeric_growth
+              : earlier < tuning.early_sweeps - 1 ? tuning.state_growth
+                                                  : tuning.late_state_growth;
+  }
   if (sweep == 0) states *= tuning.first_sweep_share;
   if (wide_actions) states *= tuning.wide_share;
   if (numeric_actions)
@@ -120,8 +127,9 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
                                 ? std::min(visits_per_episode, tuning.most_numeric_slots)
                                 : visits_per_episode;
   const double wanted = std::max(tuning.least_episodes, stationary ? states / most_slots : states);
-  chunk_episodes =
-      wanted < tuning.episodes_for_full_chunks || numeric_actions ? kLanes / 4 : kLanes;
+  chunk_episodes = wanted < tuning.episodes_for_full_chunks || numeric_actions || wide_actions
+                       ? kLanes / 4
+                       : kLanes;
   const auto whole_chunks = [&](double count) {
     return static_cast<std::size_t>(std::ceil(count / chunk_episodes)) * chunk_episodes;
   };
@@ -146,8 +154,10 @@ double SweepPlan::size_episodes(const ModelInfo& info) {
 }
 
 void SweepPlan::size_terms(const ModelInfo& info, double states) {
-  const double terms = (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
-                       std::pow(states, tuning.term_exponent);
+  const double terms =
+      (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
+      std::pow(std::min(states, tuning.late_states), tuning.term_exponent) *
+      std::pow(std::max(1.0, states / tuning.late_states), tuning.late_term_exponent);
   const auto fitted = static_cast<double>(info.states.size() - clocks.size() - averaged.size());
   additive = !clocks.empty() && states < tuning.states_per_pair * fitted * (fitted - 1) / 2;
   numeric_degree = tuning.most_numeric_degree - (states < tuning.states_for_full_degree ? 1 : 0);
@@ -156,8 +166,7 @@ void SweepPlan::size_terms(const ModelInfo& info, double states) {
       numeric <= tuning.most_paired_variables ? numeric * (numeric + 1.0) / 2 : 0.0;
   const double least_terms = std::min(tuning.least_terms_per_variable * info.states.size() + pairs,
                                       states / tuning.least_states_per_term);
-  value_terms =
-      static_cast<std::size_t>(std::min(std::max(terms, least_terms), tuning.most_value_terms));
+  value_terms = static_cast<std::size_t>(std::max(terms, least_terms));
   advantage_terms = static_cast<std::size_t>(
       wide_actions ? std::min(std::max(terms, least_terms), tuning.most_advantage_terms)
                    : std::min(terms * tuning.listed_term_share, tuning.most_listed_terms));
@@ -176,16 +185,25 @@ bool SweepPlan::fits(int variable) const {
 }
 
 // The loss-to-go changes shape quickly near the end, and ever more slowly before it.
-bool SweepPlan::adapts_at(int stage) const {
+bool SweepPlan::is_in_series(int stage, double growth) const {
   const int stages_left = horizon - stage;
-  const double growth = stationary ? tuning.review_growth : tuning.staged_review_growth;
   int next = 0;
   while (next < stages_left) next += 1 + static_cast<int>(next * growth);
   return next == stages_left || stage == 1;
 }
 
+bool SweepPlan::adapts_at(int stage) const {
+  return is_in_series(stage, !stationary       ? tuning.staged_review_growth
+                             : numeric_actions ? tuning.review_growth
+                                               : tuning.revision_growth);
+}
+
+bool SweepPlan::reviews_at(int stage) const {
+  return is_in_series(stage, stationary ? tuning.review_growth : tuning.staged_review_growth);
+}
+
 int SweepPlan::review_stage(int stage) const {
-  while (stationary && !adapts_at(stage)) ++stage;
+  while (stationary && !reviews_at(stage)) ++stage;
   return stage;
 }
 

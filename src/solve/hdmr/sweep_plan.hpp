@@ -21,9 +21,13 @@ struct SweepPlan {
   bool fits(int variable) const;
   // Whether the terms are chosen anew at a stage, or only their weights.
   bool adapts_at(int stage) const;
+  // Whether all actions are tried there.
+  bool reviews_at(int stage) const;
   // The stage, this one or a later one, whose best actions this stage chooses among.
   int review_stage(int stage) const;
 
+  // How many stages get their pools in one exchange.
+  int pooled_stages() const { return stationary ? 1 : 16; }
   bool is_endless() const { return horizon == kNoHorizon; }
 
   Tuning tuning;
@@ -59,8 +63,9 @@ struct SweepPlan {
   int rounds = 0;  // with no horizon; its episodes are the chains, and it sets the stride itself
 
  private:
+  bool is_in_series(int stage, double growth) const;
   // These return the states that one fit sees.
-  double size_episodes(const ModelInfo& info);
+  double size_episodes(const ModelInfo& info, double share);
   double size_chains(const ModelInfo& info);
   void size_terms(const ModelInfo& info, double states);
 };

@@ -33,7 +33,10 @@ bool try_table_sweep(HdmrRun& run) {
     return false;
   };
   SolveContext context(run.comm(), {{}, beat, {}}, run.options.checkpoint_interval_seconds);
-  std::optional<Record> solved = solve_exact_if_small(run.model, work, context);
+  // Not what the machine has, which must not decide about the policy.
+  const double bytes =
+      1e6 * std::min(200.0, run.options.memory_limit_megabytes.value_or(HUGE_VAL) / 3);
+  std::optional<Record> solved = solve_exact_if_small(run.model, work, bytes, context);
   if (!solved) {
     state.refused_table_work = work;
     return false;
@@ -52,7 +55,7 @@ bool try_table_sweep(HdmrRun& run) {
   }
   if (state.best->kind != HdmrPolicy::Kind::expansion) state.best = state.latest;
   // What the last sweep handed on is laid out for a sweep of this number.
-  state.carried_visits.clear();
+  state.carried_visits = {};
   note_table(run.model.info(), exact, state);
   state.summary.sweeps_done = state.sweeps_done() + 1;
   return true;

@@ -63,7 +63,7 @@ class Contestant {
         policy_(*policy),
         decision_gives_q_(decides_by_branches(run.model, policy->search)),
         decider_(make_hdmr_decider(run.model, policy)),
-        cached_(info_, *decider_),
+        cached_(info_, *decider_, run.memory.decision_bytes()),
         batch_(run.model, cached_),
         valuer_(batch_.stepper()) {
     batch_.stepper().tolerate_overflow();
@@ -270,14 +270,22 @@ TrialResult run_trial(HdmrRun& run, const SweepPlan& plan,
   const std::size_t chunks = plan.trial_episodes / layout.lanes * length.repeats;
   // The first policy's chunks come first, and then the second's.
   std::vector<double>& results = run.state.sweep.results;
-  run.prepare(results, 2 * chunks * layout.width);
+  if (run.state.sweep.cursor == 0) results.assign(2 * chunks * layout.width, 0.0);
+  if (results.size() != 2 * chunks * layout.width) refuse_progress();
   std::array<std::optional<Contestant>, 2> contestants;
   run.comm().together([&] {
     for (const int side : {0, 1}) contestants[side].emplace(run, plan, length, policies[side]);
   });
-  run.map_chunks(results, layout.width, 2 * chunks, [&](std::size_t chunk, std::span<double> out) {
-    contestants[chunk / chunks]->play(chunk % chunks, layout.scores_in(out));
-  });
+  const auto slice = [&](std::size_t first, std::size_t end) {
+    return std::span(results).subspan(first * layout.width, (end - first) * layout.width);
+  };
+  run.map_chunks(
+      2 * chunks,
+      [&](std::size_t chunk) {
+        contestants[chunk / chunks]->play(chunk % chunks,
+                                          layout.scores_in(slice(chunk, chunk + 1)));
+      },
+      [&](std::size_t first, std::size_t end) { run.comm().merge(slice(first, end)); });
 
   TrialResult result;
   const std::span<double> both(results);

@@ -1,12 +1,13 @@
-// The states that exploration met, packed into bits, and the distinct ones among them.
+// The states that exploration met, packed into bits.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "expansion/fit/design.hpp"
-#include "solve/hdmr/sweep_plan.hpp"
+#include "core/space.hpp"
+#include "hdmr_adp/model/model.hpp"
+#include "parallel/deal.hpp"
 
 namespace hdmr_adp {
 
@@ -43,33 +44,11 @@ class VisitLayout {
   std::size_t words_ = 0;
 };
 
-// The distinct states that a stage is fitted on, in order of first appearance: its own, or those of
-// all stages if the model is stationary. States that differ only in averaged variables count as
-// one.
-struct StatePool {
-  StatePool(const ModelInfo& info, const SweepPlan& plan, std::span<const std::int64_t> visits,
-            int stage);
+// A visit stays on the rank that played its episode.
+using Visits = Dealt<std::int64_t>;
 
-  struct Entry {
-    std::uint32_t visit = 0;
-    std::uint32_t fitted = 0;  // visits in ordinary episodes
-    std::uint32_t held_out = 0;
-    float typicality = 1.0F;
-
-    PointWeights weights() const;
-  };
-
-  // `count` evenly spaced states, one after another.
-  std::vector<Value> spaced_states(const ModelInfo& info, std::span<const std::int64_t> visits,
-                                   std::size_t count) const;
-
-  std::vector<Entry> entries;
-  std::size_t visit_count = 0;
-
- private:
-  // Exploration can send an unbounded variable far away, where it would swamp the fit.
-  void discount_strays(const ModelInfo& info, const Tuning& tuning,
-                       std::span<const std::int64_t> visits);
-};
+// Collective. The states of some visits, one after another, on every rank.
+std::vector<Value> gather_states(const ModelInfo& info, const Visits& visits,
+                                 std::span<const std::size_t> which);
 
 }  // namespace hdmr_adp

@@ -36,13 +36,14 @@ SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
         count_text(coefficients), count_text(kMaxCoefficients), bytes_text(bytes),
         bytes_text(available)));
   }
-  return {
-      .user = "--method paper",
-      .advice = "use --method hdmr",
-      .available_bytes = available,
-      .ranks = comm.size(),
-      .fixed_bytes = bytes,
-      .bytes_per_stage_state = has_ranked_states(model) ? 0.0 : TabularPass::kBytesPerNextValue};
+  return {.user = "--method paper",
+          .advice = "use --method hdmr",
+          .available_bytes = available,
+          .ranks = comm.size(),
+          .fixed_bytes = bytes,
+          .bytes_per_stage_state = has_ranked_states(model)
+                                       ? 0.0
+                                       : TabularPass::bytes_per_next_value(model, comm.size())};
 }
 
 class PaperMethod {
@@ -92,11 +93,11 @@ class PaperMethod {
     const int stage = pass_.stage();
     const StateSet& next = *pass_.sets()[stage + 1];
     const ValueFunction function = next_stage_minima();
-    const bool fits =
-        TabularPass::kBytesPerNextValue * static_cast<double>(next.size()) <= pass_.spare_bytes();
+    const bool fits = TabularPass::bytes_per_next_value(pass_.lister().model(), comm_.size()) *
+                          static_cast<double>(next.size()) <=
+                      pass_.spare_bytes();
     if (backup.needs_next_values(stage) && (fits || !backup.can_do_without_table())) {
-      const std::span<const double> minima = pass_.tabulate_next_stage(function);
-      comm_.together([&] { backup.begin_stage(stage, minima); });
+      pass_.begin_stage(backup, pass_.tabulate_next_stage(function));
     } else {
       backup.begin_stage(stage, function);
     }
