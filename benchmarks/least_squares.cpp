@@ -34,16 +34,16 @@ double best_gigaflops(double flops, const Work& work) {
 int main() {
   openblas_set_num_threads(1);
   Random random(1);
-  SparseChunk chunk;
-  std::vector<float> dense(kColumns * kChunkRows, 0.0F);
+  SparseChunk chunk(kMostChunkRows / kSlabRows);
+  std::vector<float> dense(kColumns * kMostChunkRows, 0.0F);
   double nonzeros = 0.0;
-  for (int s = 0; s < kSlabs; ++s) {
+  for (int s = 0; s < std::ssize(chunk); ++s) {
     chunk[s].starts.push_back(0);
     for (int column = 0; column < kColumns; ++column) {
       for (int row = 0; row < kSlabRows; ++row) {
         if (random.uniform() >= kDensity) continue;
         chunk[s].entries.push_back({row, 1.0F});
-        dense[column * kChunkRows + s * kSlabRows + row] = 1.0F;
+        dense[column * kMostChunkRows + s * kSlabRows + row] = 1.0F;
         ++nonzeros;
       }
       chunk[s].starts.push_back(static_cast<int>(chunk[s].entries.size()));
@@ -58,9 +58,10 @@ int main() {
   const double kernel = best_gigaflops(2.0 * nonzeros * kColumns, [&] {
     add_products({chunk, columns, scales}, {chunk, columns, scales}, kColumns, sums);
   });
-  const double gemm = best_gigaflops(2.0 * kChunkRows * kColumns * kColumns, [&] {
-    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, kColumns, kColumns, kChunkRows, 1.0F,
-                dense.data(), kChunkRows, dense.data(), kChunkRows, 0.0F, product.data(), kColumns);
+  const double gemm = best_gigaflops(2.0 * kMostChunkRows * kColumns * kColumns, [&] {
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, kColumns, kColumns, kMostChunkRows, 1.0F,
+                dense.data(), kMostChunkRows, dense.data(), kMostChunkRows, 0.0F, product.data(),
+                kColumns);
   });
   fmt::print("{{\"kernel_gflops\": {:.1f}, \"gemm_gflops\": {:.1f}, \"density\": {}}}\n", kernel,
              gemm, kDensity);

@@ -36,6 +36,8 @@ struct FitTuning {
   double share_to_stay = 0.4;
   // Another round of new terms follows one that left at most this share of the squared residual.
   double worth_another_round = 0.75;
+  // The same once the terms are as many as allowed, when new ones can only replace others.
+  double worth_a_contest = 0.4;
   // Below this share of the variance, the residual is the ridge's and the floats' doing.
   double negligible_share = 1e-7;
   // New terms that one term in use may give rise to in a round.
@@ -120,9 +122,12 @@ struct Tuning {
   int value_rounds = 4;
   // After a review stage with n stages left, the next has n + 1 + review_growth * n left.
   double review_growth = 0.75;
-  // The same for the stages at which the value's terms are revised.
-  double revision_growth = 4;
-  // Both of these where each stage has its own sample, which the knots must follow.
+  // The value's terms are revised at the review stages. After the first sweep, whose terms it
+  // inherits, that is only at those with this many stages left, or a quarter of the horizon.
+  int least_revised_stages = 4;
+  // Beyond late_states, the stages of revision have this in place of review_growth.
+  double late_revision_growth = 4;
+  // review_growth where each stage has its own sample, which the knots must follow.
   double staged_review_growth = 0.05;
   // The actions of each state that the stages between reviews try; 0 tries all.
   int leaders = 4;
@@ -159,6 +164,12 @@ struct Tuning {
 
   // Multiplies the shares of actions that exploration changes, which go from 0 to 0.6 by episode.
   double exploration_scale = 1;
+  // From this sweep on, counted from 0, each gain multiplies those shares and the jumps
+  int first_focusing_sweep = 3;
+  // by this. A sweep without gain undoes one such step, and a loss all of them.
+  double focus_factor = 0.6;
+  // The most such steps.
+  int most_focus = 3;
   // The share of changes that replace the whole action, rather than a variable or two.
   double random_action_share = 0.5;
   // That share with numeric actions.

@@ -1,6 +1,7 @@
 #include "tabular/key_set.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <limits>
 #include <numeric>
@@ -22,8 +23,12 @@ std::size_t KeySet::slot_of(KeyBytes key) const {
 
 void KeySet::rebuild_slots(std::size_t count) {
   slots_.assign(count, 0);
-  for (std::uint32_t number = 0; number < size_; ++number)
-    slots_[slot_of(key(number))] = number + 1;
+  for (std::uint32_t number = 0; number < size_; ++number) {
+    // The keys are distinct, so none need be compared.
+    std::size_t slot = hash_of(key(number));
+    while (slots_[slot & (count - 1)] != 0) ++slot;
+    slots_[slot & (count - 1)] = number + 1;
+  }
 }
 
 std::uint32_t KeySet::insert(KeyBytes key) {
@@ -49,16 +54,17 @@ std::optional<std::uint32_t> KeySet::find(KeyBytes key) const {
   return entry == 0 ? std::nullopt : std::optional(entry - 1);
 }
 
+// By one byte after another, the lowest first.
 void KeySet::sort() {
-  std::vector<std::uint32_t> order(size_);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, [&](std::uint32_t a, std::uint32_t b) {
-    return std::lexicographical_compare(key(a).rbegin(), key(a).rend(), key(b).rbegin(),
-                                        key(b).rend());
-  });
   std::vector<std::uint8_t> sorted(keys_.size());
-  for (std::size_t i = 0; i < size_; ++i) std::ranges::copy(key(order[i]), &sorted[i * width_]);
-  keys_ = std::move(sorted);
+  for (std::size_t byte = 0; byte < width_; ++byte) {
+    std::array<std::size_t, 256> starts{};
+    for (std::size_t at = byte; at < keys_.size(); at += width_) ++starts[keys_[at]];
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), std::size_t{0});
+    for (std::size_t at = 0; at < keys_.size(); at += width_)
+      std::copy_n(&keys_[at], width_, &sorted[starts[keys_[at + byte]]++ * width_]);
+    keys_.swap(sorted);
+  }
   rebuild_slots(slots_.size());
 }
 

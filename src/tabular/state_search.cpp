@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
+#include "core/keys.hpp"
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
 
@@ -144,7 +146,26 @@ void StateSearch::note(Values state) {
   }
 }
 
+// Many ranks find the same state. The one that its hash names speaks for them all.
+void StateSearch::keep_own_share_of_news() {
+  const std::size_t width = fresh_.width();
+  std::vector<std::vector<std::uint8_t>> by_rank(comm_.size());
+  for (std::size_t i = 0; i < fresh_.size(); ++i) {
+    const KeyBytes key = fresh_.key(i);
+    std::ranges::copy(key, std::back_inserter(by_rank[(hash_of(key) >> 32) % comm_.size()]));
+  }
+  std::vector<std::uint8_t> outgoing;
+  std::vector<std::int64_t> sent;
+  for (const std::vector<std::uint8_t>& keys : by_rank) {
+    outgoing.insert(outgoing.end(), keys.begin(), keys.end());
+    sent.push_back(static_cast<std::int64_t>(keys.size() / width));
+  }
+  fresh_.clear();
+  fresh_.insert_all(comm_.exchange(std::move(outgoing), width, sent));
+}
+
 void StateSearch::exchange() {
+  if (comm_.size() > 1) keep_own_share_of_news();
   const std::vector<std::uint8_t> news = comm_.all_gather(KeyBytes(fresh_.keys()));
   fresh_.clear();
   comm_.together([&] { found_.insert_all(news); });

@@ -43,6 +43,7 @@ class StateSearch {
   void expand(const Chunk& chunk);
   void visit_successors();
   void note(Values state);
+  void keep_own_share_of_news();
   void exchange();
   bool is_beyond_horizon() const { return info_.horizon != kNoHorizon && depth_ >= info_.horizon; }
   double expected_passes() const;

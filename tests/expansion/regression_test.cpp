@@ -4,7 +4,8 @@
 
 #include <cmath>
 
-#include "expansion/fit/coordinate_search.hpp"
+#include "expansion/fit/gram.hpp"
+#include "expansion/fit/indicator_counts.hpp"
 #include "expansion/fit/parent_moments.hpp"
 #include "support/random_terms.hpp"
 #include "support/world.hpp"
@@ -12,34 +13,37 @@
 namespace hdmr_adp::testing {
 namespace {
 
-// Two chunks and a part, so that on three ranks each has different work.
 struct WeightedPoints {
-  WeightedPoints() {
+  explicit WeightedPoints(std::vector<Variable> variables = mixed_variables(), int rows = 2348)
+      : space(std::move(variables)) {
     Random random(11);
-    for (int row = 0; row < 2 * kChunkRows + 300; ++row) {
+    for (int row = 0; row < rows; ++row) {
       points.push_back(random_point_in(space, random));
       weights.push_back(row % 10 == 0 ? PointWeights{0.0F, 1.0F}
                                       : PointWeights{1.0F + 0.25F * (row % 3), 0.0F});
     }
   }
 
+  // Small bands, so that there are several.
   Design design(const Communicator& comm) const {
     const auto source = [this](std::size_t row, std::span<Value> point) {
       std::ranges::copy(points[row], point.begin());
       return weights[row];
     };
-    return {space, points.size(), source, comm};
+    return {space, deal_of_rows(points.size(), comm), source, {.band_bytes = 1}};
   }
 
+  // Of this rank's rows.
   template <class Function>
-  std::vector<double> targets(const Function& function) const {
-    std::vector<double> values;
-    values.reserve(points.size());
-    for (const auto& point : points) values.push_back(function(point));
+  auto targets(const Design& design, const Function& function) const {
+    std::vector<decltype(function(points[0]))> values;
+    for (const Chunk& block : design.rows().own_blocks())
+      std::ranges::transform(std::span(points).subspan(block.first, block.size),
+                             std::back_inserter(values), function);
     return values;
   }
 
-  std::vector<Variable> space = mixed_variables();
+  std::vector<Variable> space;
   std::vector<std::vector<Value>> points;
   std::vector<PointWeights> weights;
 };
@@ -58,17 +62,15 @@ Growth growth_up_to(std::size_t terms, std::size_t order) {
 
 double wavy(Values x) { return std::sin(x[2] + 2.0 * x[4]) * (1 + x[0]) + x[3] * x[1]; }
 
-}  // namespace
-
-TEST(DesignOnRanks, GramMatrixMatchesAPlainSum) {
-  const WeightedPoints sample;
-  Random random(3);
-  const TermTree tree = *random_term_sum(sample.space, 70, random).tree;
+void expect_plain_gram(const WeightedPoints& sample, const TermTree& tree) {
   const Design design = sample.design(world());
   const std::vector<double> scales = design.column_scales(tree);
-  const Matrix gram = design.gram_rows(tree, scales, 0);
-  for (std::size_t i = 0; i < 70; i += 3) {
-    for (std::size_t j = i % 5; j <= i; j += 5) {
+  const std::size_t size = tree.terms().size();
+  const TermTree first({tree.terms().begin(), tree.terms().begin() + 9});
+  const DealtRows known = gram_matrix(design, first, design.column_scales(first));
+  const std::vector<double> gram = gram_matrix(design, tree, scales, known).whole();
+  for (std::size_t i = 0; i < size; i += size / 9) {
+    for (std::size_t j = i % 5; j < size; j += size / 7) {
       double plain = 0.0;
       for (std::size_t row = 0; row < sample.points.size(); ++row) {
         plain += std::pow(sample.weights[row].root_of_weight, 2) *
@@ -76,9 +78,35 @@ TEST(DesignOnRanks, GramMatrixMatchesAPlainSum) {
                  term_at(tree.terms()[j], sample.points[row]);
       }
       plain *= scales[tree.node_of(i)] * scales[tree.node_of(j)];
-      EXPECT_NEAR(gram(i, j), plain, 1e-6 * (1 + plain));
+      EXPECT_NEAR(gram[i * size + j], plain, 1e-6 * (1 + plain));
     }
   }
+}
+
+}  // namespace
+
+TEST(DesignOnRanks, GramMatrixMatchesAPlainSum) {
+  Random random(3);
+  expect_plain_gram(WeightedPoints(), *random_term_sum(mixed_variables(), 70, random).tree);
+}
+
+TEST(DesignOnRanks, GramMatrixOfIndicatorsMatchesAPlainSum) {
+  std::vector<Variable> space(6, Variable::boolean("bit"));
+  space[2] = Variable::categorical("kind", {"x", "y", "z"});
+  WeightedPoints sample(space, 5000);
+  for (std::size_t row = 0; row < sample.weights.size(); ++row)
+    sample.weights[row].root_of_weight = std::sqrt(static_cast<float>(row == 7 ? 900 : row % 3));
+  Random random(3);
+  std::vector<Term> terms = random_term_sum(space, 600, random).tree->terms();
+  for (Term& term : terms) {
+    for (Factor& factor : term)
+      factor.kind = factor.rises() ? Factor::Kind::equals : Factor::Kind::differs;
+  }
+  const std::set<Term> distinct(terms.begin(), terms.end());
+  const TermTree tree({distinct.begin(), distinct.end()});
+  ASSERT_GT(distinct.size(), IndicatorCounts::kPanelTerms);
+  ASSERT_TRUE(IndicatorCounts::suit(sample.design({}), tree));
+  expect_plain_gram(sample, tree);
 }
 
 TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
@@ -87,9 +115,8 @@ TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
   const TermTree tree = *random_term_sum(sample.space, 8, random).tree;
   const Design design = sample.design(world());
   const Dictionary dictionary(design);
-  std::vector<float> residuals(sample.points.size());
-  for (float& residual : residuals) residual = static_cast<float>(2 * random.uniform() - 1);
-  const ParentMoments moments(design, tree, dictionary, residuals);
+  const auto residual_at = [](Values x) { return static_cast<float>(std::sin(wavy(x))); };
+  const ParentMoments moments(design, tree, dictionary, sample.targets(design, residual_at));
 
   ParentMoments::Row sums;
   for (int node = 0; node < std::ssize(tree.nodes()); node += 3) {
@@ -98,11 +125,11 @@ TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
     for (std::size_t f = 0; f < dictionary.factors().size(); ++f) {
       const Factor factor = dictionary.factors()[f];
       std::array<double, 3> plain{};
-      for (std::size_t row = 0; row < residuals.size(); ++row) {
+      for (std::size_t row = 0; row < sample.points.size(); ++row) {
         const double weight = std::pow(sample.weights[row].root_of_weight, 2);
         const double p = term_at(parent, sample.points[row]);
         const double x = factor.at(sample.points[row][factor.variable]);
-        plain[0] += weight * residuals[row] * p * x;
+        plain[0] += weight * residual_at(sample.points[row]) * p * x;
         plain[1] += weight * p * p * x;
         plain[2] += weight * p * p * x * x;
       }
@@ -117,12 +144,12 @@ TEST(ParentMomentsOnRanks, BinnedSumsMatchPlainSumsOverThePoints) {
 TEST(RegressionOnRanks, WeightsSatisfyThePenalisedNormalEquations) {
   const WeightedPoints sample;
   const Design design = sample.design(world());
-  const Fit fit =
-      Regression(design, only_the_constant()).adapt(sample.targets(wavy), growth_up_to(25, 2));
+  const Fit fit = Regression(design, only_the_constant())
+                      .adapt(sample.targets(design, wavy), growth_up_to(25, 2));
   ASSERT_LE(fit.sum.weights.size(), 25U);
   ASSERT_GT(fit.error, 0.05);
   const std::vector<double> residuals =
-      sample.targets([&](Values x) { return wavy(x) - fit.sum.at(x); });
+      sample.targets(sample.design({}), [&](Values x) { return wavy(x) - fit.sum.at(x); });
   const Dictionary dictionary(design);
   for (std::size_t t = 0; t < fit.sum.weights.size(); ++t) {
     const Term& term = fit.sum.tree->terms()[t];
@@ -146,8 +173,8 @@ TEST(RegressionOnRanks, FindsAHiddenThirdOrderTermAndAKink) {
   };
   const WeightedPoints sample;
   const Design design = sample.design(world());
-  const Fit fit =
-      Regression(design, only_the_constant()).adapt(sample.targets(hidden), growth_up_to(100, 3));
+  const Fit fit = Regression(design, only_the_constant())
+                      .adapt(sample.targets(design, hidden), growth_up_to(100, 3));
   EXPECT_LT(fit.held_out_error, 0.01);
   for (int row = 0; row < 200; ++row) {
     EXPECT_NEAR(fit.sum.at(sample.points[row]), hidden(sample.points[row]), 0.02);
@@ -156,39 +183,23 @@ TEST(RegressionOnRanks, FindsAHiddenThirdOrderTermAndAKink) {
 
 TEST(RegressionOnRanks, BitsDependOnNeitherTheRanksNorTheWayTheTermsWereFound) {
   const WeightedPoints sample;
-  const std::vector<double> targets = sample.targets(wavy);
   const Design shared = sample.design(world());
   const Design alone = sample.design({});
-  const Fit grown = Regression(shared, only_the_constant()).adapt(targets, growth_up_to(60, 4));
+  const std::vector<double> targets = sample.targets(alone, wavy);
+  const Fit grown = Regression(shared, only_the_constant())
+                        .adapt(sample.targets(shared, wavy), growth_up_to(60, 4));
   const Fit serial = Regression(alone, only_the_constant()).adapt(targets, growth_up_to(60, 4));
   EXPECT_EQ(grown.sum.tree->terms(), serial.sum.tree->terms());
   EXPECT_EQ(grown.sum.weights, serial.sum.weights);
   EXPECT_EQ(grown.sum.weights, Regression(alone, grown.sum.tree).fit(targets).sum.weights);
 }
 
-TEST(MergeSearchOnRanks, FindsTheSignedSumBehindAKink) {
-  const std::vector<Variable> space(6, Variable::integer("stock", 0, 7));
-  Random random(5);
-  std::vector<Value> points;
-  std::vector<double> targets;
-  for (int row = 0; row < 2000; ++row) {
-    const std::vector<Value> x = random_point_in(space, random);
-    points.insert(points.end(), x.begin(), x.end());
-    targets.push_back(std::abs(x[0] + x[2] - x[5] - 3) + x[1]);
-  }
-  const auto merges =
-      find_merged_coordinates(space, points, targets, std::vector<bool>(6, false), world());
-  ASSERT_FALSE(merges.empty());
-  const MergedCoordinate sum{{{0, 0}, {2, 0}, {5, 7}}};
-  const MergedCoordinate mirrored{{{0, 7}, {2, 7}, {5, 0}}};
-  EXPECT_TRUE(merges[0] == sum || merges[0] == mirrored);
-}
-
 TEST(RegressionOnRanks, ConstantTargetsGiveThatConstant) {
   const WeightedPoints sample;
   const Design design = sample.design(world());
-  const Fit fit = Regression(design, only_the_constant())
-                      .adapt(sample.targets([](Values) { return -7.5; }), growth_up_to(60, 4));
+  const Fit fit =
+      Regression(design, only_the_constant())
+          .adapt(sample.targets(design, [](Values) { return -7.5; }), growth_up_to(60, 4));
   EXPECT_EQ(fit.sum.at(sample.points[0]), -7.5);
   EXPECT_EQ(fit.held_out_error, 0.0);
 }

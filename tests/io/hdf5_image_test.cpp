@@ -1,5 +1,7 @@
 #include "io/hdf5_image.hpp"
 
+#include <numeric>
+
 #include <gmock/gmock.h>
 
 #include "support/errors.hpp"
@@ -27,11 +29,11 @@ Record record_of_every_type() {
 
 std::string image_of(std::initializer_list<const Record*> parts) {
   std::string image;
-  encode_hdf5(parts, [&](auto pieces) {
-    for (const std::string_view piece : pieces) image += piece;
-  });
+  encode_hdf5(parts, [&](std::string_view piece) { image += piece; });
   return image;
 }
+
+Record decoded(const std::string& image) { return decode_hdf5(FileBytes(image), "f.h5"); }
 
 bool same_entries(const Record& first, const Record& second) {
   return std::ranges::equal(first.entries, second.entries, [](const auto& a, const auto& b) {
@@ -41,7 +43,22 @@ bool same_entries(const Record& first, const Record& second) {
 
 TEST(Hdf5Image, EveryTypeAndShapeComesBack) {
   const Record record = record_of_every_type();
-  EXPECT_TRUE(same_entries(decode_hdf5(image_of({&record}), "f.h5"), record));
+  EXPECT_TRUE(same_entries(decoded(image_of({&record})), record));
+}
+
+TEST(Hdf5Image, EntriesThatAreFetchedInPiecesComeBackAndMayStayInTheFile) {
+  Record plain = record_of_every_type();
+  for (const char* name : {"large/first", "large/second"}) {
+    std::vector<std::int32_t> values(Record::kPieceBytes / 3);
+    std::iota(values.begin(), values.end(), static_cast<int>(plain.entries.size()));
+    plain.put(name, std::move(values));
+  }
+  const std::string image = image_of({&plain});
+  const Record lazy =
+      decode_hdf5(FileBytes(image), "f.h5", nullptr, [](const std::string&) { return true; });
+  ASSERT_TRUE(lazy.entry("large/second").fetch);
+  EXPECT_EQ(lazy.hash(""), plain.hash(""));
+  EXPECT_TRUE(same_entries(decoded(image_of({&lazy})), plain));
 }
 
 TEST(Hdf5Image, TheFirstPartWinsAName) {
@@ -50,7 +67,7 @@ TEST(Hdf5Image, TheFirstPartWinsAName) {
   first.put_integer("shared", 1);
   second.put_integer("shared", 2);
   second.put_integer("own", 3);
-  const Record merged = decode_hdf5(image_of({&first, &second}), "f.h5");
+  const Record merged = decoded(image_of({&first, &second}));
   EXPECT_EQ(merged.integer("shared"), 1);
   EXPECT_EQ(merged.integer("own"), 3);
 }
@@ -61,10 +78,10 @@ TEST(Hdf5Image, EveryTruncationIsNamedUnlessOnlyTheSealIsGone) {
   const std::string image = image_of({&record});
   for (std::size_t length = 8; length < image.size(); ++length) {
     if (length == image.size() - kSeal) continue;
-    ASSERT_THAT(input_error_of([&] { decode_hdf5(image.substr(0, length), "f.h5"); }),
+    ASSERT_THAT(input_error_of([&] { decoded(image.substr(0, length)); }),
                 HasSubstr("'f.h5' is truncated"));
   }
-  EXPECT_TRUE(same_entries(decode_hdf5(image.substr(0, image.size() - kSeal), "f.h5"), record));
+  EXPECT_TRUE(same_entries(decoded(image.substr(0, image.size() - kSeal)), record));
 }
 
 TEST(Hdf5Image, AFlippedBitInAnyByteIsNamed) {
@@ -73,7 +90,7 @@ TEST(Hdf5Image, AFlippedBitInAnyByteIsNamed) {
   for (std::size_t at = 0; at < image.size(); ++at) {
     std::string damaged = image;
     damaged[at] = static_cast<char>(damaged[at] ^ (1 << at % 8));
-    ASSERT_THAT(input_error_of([&] { decode_hdf5(damaged, "f.h5"); }), HasSubstr("is damaged"))
+    ASSERT_THAT(input_error_of([&] { decoded(damaged); }), HasSubstr("is damaged"))
         << "byte " << at;
   }
 }

@@ -17,7 +17,12 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::UnorderedElementsAre;
 
-constexpr std::array<std::string_view, 2> kNewContents = {"n", "ew"};
+std::function<void(const OutputFile::Write&)> contents_of(std::string_view text) {
+  return [text](const OutputFile::Write& write) {
+    write(text.substr(0, 1));
+    write(text.substr(1));
+  };
+}
 
 TEST(OutputFile, OneWriterHoldsItBeforeAndAfterEachReplacement) {
   const ScratchFolder folder;
@@ -26,7 +31,7 @@ TEST(OutputFile, OneWriterHoldsItBeforeAndAfterEachReplacement) {
     OutputFile first(path);
     for (const std::string_view contents : {"one", "two", "three"}) {
       EXPECT_THAT(input_error_of([&] { const OutputFile second(path); }), HasSubstr("another job"));
-      first.replace(std::array{contents});
+      first.replace(contents_of(contents));
       EXPECT_EQ(read_text_file(path), contents);
     }
   }
@@ -46,7 +51,7 @@ TEST(OutputFile, RemovesThePartsOfKilledJobsAndNothingElse) {
                            "out.h5.0123abcd.kept.h5", "out.h52.0123abcd.part"}) {
     std::ofstream(folder.file(name)) << "half of a long checkpoint";
   }
-  OutputFile(folder.file("out.h5")).replace(kNewContents);
+  OutputFile(folder.file("out.h5")).replace(contents_of("new"));
   EXPECT_EQ(read_text_file(folder.file("out.h5")), "new");
   EXPECT_THAT(folder.listing(),
               UnorderedElementsAre("out.h5", "out.h5.mine.part", "out.h5.0123abcd.kept.h5",
@@ -65,9 +70,9 @@ TEST(OutputFile, GivesWayToAnotherWriterAndKeepsItsOwnContents) {
     std::string message;
     try {
       OutputFile file(path);
-      if (written_before) file.replace(std::array<std::string_view, 1>{"old"});
+      if (written_before) file.replace(contents_of("old"));
       replace_behind_its_back(path);
-      file.replace(kNewContents);
+      file.replace(contents_of("new"));
     } catch (const std::runtime_error& error) {
       message = error.what();
     }
@@ -81,7 +86,7 @@ TEST(OutputFile, GivesWayToAnotherWriterAndKeepsItsOwnContents) {
 TEST(OutputFile, DoesNotRemoveAnotherWritersFile) {
   const ScratchFolder folder;
   OutputFile file(folder.file("out.h5"));
-  file.replace(kNewContents);
+  file.replace(contents_of("new"));
   replace_behind_its_back(folder.file("out.h5"));
   file.remove();
   EXPECT_EQ(read_text_file(folder.file("out.h5")), "theirs");
@@ -92,14 +97,14 @@ TEST(OutputFile, IsWrittenAnewIfItOrItsPartWasRemoved) {
   OutputFile file(folder.file("out.h5"));
   for (int round = 0; round < 2; ++round) {
     std::filesystem::remove(folder.file(folder.listing().at(0)));
-    file.replace(kNewContents);
+    file.replace(contents_of("new"));
     EXPECT_THAT(folder.listing(), ElementsAre("out.h5"));
   }
 }
 
 TEST(OutputFile, MayHaveTheLongestName) {
   const ScratchFolder folder;
-  OutputFile(folder.file(std::string(255, 'a'))).replace(kNewContents);
+  OutputFile(folder.file(std::string(255, 'a'))).replace(contents_of("new"));
   EXPECT_THAT(folder.listing(), ElementsAre(std::string(255, 'a')));
 }
 
@@ -110,7 +115,7 @@ TEST(OutputFile, KeepsALinkAndThePermissions) {
   std::ofstream(folder.file("target")) << "old";
   fs::permissions(folder.file("target"), kPrivate);
   fs::create_symlink("target", folder.file("link"));
-  OutputFile(folder.file("link")).replace(kNewContents);
+  OutputFile(folder.file("link")).replace(contents_of("new"));
   EXPECT_TRUE(fs::is_symlink(folder.file("link")));
   EXPECT_EQ(read_text_file(folder.file("target")), "new");
   EXPECT_EQ(fs::status(folder.file("target")).permissions(), kPrivate);

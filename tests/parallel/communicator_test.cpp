@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/profile.hpp"
 #include "support/errors.hpp"
 #include "support/world.hpp"
 
@@ -25,6 +26,21 @@ TEST(CommunicatorOnRanks, AllGatherKeepsRankOrderWhenARankHasNothing) {
   std::vector<int> expected;
   for (int rank = 0; rank < world().size(); ++rank) expected.insert(expected.end(), rank, rank);
   EXPECT_EQ(world().all_gather(std::span(mine)), expected);
+}
+
+TEST(CommunicatorOnRanks, TheCriticalPathAddsUpWhatRanksDoInTurn) {
+  constexpr double kTurnSeconds = 0.01;
+  profile() = Profile();
+  world().restart_cpu_times();
+  for (int turn = 0; turn < world().size(); ++turn) {
+    const double end = thread_cpu_seconds() + (turn == world().rank() ? kTurnSeconds : 0.0);
+    world().together([&] {
+      while (thread_cpu_seconds() < end) continue;
+    });
+  }
+  const CpuTimes times = world().cpu_times();
+  EXPECT_GE(times.critical_path, 0.99 * kTurnSeconds * world().size());
+  EXPECT_GE(times.total, times.critical_path);
 }
 
 TEST(CommunicatorOnRanks, AnErrorOnOneRankReachesAll) {

@@ -8,8 +8,8 @@
 #include <set>
 
 #include "core/keys.hpp"
-#include "io/hdf5_image.hpp"
 #include "model/action_space.hpp"
+#include "parallel/records.hpp"
 #include "policy/exact_policy.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/policy_record.hpp"
@@ -170,7 +170,7 @@ Tuning without_table() {
 Record solved(const Model& model, const SolveOptions& options, const Communicator& comm = world(),
               const Record* resume = nullptr, const Tuning& tuning = without_table()) {
   SolveContext context(comm, {}, 300.0);
-  return solve_hdmr(model, options, context, resume, tuning);
+  return whole_record(solve_hdmr(model, options, context, resume, tuning), comm);
 }
 
 double loss_of_policy(const Model& model, const Record& record,
@@ -192,18 +192,13 @@ Tuning small_tuning() {
 // rank 0's.
 std::vector<Record> checkpoints_of(const Model& model, int sweeps, const Tuning& tuning) {
   std::vector<Record> saved;
-  SolveContext context({}, {[&](const Record& record) { saved.push_back(record); }, {}, {}}, 0.0);
+  SolveContext context(
+      {}, {[&](const Record& record) { saved.push_back(whole_record(record, {})); }, {}, {}}, 0.0);
   if (world().is_root())
-    saved.push_back(solve_hdmr(model, with_sweeps(sweeps), context, nullptr, tuning));
+    saved.push_back(
+        whole_record(solve_hdmr(model, with_sweeps(sweeps), context, nullptr, tuning), {}));
   saved.resize(static_cast<std::size_t>(world().max(static_cast<double>(saved.size()))));
-  for (Record& record : saved) {
-    std::string bytes;
-    encode_hdf5({&record}, [&](auto pieces) {
-      for (const std::string_view piece : pieces) bytes += piece;
-    });
-    world().broadcast(bytes);
-    record = decode_hdf5(bytes, "checkpoint");
-  }
+  for (Record& record : saved) broadcast_record(record, world());
   return saved;
 }
 
@@ -239,9 +234,10 @@ TEST(HdmrMethodOnRanks, ForecastsKeptInMemoryChangeNoBit) {
   ModelInfo shape = ScrambledModel::shape(true, 7);
   shape.actions[1] = Variable::integer("right", 0, 9);
   const ScrambledModel model(shape, 3);
-  SolveOptions cramped = with_sweeps(1);
-  cramped.memory_limit_megabytes = 1e-3;
-  EXPECT_EQ(solved(model, cramped).hash("policy/"), solved(model, with_sweeps(1)).hash("policy/"));
+  Tuning cramped = without_table();
+  cramped.most_forecast_bytes = 1000;
+  EXPECT_EQ(solved(model, with_sweeps(1), world(), nullptr, cramped).hash("policy/"),
+            solved(model, with_sweeps(1)).hash("policy/"));
 }
 
 TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {

@@ -59,12 +59,12 @@ void fold_columns(const TermTree& tree, const ChunkColumn& root, const float* fa
 
 }  // namespace
 
-Deal deal_of_rows(std::size_t rows, const Communicator& comm) {
+Deal deal_of_rows(std::size_t rows, const Communicator& comm, std::size_t grain) {
   const auto parts = [](std::size_t count, std::size_t size) {
     return std::max<std::size_t>(1, (count + size - 1) / size);
   };
   const std::size_t chunks = kChunksInRound * parts(rows, kChunksInRound * kMostChunkRows);
-  return {rows, kLanes * parts(rows, chunks * kLanes), comm};
+  return {rows, grain * parts(rows, chunks * grain), comm};
 }
 
 Design::Design(std::vector<Variable> space, Deal rows, const PointSource& source,

@@ -27,8 +27,9 @@ struct PointWeights {
 // Chunks come in rounds of about this many, so that the usual rank counts get equal shares.
 inline constexpr std::size_t kChunksInRound = 64;
 
-// Chunks of whole blocks of lanes, which depend on the number of rows alone.
-Deal deal_of_rows(std::size_t rows, const Communicator& comm);
+// Chunks that do not depend on the ranks, each a multiple of `grain` rows. A grain finer than the
+// lanes wastes some of the fit's work, to share out more evenly what else is done by row.
+Deal deal_of_rows(std::size_t rows, const Communicator& comm, std::size_t grain = kLanes);
 
 class Design {
  public:

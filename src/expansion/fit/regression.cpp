@@ -184,7 +184,10 @@ Fit Regression::adapt(std::span<const double> targets, const Growth& growth,
     if (!revise_terms(growth)) break;
     if (!prior.empty()) normalise(targets);
     result = fit_normalised(targets);
-    if (squared_residual_ > tuning.worth_another_round * before) break;
+    const bool is_full = tree_->terms().size() >= growth.most_terms;
+    if (squared_residual_ >
+        (is_full ? tuning.worth_a_contest : tuning.worth_another_round) * before)
+      break;
   }
   return result;
 }

@@ -9,48 +9,54 @@
 namespace hdmr_adp {
 namespace {
 
-struct AlternativeChoice {
-  // Of equally good actions the earlier stays. A lane is unsound if any Q in it is out of range.
-  template <int Width>
-  [[gnu::always_inline]] void run(const AlternativesForecast& forecast, const NextValue& next,
-                                  double discount, const LaneRow& mean,
-                                  std::span<const LaneRow> changes) {
-    const double offset = next.offset;
-    const double floor = next.floor;
-    const double trust = next.trust;
-    const double* __restrict common = forecast.common_loss;
-    for (int lane = 0; lane < Width; ++lane) {
-      least[lane] = HUGE_VAL;
-      chosen[lane] = unsound[lane] = 0.0;
-    }
-    for (std::size_t action = 0; action < changes.size(); ++action) {
-      const std::uint64_t feasible = forecast.feasible[action];
-      const double* __restrict extra = forecast.extra_losses[action];
-      const float* __restrict change = changes[action].data();
-      const auto number = static_cast<double>(action);
-      for (std::uint64_t lane = 0; lane < Width && feasible != 0; ++lane) {
-        const double later = offset + (static_cast<double>(mean[lane]) + change[lane]);
-        const double loss = common[lane] + extra[lane];
-        const double q =
-            loss + discount * (later < floor ? floor + trust * (later - floor) : later);
-        const bool allowed = (feasible >> lane & 1) != 0;
-        const bool better = allowed & (q < least[lane]);
-        unsound[lane] = allowed & !(std::abs(loss) <= kMaxPayoff) ? 1.0 : unsound[lane];
-        least[lane] = better ? q : least[lane];
-        chosen[lane] = better ? number : chosen[lane];
-      }
-    }
-  }
+using DoubleQuad = double __attribute__((vector_size(32), aligned(8), may_alias));
+using MaskQuad = std::int64_t __attribute__((vector_size(32)));
 
-  alignas(64) std::array<double, kLanes> least, chosen, unsound;
+struct AlternativeChoice {
+  std::array<double, kLanes> least;  // infinite if a loss is out of range
+  std::array<std::int64_t, kLanes> chosen;
 };
 
+[[gnu::always_inline]] inline DoubleQuad quad_at(const double* lanes) {
+  return *reinterpret_cast<const DoubleQuad*>(lanes);
+}
+[[gnu::always_inline]] inline DoubleQuad quad_at(const float* lanes) {
+  return DoubleQuad{lanes[0], lanes[1], lanes[2], lanes[3]};
+}
+
+// Of equally good actions the earlier stays.
 HDMR_ADP_VECTORISED
 void choose_alternatives(const AlternativesForecast& forecast, const NextValue& next,
                          double discount, const LaneRow& mean, std::span<const LaneRow> changes,
-                         int lanes, AlternativeChoice& __restrict choice) {
-  packs_for(lanes) == 1 ? choice.run<kPackWidth>(forecast, next, discount, mean, changes)
-                        : choice.run<kLanes>(forecast, next, discount, mean, changes);
+                         int lanes, AlternativeChoice& choice) {
+  const double floor = next.floor;
+  const double trust = next.trust;
+  const DoubleQuad never = DoubleQuad{} + HUGE_VAL;
+  for (int first = 0; first < lanes; first += 4) {
+    const MaskQuad bits = MaskQuad{1, 2, 4, 8} << first;
+    const DoubleQuad common = quad_at(forecast.common_loss + first);
+    const DoubleQuad usual = next.offset + quad_at(&mean[first]);
+    DoubleQuad least = never;
+    MaskQuad chosen{};
+    MaskQuad unsound{};
+    for (std::int64_t action = 0; action < std::ssize(changes); ++action) {
+      const MaskQuad allowed =
+          (static_cast<std::int64_t>(forecast.feasible[action]) & bits) == bits;
+      const DoubleQuad loss = common + quad_at(forecast.extra_losses[action] + first);
+      const DoubleQuad later = usual + quad_at(&changes[action][first]);
+      const DoubleQuad q =
+          loss + discount * (later < floor ? floor + trust * (later - floor) : later);
+      const MaskQuad better = allowed & (q < least);
+      unsound |= allowed & ~(loss * loss <= kMaxPayoff * kMaxPayoff);
+      least = better ? q : least;
+      chosen = better ? action : chosen;
+    }
+    least = unsound ? never : least;
+    for (int i = 0; i < 4; ++i) {
+      choice.least[first + i] = least[i];
+      choice.chosen[first + i] = chosen[i];
+    }
+  }
 }
 
 }  // namespace
@@ -85,11 +91,9 @@ void AlternativeSearch::minimise(Values states, const NextValue& next, std::span
   choose_alternatives(forecast_, next, stepper_.info().discount, mean, changes_, block_.count,
                       choice);
   for (int lane = 0; lane < block_.count; ++lane) {
-    const bool sound = choice.unsound[lane] == 0.0 && (forecast_.faulty >> lane & 1) == 0;
-    losses[lane] = sound ? choice.least[lane] : HUGE_VAL;
-    std::copy_n(
-        &alternatives_.actions[static_cast<std::size_t>(choice.chosen[lane]) * action_width],
-        action_width, actions.begin() + lane * action_width);
+    losses[lane] = (forecast_.faulty >> lane & 1) == 0 ? choice.least[lane] : HUGE_VAL;
+    std::copy_n(&alternatives_.actions[choice.chosen[lane] * action_width], action_width,
+                actions.begin() + lane * action_width);
   }
   profile().tuples += losses.size() * changes_.size();
 }

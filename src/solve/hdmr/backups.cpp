@@ -41,12 +41,12 @@ class Backups::StageRule {
 };
 
 Backups::Backups(HdmrRun& run, const SweepPlan& plan, const StatePool& pool, Lookahead& lookahead)
-    : run_(run),
-      plan_(plan),
-      pool_(pool),
-      lookahead_(lookahead),
-      layout_(run.model.info()),
-      chunks_((pool.weights.size() + kStatesPerChunk - 1) / kStatesPerChunk) {
+    : run_(run), plan_(plan), pool_(pool), lookahead_(lookahead), layout_(run.model.info()) {
+  const Deal& deal = pool.states.deal();
+  for (const auto [index, first, size] : deal.own_blocks()) {
+    for (std::size_t done = 0; done < size; done += kStatesPerChunk)
+      chunks_.push_back({{deal.place(first) + done, std::min(kStatesPerChunk, size - done)}});
+  }
   if (plan.stationary)
     spare_for_all_actions_ = spare_for_leaders_ = run.memory.forecast_bytes() / 2;
 }
@@ -58,13 +58,13 @@ void Backups::compute(int stage, FreshOutcomes fresh) {
   fresh_ = std::move(fresh);
   const auto map_means = [&](const auto& fill) {
     run_.map_chunks(deal.blocks(), [&](std::size_t index) {
-      const auto [_, first, size] = deal.block(index);
-      for (std::size_t done = 0; done < size; done += kStatesPerChunk) {
-        const std::span<double> means =
-            targets.at(first + done, std::min(kStatesPerChunk, size - done));
-        losses_.resize(means.size() * fresh_.size());
-        fill(deal.place(first + done) / kStatesPerChunk);
-        fresh_.average(losses_, means);
+      const std::size_t in_block = (deal.block_size() + kStatesPerChunk - 1) / kStatesPerChunk;
+      const std::size_t first = index / deal.comm().size() * in_block;
+      for (std::size_t chunk = first; chunk < std::min(first + in_block, chunks_.size()); ++chunk) {
+        const ItemRange places = chunks_[chunk].places;
+        losses_.resize(places.count * fresh_.size());
+        fill(chunk);
+        fresh_.average(losses_, targets.own().subspan(places.first, places.count));
       }
     });
   };
@@ -81,12 +81,14 @@ void Backups::compute(int stage, FreshOutcomes fresh) {
 }
 
 Values Backups::states_of(std::size_t chunk) {
-  const std::size_t first = chunk * kStatesPerChunk;
-  std::vector<Value> state(run_.model.info().states.size());
-  states_.clear();
-  for (std::size_t i = first; i < std::min(first + kStatesPerChunk, pool_.weights.size()); ++i) {
-    layout_.unpack_state(pool_.states.own(), i, state);
-    fresh_.append_states(state, states_);
+  const auto [first, count] = chunks_[chunk].places;
+  const std::size_t width = run_.model.info().states.size();
+  states_.resize(count * fresh_.size() * width);
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::span<Value> states =
+        std::span(states_).subspan(i * fresh_.size() * width, fresh_.size() * width);
+    layout_.unpack_state(pool_.states.own(), first + i, states.first(width));
+    fresh_.vary(states);
   }
   return states_;
 }

@@ -28,9 +28,10 @@ class Backups {
   class StageRule;
 
   struct Chunk {
+    ItemRange places;              // among this rank's states
     bool has_few_actions = false;  // so that leaders would save nothing
     int leaders_stage = -1;
-    std::optional<Lookahead::Memory> all_actions, leaders;
+    std::optional<Lookahead::Memory> all_actions{}, leaders{};
   };
 
   // Each of the chunk's states under each fresh outcome.

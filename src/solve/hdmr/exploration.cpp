@@ -80,6 +80,7 @@ class Explorer {
         tuning_(plan.tuning),
         layout_(info_),
         visits_(run.state.sweep.visits),
+        breadth_(std::pow(tuning_.focus_factor, run.state.focus)),
         aimless_(run.state.latest->is_aimless()),
         scouting_(must_scout(*run.state.latest)),
         latest_(make_hdmr_decider(run.model, run.state.latest)),
@@ -153,7 +154,7 @@ class Explorer {
     const std::size_t first = chunk * plan_.chunk_episodes;
     batch.start(plan_.exploration_seed, first, plan_.chunk_episodes);
     Random random(derive_key(plan_.exploration_seed, chunk, 1));
-    const double jump_rate = std::max(tuning_.jumps_per_episode / info_.horizon,
+    const double jump_rate = std::max(breadth_ * tuning_.jumps_per_episode / info_.horizon,
                                       scouting_ ? tuning_.scouting_jump_rate : 0.0);
     for (int stage = 0; stage < info_.horizon; ++stage) {
       for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
@@ -165,7 +166,7 @@ class Explorer {
       record(batch, first, stage, out);
       for (int i = 0; i < batch.count(); ++i) {
         if (is_myopic(i)) continue;
-        const double rate = exploration_rate(tuning_, i);
+        const double rate = breadth_ * exploration_rate(tuning_, i);
         if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
         const double distinct =
             tuning_.distinct_step_share * (aimless_ ? 1.0 : tuning_.random_action_share);
@@ -242,6 +243,7 @@ class Explorer {
   const Tuning& tuning_;
   VisitLayout layout_;
   const Visits& visits_;
+  double breadth_;
   bool aimless_;
   bool scouting_;
   std::unique_ptr<Decider> latest_, best_;

@@ -39,13 +39,12 @@ FreshOutcomes::FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage,
   for (double& probability : probabilities_) probability /= total;
 }
 
-void FreshOutcomes::append_states(Values state, std::vector<Value>& states) const {
+void FreshOutcomes::vary(std::span<Value> states) const {
+  const std::size_t width = states.size() / size();
   for (std::size_t outcome = 0; outcome < size(); ++outcome) {
-    const std::size_t first = states.size();
-    states.insert(states.end(), state.begin(), state.end());
-    for (std::size_t i = 0; i < variables_.size(); ++i) {
-      states[first + variables_[i]] = values_[outcome * variables_.size() + i];
-    }
+    if (outcome > 0) std::copy_n(states.begin(), width, &states[outcome * width]);
+    for (std::size_t i = 0; i < variables_.size(); ++i)
+      states[outcome * width + variables_[i]] = values_[outcome * variables_.size() + i];
   }
 }
 

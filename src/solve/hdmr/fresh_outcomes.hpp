@@ -21,8 +21,8 @@ class FreshOutcomes {
   FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage, Values state);
 
   std::size_t size() const { return probabilities_.size(); }
-  // Appends the state under each outcome in turn.
-  void append_states(Values state, std::vector<Value>& states) const;
+  // Of size() states, makes each the first one under an outcome of its own.
+  void vary(std::span<Value> states) const;
   // Of size() values for each mean.
   void average(std::span<const double> values, std::span<double> means) const;
 

@@ -92,6 +92,13 @@ void choose_sampling(const SweepPlan& plan, const SampleMean& loss, double predi
       loss.mean() - predicted > tuning.hopeful_share * std::abs(loss.mean()) + 2 * loss.ci95();
 }
 
+// While the policy improves, ever more of the sample goes to where it plays.
+void choose_focus(const SweepPlan& plan, bool kept, bool gained, RunState& state) {
+  if (plan.sweep < plan.tuning.first_focusing_sweep || plan.numeric_actions || !plan.clocks.empty())
+    return;
+  state.focus = kept ? std::clamp(state.focus + (gained ? 1 : -1), 0, plan.tuning.most_focus) : 0;
+}
+
 void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   RunState& state = run.state;
   const auto challenger = std::make_shared<const HdmrPolicy>(state.sweep.policy);
@@ -117,6 +124,7 @@ void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   state.latest = challenger;
   if (kept) state.best = challenger;
   state.sweeps_without_gain = gained ? 0 : state.sweeps_without_gain + 1;
+  choose_focus(plan, kept, gained, state);
   choose_sampling(plan, trial.loss[0], predicted, kept, state);
   note_sweep(run.model.info(), trial, predicted, kept, state);
 }

@@ -23,10 +23,11 @@ double share_of(double blocks, int ranks) {
 }
 
 // A design and its regression, while the terms are being revised.
-double fit_bytes(Space space, double rows, double terms, const Tuning& tuning, int ranks) {
+double fit_bytes(Space space, double rows, std::size_t grain, double terms, const Tuning& tuning,
+                 int ranks) {
   const auto variables = static_cast<double>(space.size());
   const double chunks =
-      static_cast<double>(deal_of_rows(static_cast<std::size_t>(rows), {}).blocks());
+      static_cast<double>(deal_of_rows(static_cast<std::size_t>(rows), {}, grain).blocks());
   const double chunk_rows = std::ceil(rows / chunks / kSlabRows) * kSlabRows;
   const double points = chunks * share_of(chunks, ranks) * chunk_rows *
                         (variables * (has_numeric(space) ? 8 : 4) + 32);
@@ -73,12 +74,13 @@ double MemoryPlan::needed_bytes(const ModelInfo& info, const SweepPlan& plan) co
   const double sample =
       (3.5 * episodes * plan.slots * visit + sampled * plan.pooled_stages() * (2 * visit + 80)) *
       share_of(episodes / static_cast<double>(plan.chunk_episodes), ranks_);
-  double fits = fit_bytes(info.states, rows, terms, tuning, plan.is_endless() ? 1 : ranks_);
+  double fits =
+      fit_bytes(info.states, rows, plan.row_grain(), terms, tuning, plan.is_endless() ? 1 : ranks_);
   if (plan.is_endless())
     fits += 32 * terms * terms + 64 * rows * static_cast<double>(info.states.size()) / ranks_;
   if (plan.fits_advantage) {
     fits += fit_bytes(joint_space(info), 8.0 * static_cast<double>(plan.advantage_states + 1),
-                      static_cast<double>(plan.advantage_terms), tuning, ranks_);
+                      kLanes, static_cast<double>(plan.advantage_terms), tuning, ranks_);
   }
   // Three policies with their evaluators and their copies in a checkpoint, and the terms of each
   // revision.

@@ -47,6 +47,7 @@ void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
   fields("refused_table_work", state.refused_table_work);
   fields("novel_share", state.novel_share);
   fields("staged_losses", state.staged_losses);
+  fields("focus", state.focus);
   fields("samples_by_stage", state.samples_by_stage);
   fields("sweep/weight_sums", state.sweep.weight_sums);
   fields("sweep/gain", state.sweep.gain);

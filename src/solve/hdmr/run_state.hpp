@@ -68,6 +68,7 @@ struct RunState {
   double novel_share = 0.0;         // of the last sweep's visits, to states that it saw once
   bool samples_by_stage = false;    // although the model is stationary
   int staged_losses = 0;
+  int focus = 0;  // see Tuning::focus_factor
 
   // Of the sweep under way, or else of the next one.
   Tuning sweep_tuning;

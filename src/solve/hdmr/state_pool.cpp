@@ -205,7 +205,7 @@ class PoolBuilder {
       std::int64_t rows = 0;
       for (const std::uint64_t word : std::span(is_first).subspan(pool * words, words))
         rows_before.push_back(std::exchange(rows, rows + std::popcount(word)));
-      deals.push_back(deal_of_rows(rows, comm_));
+      deals.push_back(deal_of_rows(rows, comm_, plan_.row_grain()));
     }
     for (std::size_t at = 0; at < tallies.size(); at += width_) {
       const std::size_t word = word_of(&tallies[at]);

@@ -154,6 +154,7 @@ double SweepPlan::size_episodes(const ModelInfo& info, double share) {
 }
 
 void SweepPlan::size_terms(const ModelInfo& info, double states) {
+  is_late = states > tuning.late_states;
   const double terms =
       (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
       std::pow(std::min(states, tuning.late_states), tuning.term_exponent) *
@@ -189,17 +190,19 @@ bool SweepPlan::is_in_series(int stage, double growth) const {
   const int stages_left = horizon - stage;
   int next = 0;
   while (next < stages_left) next += 1 + static_cast<int>(next * growth);
-  return next == stages_left || stage == 1;
+  return next == stages_left;
 }
 
 bool SweepPlan::adapts_at(int stage) const {
-  return is_in_series(stage, !stationary       ? tuning.staged_review_growth
-                             : numeric_actions ? tuning.review_growth
-                                               : tuning.revision_growth);
+  if (!stationary || numeric_actions) return reviews_at(stage);
+  if (sweep > 0 && horizon - stage < std::min(tuning.least_revised_stages, horizon / 4))
+    return false;
+  return is_late ? is_in_series(stage, tuning.late_revision_growth) : reviews_at(stage);
 }
 
 bool SweepPlan::reviews_at(int stage) const {
-  return is_in_series(stage, stationary ? tuning.review_growth : tuning.staged_review_growth);
+  return stage == 1 ||
+         is_in_series(stage, stationary ? tuning.review_growth : tuning.staged_review_growth);
 }
 
 int SweepPlan::review_stage(int stage) const {

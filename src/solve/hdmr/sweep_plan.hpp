@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/simd.hpp"
 #include "core/tuning.hpp"
 #include "hdmr_adp/model/model.hpp"
 
@@ -28,6 +29,8 @@ struct SweepPlan {
 
   // How many stages get their pools in one exchange.
   int pooled_stages() const { return stationary ? 1 : 16; }
+  // See deal_of_rows. A state's backup is dear where it fills the lanes by itself.
+  std::size_t row_grain() const { return wide_actions || !averaged.empty() ? 8 : kLanes; }
   bool is_endless() const { return horizon == kNoHorizon; }
 
   Tuning tuning;
@@ -51,6 +54,7 @@ struct SweepPlan {
   int stride = 1;                    // an episode records every stride-th state
   int slots = 0;                     // states recorded in an episode
 
+  bool is_late = false;   // see Tuning::late_states
   bool additive = false;  // the value has no terms of several factors
   int numeric_degree = 0;
   std::size_t value_terms = 0;

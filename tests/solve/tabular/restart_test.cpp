@@ -11,33 +11,6 @@
 namespace hdmr_adp::testing {
 namespace {
 
-template <std::size_t kIndex = 0>
-void broadcast_alternative(Record::Data& data, std::size_t index) {
-  if constexpr (kIndex < std::variant_size_v<Record::Data>) {
-    if (index != kIndex) return broadcast_alternative<kIndex + 1>(data, index);
-    if (data.index() != kIndex) data.emplace<kIndex>();
-    world().broadcast(std::get<kIndex>(data));
-  }
-}
-
-// Stands in for the checkpoint file, which rank 0 writes and all ranks read.
-Record broadcast_snapshot(const Record& own) {
-  std::vector<std::size_t> types;
-  for (const auto& entry : own.entries) types.push_back(entry.second.data.index());
-  world().broadcast(types);
-  Record shared;
-  auto next = own.entries.begin();
-  for (const std::size_t type : types) {
-    std::pair<std::string, Record::Entry> entry;
-    if (world().is_root()) entry = *next++;
-    world().broadcast(entry.first);
-    world().broadcast(entry.second.shape);
-    broadcast_alternative(entry.second.data, type);
-    shared.entries.insert(entry);
-  }
-  return shared;
-}
-
 // Stops at every chance, and goes on from the snapshot on all ranks and on one rank in turn.
 Record solve_in_fits_and_starts(const Model& model, const SolveOptions& options, int& stops) {
   std::optional<Record> saved;
@@ -45,13 +18,16 @@ Record solve_in_fits_and_starts(const Model& model, const SolveOptions& options,
     const Communicator comm = stops % 2 == 0 ? world() : Communicator();
     Record latest;
     const SolveContext::Hooks hooks{
-        [&](const Record& record) { latest = record; }, [] { return true; }, {}};
+        [&](const Record& record) { latest = whole_record(record, comm); },
+        [] { return true; },
+        {}};
     try {
       latest = solve_table(model, options, comm, hooks, saved ? &*saved : nullptr);
     } catch (const Interrupted&) {
       EXPECT_TRUE(!comm.is_root() || latest.integer("summary/complete") == 0);
     }
-    saved = broadcast_snapshot(latest);
+    broadcast_record(latest, world());
+    saved = latest;
     if (saved->integer("summary/complete") != 0) break;
   }
   return *saved;
@@ -80,6 +56,19 @@ TEST(TabularRestartOnRanks, RandomModelsGiveTheSameBitsHoweverRun) {
 TEST(TabularRestartOnRanks, TheBanditGivesTheSameBitsHoweverRun) {
   Parameters parameters({{"arms", "2x3"}}, 8);
   expect_same_bits_however_run(*make_bandit(parameters));
+}
+
+TEST(TabularRestartOnRanks, ATableThatStaysDealtOutGivesTheSameBitsHoweverRun) {
+  Parameters parameters({}, 8);
+  const auto bandit = make_bandit(parameters);
+  for (const SolveOptions& options :
+       {options_for(Method::exact), options_for(Method::paper, 1.0)}) {
+    const std::uint64_t alone = solve_table(*bandit, options).hash("policy/");
+    EXPECT_EQ(solve_table(*bandit, options, world()).hash("policy/"), alone);
+    if (world().size() == 1) continue;
+    int stops = 0;
+    EXPECT_EQ(solve_in_fits_and_starts(*bandit, options, stops).hash("policy/"), alone);
+  }
 }
 
 TEST(TabularRestartOnRanks, NoHorizonGivesTheSameBitsHoweverRun) {

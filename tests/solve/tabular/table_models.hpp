@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/keys.hpp"
+#include "parallel/records.hpp"
 #include "solve/exact/exact_method.hpp"
 #include "solve/paper/paper_method.hpp"
 #include "solve/tabular/paper_reference.hpp"
@@ -160,8 +161,8 @@ inline Record solve_table(const Model& model, const SolveOptions& options,
                           const Communicator& comm = {}, SolveContext::Hooks hooks = {},
                           const Record* resume = nullptr) {
   SolveContext context(comm, std::move(hooks), options.checkpoint_interval_seconds);
-  return (options.method == Method::exact ? solve_exact : solve_paper)(model, options, context,
-                                                                       resume);
+  const auto method = options.method == Method::exact ? solve_exact : solve_paper;
+  return whole_record(method(model, options, context, resume), comm);
 }
 
 inline double predicted_total_of(const Record& record) {
