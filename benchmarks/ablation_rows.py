@@ -59,13 +59,7 @@ ROWS = [
     Row("order-2", "`--max-order 2`", solve_flags="--max-order 2"),
     Row("order-1", "`--max-order 1`", solve_flags="--max-order 1"),
     Row("greedy", "`simulate --policy greedy`", simulate_flags="--policy greedy"),
-    Row("no-merges", "no merged coordinates", "most_merges=0", columns=INVENTORIES),
-    Row(
-        "no-knots",
-        "nor piecewise-linear components",
-        "most_merges=0 most_knots=0",
-        columns=INVENTORIES,
-    ),
+    Row("no-knots", "no piecewise-linear components", "most_knots=0", columns=INVENTORIES),
     Row(
         "no-proposals",
         "no proposals from the minimiser",

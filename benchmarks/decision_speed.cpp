@@ -46,7 +46,7 @@ int main(int argc, char** argv) try {
     microseconds.push_back(1e6 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC /
                            static_cast<double>(visits.size()));
   }
-  std::printf("%g\n", std::ranges::min(microseconds));
+  std::printf("{\"microseconds\": %g}\n", std::ranges::min(microseconds));
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 2;

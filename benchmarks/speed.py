@@ -4,7 +4,7 @@
 Run it on a quiet machine with two cores or more. Results are kept, one file a row:
 
     benchmarks/speed.py CASES
-    benchmarks/speed.py CASES --only 'network|scaling-hdmr'
+    benchmarks/speed.py CASES --only 'network|bandit'
     benchmarks/speed.py CASES --table --figures docs/figures
 """
 
@@ -27,7 +27,6 @@ from harness import (
 from speed_kernels import measure_least_squares, measure_minimizer
 from speed_network import MACHINES, measure_network, measure_quick_policy
 from speed_plots import plot_network_growth, plot_ratios
-from speed_scaling import METHODS, measure_scaling
 
 COLUMNS = {"work": "work", "ours": "ours", "other": "compared with", "factor": "speed ratio"}
 
@@ -63,13 +62,6 @@ def main() -> int:
     add = parser.add_argument
     add("--figures", type=Path, help="the folder for the figures (default: that of the results)")
     add("--network-sweeps", type=int, default=3, metavar="N", help="for each network (default 3)")
-    add(
-        "--job-seconds",
-        type=float,
-        default=10,
-        metavar="SECONDS",
-        help="least length of a scaling job (default 10)",
-    )
     options = parser.parse_args()
     bench = open_bench(options)
 
@@ -83,8 +75,6 @@ def main() -> int:
         rows[f"network-{machines}"] = partial(
             measure_network, bench, machines, options.network_sweeps
         )
-    for method in METHODS:
-        rows[f"scaling-{method}"] = partial(measure_scaling, bench, method, options.job_seconds)
     results = measure_rows(bench, rows, options)
     report(results, options.figures or bench.results)
     return exit_status(results)

@@ -115,6 +115,7 @@ void list_fields(Tuning& tuning, std::vector<Field>& fields) {
                     {"states_per_pair", &tuning.states_per_pair},
                     {"value_rounds", &tuning.value_rounds},
                     {"review_growth", &tuning.review_growth},
+                    {"dear_terms", &tuning.dear_terms},
                     {"least_revised_stages", &tuning.least_revised_stages},
                     {"late_revision_growth", &tuning.late_revision_growth},
                     {"staged_review_growth", &tuning.staged_review_growth},

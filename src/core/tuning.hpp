@@ -122,8 +122,9 @@ struct Tuning {
   int value_rounds = 4;
   // After a review stage with n stages left, the next has n + 1 + review_growth * n left.
   double review_growth = 0.75;
-  // The value's terms are revised at the review stages. After the first sweep, whose terms it
-  // inherits, that is only at those with this many stages left, or a quarter of the horizon.
+  // The value's terms are revised at the review stages. If it may have more than this many,
+  int dear_terms = 800;
+  // only at those with this many stages left, or a quarter of the horizon.
   int least_revised_stages = 4;
   // Beyond late_states, the stages of revision have this in place of review_growth.
   double late_revision_growth = 4;

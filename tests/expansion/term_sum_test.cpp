@@ -112,7 +112,7 @@ TEST(TermVariants, EachVariantMatchesASumOverAllPoints) {
     const TermSum sum = random_term_sum(space, 60, random);
     const LawsOfVariables laws(space, {0, 1, 2, 3, 4, 5, 0, 2, 2, 3}, random);
     const TermSumEvaluator evaluator(sum);
-    for (const int lanes : {3, 20, kLanes}) {
+    for (const int lanes : {1, 3, 20, kLanes}) {
       LaneRow mean;
       std::vector<LaneRow> changes(variants.replacements.size());
       TermVariants(sum, evaluator, variants).evaluate(laws.lanes, lanes, mean, changes);

@@ -45,6 +45,8 @@ class TermSumEvaluator {
     float weight;
     std::int32_t to_close;  // for `open`: how far ahead its `close` is
   };
+  std::span<const Step> program() const { return program_; }
+  float root_weight() const { return root_weight_; }
 
  private:
   void compile(const TermSum& sum, int node);

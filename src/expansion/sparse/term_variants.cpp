@@ -61,7 +61,10 @@ void run_variants(const VariantKernel& kernel, int lanes) {
 
 TermVariants::TermVariants(const TermSum& sum, const TermSumEvaluator& evaluator,
                            const Variants& variants)
-    : evaluator_(evaluator), variants_(variants), factors_(sum.tree->factors()) {
+    : evaluator_(evaluator),
+      own_factors_(sum.tree->factors().size()),
+      variants_(variants),
+      factors_(sum.tree->factors()) {
   const std::vector<Factor>& own = sum.tree->factors();
   for (int r = 0; r < std::ssize(variants.replaced); ++r) {
     for (const Factor& factor :
@@ -118,7 +121,12 @@ void TermVariants::evaluate(std::span<const LaneVariable> distributions, int lan
   if (slope_store.size() <= factors_.size()) slope_store.resize(factors_.size() + 1);
   FloatPack* const slopes = packs(slope_store[0]);
   const FloatPack* means = factor_rows(factors_, {}, distributions, lanes).means;
-  evaluator_.differentiate(means, lanes, mean, slopes);
+  if (lanes == 1) {
+    mean[0] = (single_ ? *single_ : single_.emplace(evaluator_))
+                  .differentiate(means, own_factors_, slopes);
+  } else {
+    evaluator_.differentiate(means, lanes, mean, slopes);
+  }
   run_variants(
       {variants_, swaps_, swap_starts_, joint_terms_, joint_swaps_, means, slopes, changes}, lanes);
 }

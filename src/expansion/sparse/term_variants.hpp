@@ -4,10 +4,11 @@
 // every variant, and only a term with two replaced factors needs work of its own.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "expansion/sparse/term_sum.hpp"
+#include "expansion/sparse/single_slopes.hpp"
 
 namespace hdmr_adp {
 
@@ -43,6 +44,8 @@ class TermVariants {
   void find_joint_terms(const TermSum& sum);
 
   const TermSumEvaluator& evaluator_;
+  mutable std::optional<SingleSlopes> single_;  // made on first use
+  std::size_t own_factors_;
   const Variants& variants_;
   std::vector<Factor> factors_;  // the sum's, and then a copy of a variable's for each replacement
   std::vector<Swap> swaps_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/keys.hpp"
 #include "core/space.hpp"
@@ -195,7 +196,8 @@ bool SweepPlan::is_in_series(int stage, double growth) const {
 
 bool SweepPlan::adapts_at(int stage) const {
   if (!stationary || numeric_actions) return reviews_at(stage);
-  if (sweep > 0 && horizon - stage < std::min(tuning.least_revised_stages, horizon / 4))
+  if (std::cmp_greater(value_terms, tuning.dear_terms) &&
+      horizon - stage < std::min(tuning.least_revised_stages, horizon / 4))
     return false;
   return is_late ? is_in_series(stage, tuning.late_revision_growth) : reviews_at(stage);
 }
