@@ -3,6 +3,7 @@
 
 import argparse
 import runpy
+import json
 import subprocess
 import tempfile
 import time
@@ -43,7 +44,7 @@ def decisions(cases: Path, build: Path) -> None:
             policy.save(file.name)
             for _ in range(REPEATS):
                 command = [str(build / "benchmark_decision_speed"), file.name]
-                native.append(float(subprocess.check_output(command)))
+                native.append(json.loads(subprocess.check_output(command))["microseconds"])
                 start = time.process_time()
                 for _ in range(DECISIONS):
                     policy.act(state, 0)
