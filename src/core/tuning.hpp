@@ -126,8 +126,10 @@ struct Tuning {
   int dear_terms = 800;
   // only at those with this many stages left, or a quarter of the horizon.
   int least_revised_stages = 4;
-  // Beyond late_states, the stages of revision have this in place of review_growth.
-  double late_revision_growth = 4;
+  // Beyond late_states they are revised only twice: with this share of the stages left,
+  double first_late_revision = 0.16;
+  // and with this.
+  double second_late_revision = 0.78;
   // review_growth where each stage has its own sample, which the knots must follow.
   double staged_review_growth = 0.05;
   // The actions of each state that the stages between reviews try; 0 tries all.

@@ -113,7 +113,7 @@ bool TabularPass::has_window(int stage) const {
 
 // Neighbouring chunks lead to the same pages, so a window serves a run of them.
 Deal TabularPass::deal_of(int stage) const {
-  constexpr std::uint64_t kLongestRun = 64;
+  constexpr std::uint64_t kLongestRun = 192;
   const Communicator& comm = context_.comm();
   const Chunks chunks = lister_.chunks(sets_[stage]->size());
   const std::uint64_t turns = (chunks.count() - 1) / (kLongestRun * comm.size()) + 1;

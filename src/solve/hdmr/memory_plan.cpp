@@ -74,10 +74,13 @@ double MemoryPlan::needed_bytes(const ModelInfo& info, const SweepPlan& plan) co
   const double sample =
       (3.5 * episodes * plan.slots * visit + sampled * plan.pooled_stages() * (2 * visit + 80)) *
       share_of(episodes / static_cast<double>(plan.chunk_episodes), ranks_);
-  double fits =
-      fit_bytes(info.states, rows, plan.row_grain(), terms, tuning, plan.is_endless() ? 1 : ranks_);
-  if (plan.is_endless())
-    fits += 32 * terms * terms + 64 * rows * static_cast<double>(info.states.size()) / ranks_;
+  double fits = fit_bytes(info.states, rows, plan.row_grain(), terms, tuning, ranks_);
+  if (plan.is_endless()) {
+    // Every rank has the whole matrix and a chunk's columns, and the forecasts of its own states.
+    const double offered = terms * (1 + tuning.round_short_list_share) + tuning.spare_terms;
+    fits += offered * (36 * offered + 4 * kMostChunkRows) +
+            64 * rows * static_cast<double>(info.states.size()) / ranks_;
+  }
   if (plan.fits_advantage) {
     fits += fit_bytes(joint_space(info), 8.0 * static_cast<double>(plan.advantage_states + 1),
                       kLanes, static_cast<double>(plan.advantage_terms), tuning, ranks_);

@@ -187,24 +187,24 @@ bool SweepPlan::fits(int variable) const {
 }
 
 // The loss-to-go changes shape quickly near the end, and ever more slowly before it.
-bool SweepPlan::is_in_series(int stage, double growth) const {
+bool SweepPlan::reviews_at(int stage) const {
   const int stages_left = horizon - stage;
+  const double growth = stationary ? tuning.review_growth : tuning.staged_review_growth;
   int next = 0;
   while (next < stages_left) next += 1 + static_cast<int>(next * growth);
-  return next == stages_left;
+  return next == stages_left || stage == 1;
 }
 
 bool SweepPlan::adapts_at(int stage) const {
-  if (!stationary || numeric_actions) return reviews_at(stage);
-  if (std::cmp_greater(value_terms, tuning.dear_terms) &&
-      horizon - stage < std::min(tuning.least_revised_stages, horizon / 4))
-    return false;
-  return is_late ? is_in_series(stage, tuning.late_revision_growth) : reviews_at(stage);
-}
-
-bool SweepPlan::reviews_at(int stage) const {
-  return stage == 1 ||
-         is_in_series(stage, stationary ? tuning.review_growth : tuning.staged_review_growth);
+  if (!stationary || numeric_actions || sweep == 0) return reviews_at(stage);
+  const int stages_left = horizon - stage;
+  const auto is_at = [&](double share) {
+    return stages_left == std::max(1, static_cast<int>(share * horizon));
+  };
+  if (is_late) return is_at(tuning.first_late_revision) || is_at(tuning.second_late_revision);
+  const bool is_dear = std::cmp_greater(value_terms, tuning.dear_terms);
+  return reviews_at(stage) &&
+         (!is_dear || stages_left >= std::min(tuning.least_revised_stages, horizon / 4));
 }
 
 int SweepPlan::review_stage(int stage) const {

@@ -67,7 +67,6 @@ struct SweepPlan {
   int rounds = 0;  // with no horizon; its episodes are the chains, and it sets the stride itself
 
  private:
-  bool is_in_series(int stage, double growth) const;
   // These return the states that one fit sees.
   double size_episodes(const ModelInfo& info, double share);
   double size_chains(const ModelInfo& info);
