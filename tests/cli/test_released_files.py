@@ -1,56 +1,85 @@
-"""Files that a release wrote must work in every later one. Never write those in format_1/ anew."""
+"""Files that a release wrote must work in every later one. Never write those in format_*/ anew."""
 
 import shutil
 from pathlib import Path
 
 import pytest
 
-FILES = Path(__file__).with_name("format_1")
+FOLDER = Path(__file__).parent
+NAMES = sorted(str(path.relative_to(FOLDER).with_suffix("")) for path in FOLDER.glob("format_*/*"))
+
+
+def copy_to_resume(hdmr, name):
+    shutil.copy(FOLDER / f"{name}.h5", hdmr.folder / "hdmr_adp.h5")
+    return hdmr.json("inspect", "hdmr_adp.h5")
+
+
+def exact_worth(hdmr, path):
+    played = hdmr.json("simulate", path, "--exact")
+    return played["mean_per_step"] if played["mean_total"] is None else played["mean_total"]
 
 
 @pytest.mark.parametrize(
-    ("name", "policy_hash", "total"),
+    ("name", "policy_hash", "worth"),
     [
-        ("exact", "fb9751e7818b3823", 7.733178881),
-        ("paper", "c4e8d3a1455fd675", 2.277777778),
-        ("hdmr", "c2fcaee183f7c68d", 71.592129891),
+        ("format_1/exact", "fb9751e7818b3823", 7.733178881),
+        ("format_1/paper", "c4e8d3a1455fd675", 2.277777778),
+        ("format_1/hdmr", "c2fcaee183f7c68d", 71.592129891),
+        ("format_2/exact", "fb9751e7818b3823", 7.733178881),
+        ("format_2/exact_long_run", "a8065a9611848993", 4.395295135),
+        ("format_2/paper", "23c5ae0c245bde7a", 2.368055556),
+        ("format_2/hdmr", "96eea0db2960e5f2", 71.584811946),
+        ("format_2/hdmr_discounted", "e0375311e2cd7f9e", 86.246159404),
     ],
 )
-def test_a_policy_is_worth_what_it_was(hdmr, name, policy_hash, total):
-    path = FILES / f"{name}.h5"
+def test_a_policy_is_worth_what_it_was(hdmr, name, policy_hash, worth):
+    path = FOLDER / f"{name}.h5"
     assert hdmr.json("inspect", path)["policy_hash"] == policy_hash
-    assert hdmr.json("simulate", path, "--exact")["mean_total"] == pytest.approx(total, abs=1e-6)
+    assert exact_worth(hdmr, path) == pytest.approx(worth, abs=1e-6)
+
+
+def test_a_policy_over_real_variables_is_worth_what_it_was(hdmr):
+    path = FOLDER / "format_2/hdmr_real.h5"
+    assert hdmr.json("inspect", path)["policy_hash"] == "7b55bb01ed8ac681"
+    played = hdmr.json("simulate", path, "--episodes", 200, "--seed", 5)
+    assert played["mean_total"] == pytest.approx(4693.06, rel=1e-3)
 
 
 @pytest.mark.parametrize(
-    ("name", "total", "tolerance"),
-    [("exact", 50.276271608, 1e-9), ("paper", 7.287964853, 1e-3), ("hdmr", 71.592129891, 1e-2)],
+    ("name", "worth", "tolerance"),
+    [
+        ("format_1/exact_stopped", 50.276271608, 1e-9),
+        ("format_1/paper_stopped", 7.287964853, 1e-3),
+        ("format_1/hdmr_stopped", 71.592129891, 1e-2),
+        ("format_2/exact_stopped", 307.890185494, 1e-9),
+        ("format_2/paper_stopped", 6.609035344, 1e-3),
+        ("format_2/hdmr_stopped", 71.584811946, 1e-2),
+        ("format_2/hdmr_discounted_stopped", 86.246159404, 1e-2),
+    ],
 )
-def test_a_checkpoint_goes_on_to_the_end(hdmr, name, total, tolerance):
-    shutil.copy(FILES / f"{name}_stopped.h5", hdmr.folder / "hdmr_adp.h5")
-    assert not hdmr.json("inspect", "hdmr_adp.h5")["complete"]
+def test_a_checkpoint_goes_on_to_the_end(hdmr, name, worth, tolerance):
+    assert not copy_to_resume(hdmr, name)["complete"]
     hdmr.run("--restart", ranks=2)
-    played = hdmr.json("simulate", "hdmr_adp.h5", "--exact")
-    assert played["mean_total"] == pytest.approx(total, rel=tolerance)
+    assert exact_worth(hdmr, "hdmr_adp.h5") == pytest.approx(worth, rel=tolerance)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in FILES.glob("*.h5")))
+@pytest.mark.parametrize("name", NAMES)
 def test_every_file_resumes_under_another_tuning(hdmr, monkeypatch, name):
     monkeypatch.setenv("HDMR_ADP_TUNING", "first_states=1500 review_growth=2")
-    shutil.copy(FILES / name, hdmr.folder / "hdmr_adp.h5")
-    before = hdmr.json("inspect", "hdmr_adp.h5")
-    assert before["format_version"] == 1
-    more = ("--sweeps", before["sweeps"] + 2) if name.startswith("hdmr") else ()
+    before = copy_to_resume(hdmr, name)
+    assert name.startswith(f"format_{before['format_version']}/")
+    more = ("--sweeps", before["sweeps"] + 1) if "hdmr" in name else ()
     solved = hdmr.json("--restart", *more)
     assert hdmr.json("inspect", "hdmr_adp.h5")["complete"]
-    assert any("discarded" in line for line in solved["warnings"]) == (name == "hdmr_stopped.h5")
+    assert any("discarded" in line for line in solved["warnings"]) == (
+        name == "format_1/hdmr_stopped"
+    )
     if more:
         assert solved["sweeps"] == more[1]
-        played = hdmr.json("simulate", "hdmr_adp.h5", "--exact")
-        assert played["mean_total"] == pytest.approx(71.592129891, rel=1e-2)
+    if name.endswith(("hdmr", "hdmr_stopped")):
+        assert exact_worth(hdmr, "hdmr_adp.h5") == pytest.approx(71.59, rel=1e-2)
 
 
 def test_a_discarded_sweep_leaves_the_best_policy_as_it_was(hdmr):
-    shutil.copy(FILES / "hdmr_stopped.h5", hdmr.folder / "hdmr_adp.h5")
-    before = hdmr.json("inspect", "hdmr_adp.h5")
+    before = copy_to_resume(hdmr, "format_1/hdmr_stopped")
     assert hdmr.json("--restart", "--sweeps", 0)["policy_hash"] == before["policy_hash"]
