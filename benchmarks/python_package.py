@@ -2,8 +2,8 @@
 """What Python costs, in CPU time on one rank: a single decision, the airline, and a simulator."""
 
 import argparse
-import runpy
 import json
+import runpy
 import subprocess
 import tempfile
 import time

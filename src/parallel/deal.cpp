@@ -19,7 +19,7 @@ std::vector<std::size_t> run_starts(const Counts& counts, std::size_t size) {
 }
 
 std::size_t total_of(const Counts& counts) {
-  return std::accumulate(counts.begin(), counts.end(), std::size_t{0});
+  return std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
 }
 
 std::uint64_t held_in(const Deal& deal, ItemRange range, int rank) {

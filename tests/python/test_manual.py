@@ -13,7 +13,8 @@ SNIPPET = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # What builds, installs, benchmarks or needs SLURM has a test of its own in scripts/ or
 # tests/packaging/. The last two stand for the reader's own files, and for a solve with no limit.
 TESTED_ELSEWHERE = re.compile(
- r"scripts/|cmake |sbatch |srun |benchmarks/|domain\.rddl|HDMR_ADP_TUNING")
+    r"scripts/|cmake |sbatch |srun |benchmarks/|domain\.rddl|HDMR_ADP_TUNING"
+)
 COMMANDS = {
     "hdmr_adp": "hdmr_adp._launch",
     "build/hdmr_adp": "hdmr_adp._launch",

@@ -1,6 +1,7 @@
 #include "expansion/fit/dealt_rows.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/profile.hpp"
@@ -109,7 +110,7 @@ DealtRows submatrix(const DealtRows& matrix, std::span<const int> indices, int m
     sent.push_back(std::ssize(leaving[rank]));
     received.push_back(std::ssize(arriving[rank]));
   }
-  std::vector<double> moving(size * std::accumulate(sent.begin(), sent.end(), std::size_t{0}));
+  std::vector<double> moving(size * std::accumulate(sent.begin(), sent.end(), std::int64_t{0}));
   double* next = moving.data();
   for (const auto& rows : leaving) {
     for (const std::size_t row : rows) pick(row, std::exchange(next, next + size));

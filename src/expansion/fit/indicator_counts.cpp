@@ -94,7 +94,7 @@ void IndicatorCounts::add(const Design::Chunk& chunk) {
   if (words_ + words > kWords) count_rows();
   std::fill_n(&node_bits_[words_], words, 0);
   for (int row = 0; row < chunk.rows; ++row) {
-    const auto weight = static_cast<std::uint32_t>(chunk.roots[row] * chunk.roots[row] + 0.5F);
+    const auto weight = static_cast<std::uint32_t>(std::rint(chunk.roots[row] * chunk.roots[row]));
     weights_[64 * words_ + row] = weight;
     node_bits_[words_ + row / 64] |= static_cast<std::uint64_t>(weight > 0) << row % 64;
   }

@@ -111,10 +111,11 @@ std::vector<int> NormalEquations::select(const DealtRows& offered, const Vector&
   const auto size = static_cast<int>(offered.size());
   const std::vector<bool> doubtful = doubtful_columns(projections, prior, rule);
   gram_ = {};
-  std::vector<int> order(size);
-  std::iota(order.begin(), order.end(), 0);
-  const auto contestants =
-      std::ranges::stable_partition(order, [&](int j) { return j < old && !doubtful[j]; });
+  std::vector<int> kept;
+  std::vector<int> contestants;
+  for (int j = 0; j < size; ++j) (j < old && !doubtful[j] ? kept : contestants).push_back(j);
+  std::vector<int> order = kept;
+  order.insert(order.end(), contestants.begin(), contestants.end());
 
   // A doubtful column competes from a weight of 0, so its prior goes back into the target.
   std::vector<double> given_up(old);
@@ -125,8 +126,8 @@ std::vector<int> NormalEquations::select(const DealtRows& offered, const Vector&
       own.at(i)[0] = {offered.at(i)[i], dot(given_up, offered.at(i))};
   }
   const std::vector<std::array<double, 2>> rows = own.whole();
-  Contest contest{size - static_cast<int>(contestants.size()), Vector(size), Vector(size),
-                  Vector(size), static_cast<int>(rule.most_columns)};
+  Contest contest{static_cast<int>(kept.size()), Vector(size), Vector(size), Vector(size),
+                  static_cast<int>(rule.most_columns)};
   for (int k = 0; k < size; ++k) {
     const int j = order[k];
     contest.projections[k] = projections[j] + rows[j][1];
@@ -135,7 +136,6 @@ std::vector<int> NormalEquations::select(const DealtRows& offered, const Vector&
     contest.least_squares[k] = 8 * ridge_for(rows[j][0]);
   }
 
-  std::vector<int> kept(order.begin(), contestants.begin());
   with_enough_ridge([&] { return submatrix(offered, order, 1); },
                     [&](DealtRows matrix) {
                       const std::optional<std::vector<int>> joined =

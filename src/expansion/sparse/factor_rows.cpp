@@ -239,10 +239,11 @@ template <int P>
   }
 }
 
-[[gnu::flatten]] HDMR_ADP_VECTORISED
-void fill_factor_rows(std::span<const Factor> factors, std::span<const MergedCoordinate> merges,
-                      std::span<const LaneVariable> variables, int lanes, MergedLanes& merged,
-                      FloatPack* means, std::uint8_t* live) {
+[[gnu::flatten]] HDMR_ADP_VECTORISED void fill_factor_rows(std::span<const Factor> factors,
+                                                           std::span<const MergedCoordinate> merges,
+                                                           std::span<const LaneVariable> variables,
+                                                           int lanes, MergedLanes& merged,
+                                                           FloatPack* means, std::uint8_t* live) {
   packs_for(lanes) == 1 ? fill_by_variable<1>(factors, merges, variables, merged, means, live)
                         : fill_by_variable<kPacks>(factors, merges, variables, merged, means, live);
 }

@@ -67,10 +67,11 @@ TermVariants::TermVariants(const TermSum& sum, const TermSumEvaluator& evaluator
       factors_(sum.tree->factors()) {
   const std::vector<Factor>& own = sum.tree->factors();
   for (int r = 0; r < std::ssize(variants.replaced); ++r) {
-    for (const Factor& factor :
-         std::ranges::equal_range(own, variants.replaced[r], {}, &Factor::variable)) {
-      swaps_.push_back({static_cast<int>(&factor - own.data()), static_cast<int>(factors_.size())});
-      factors_.emplace_back(factor).variable = variants.variables + r;
+    const int variable = variants.replaced[r];
+    for (auto factor = std::ranges::lower_bound(own, variable, {}, &Factor::variable);
+         factor != own.end() && factor->variable == variable; ++factor) {
+      swaps_.push_back({static_cast<int>(factor - own.begin()), static_cast<int>(factors_.size())});
+      factors_.emplace_back(*factor).variable = variants.variables + r;
     }
     swap_starts_.push_back(swaps_.size());
   }

@@ -96,6 +96,7 @@ class PoolBuilder {
       return deals[field(tally, kPool)].owner(field(tally, kFirstVisit));
     });
     std::vector<StatePool> pools;
+    pools.reserve(deals.size());
     for (const Deal& deal : deals)
       pools.push_back({Visits(deal, layout_.words()), std::vector<PointWeights>(deal.own_count()),
                        visit_count_});
