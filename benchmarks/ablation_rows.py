@@ -46,6 +46,7 @@ COLUMNS = [
         sweeps=3,
         episodes=1000,
     ),
+    Column("life", "Game of Life 10", competition("game_of_life", 10), sweeps=7),
     Column("airline", "airline, 4 spokes", "--model {cases}/operations/airline_4_accept.rddl", 3),
     Column("regulator", "regulator", "--model {cases}/real/regulator.rddl", 2, episodes=200),
 ]
@@ -69,6 +70,8 @@ ROWS = [
     Row("no-jumps", "no jumps to rare states", "jumps_per_episode=0"),
     Row("no-carrying", "no states carried between sweeps", "carry_spacing=0"),
     Row("no-leaders", "all actions tried at every stage", "leaders=0"),
+    Row("no-slopes", "no slopes for alternatives", "uses_alternatives=-1", columns=("sysadmin",)),
+    Row("no-focus", "exploration never narrowed", "most_focus=0", columns=("life",)),
     Row("no-averaging", "fresh draws not averaged out", "averages_fresh=0", columns=("airline",)),
     Row("no-prior", "V fitted, not its change", "staged_prior_share=0", columns=("airline",)),
     Row("rare-reviews", "rare review stages", "staged_review_growth=0.75", columns=("airline",)),

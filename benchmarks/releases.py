@@ -7,7 +7,6 @@ second has the speed of decisions from the earlier one's own policy files.
     benchmarks/releases.py CASES --earlier OTHER_BUILD
 """
 
-import math
 import statistics
 import sys
 from collections.abc import Callable
@@ -48,7 +47,7 @@ def time_to_quality(bench: Bench, earlier: Bench, name: str, model: Model) -> Js
         ours = bench.run("solve", "--restart", "--output", output, "--sweeps", ours["sweeps"] + 1)
         seconds += ours["seconds"] + ours["setup_seconds"]
     reached = sign * ours["simulated_total"] >= bar
-    return {"theirs": theirs, "ours": ours, "seconds": seconds if reached else math.inf}
+    return {"theirs": theirs, "ours": ours, "seconds": seconds if reached else None}
 
 
 def decision_speeds(bench: Bench, earlier: Bench, name: str, model: Model) -> Json:
@@ -71,15 +70,18 @@ def report(results: dict[str, Json]) -> None:
     def total(run: Json) -> str:
         return estimate(run["simulated_total"], run["simulated_ci95"])
 
+    def time_taken(row: Json) -> str:
+        return duration(row["seconds"]) if row["seconds"] else "not reached"
+
     solves = {name: result for name, result in results.items() if "theirs" in result}
     lines = [
-        (name, total(row["theirs"]), total(row["ours"]), duration(row["seconds"]))
+        (name, total(row["theirs"]), total(row["ours"]), time_taken(row))
         for name, row in solves.items()
     ]
     print(markdown_table(("model", f"earlier, in {TIME_LIMIT} s", "ours", "after"), lines))
-    if solves:
-        mean = statistics.geometric_mean(row["seconds"] for row in solves.values())
-        print(f"\nThe geometric mean is {duration(mean)}.\n")
+    if reached := [row["seconds"] for row in solves.values() if row["seconds"]]:
+        mean = duration(statistics.geometric_mean(reached))
+        print(f"\nThe geometric mean of the {len(reached)} that were reached is {mean}.\n")
 
     def speeds(pair: list[float]) -> str:
         return f"{duration(pair[1])} against {duration(pair[0])}: {pair[0] / pair[1]:.1f} times"
