@@ -70,7 +70,6 @@ ROWS = [
     Row("no-jumps", "no jumps to rare states", "jumps_per_episode=0"),
     Row("no-carrying", "no states carried between sweeps", "carry_spacing=0"),
     Row("no-leaders", "all actions tried at every stage", "leaders=0"),
-    Row("no-slopes", "no slopes for alternatives", "uses_alternatives=-1", columns=("sysadmin",)),
     Row("no-focus", "exploration never narrowed", "most_focus=0", columns=("life",)),
     Row("no-averaging", "fresh draws not averaged out", "averages_fresh=0", columns=("airline",)),
     Row("no-prior", "V fitted, not its change", "staged_prior_share=0", columns=("airline",)),
