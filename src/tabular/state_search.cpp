@@ -10,6 +10,7 @@
 #include "core/keys.hpp"
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
+#include "model/structure.hpp"
 
 namespace hdmr_adp {
 
@@ -213,7 +214,10 @@ void StateSearch::count_work() {
                         : goal_ == Goal::closure ? info_.horizon
                                                  : 1.0;
   const double lookups = successors_.count() * (dense_ ? 1.0 : 2 * SizeLimits::kStepsPerLookup);
-  const double work = 2 * (tuple_work_ + lookups) + passes * (5 + successors_.count());
+  // A compiled model that lists its outcomes runs its forecast for each, in vector lanes.
+  const double forecasts = successors_.is_product() ? 0.0 : successors_.count();
+  const double listing = 2 * forecasts * structure_of(lister_.model()).forecast_operations;
+  const double work = 2 * (tuple_work_ + listing + lookups) + passes * (5 + successors_.count());
   limits_.check_work(static_cast<double>(earlier_work_ + own_work_) + work);
   own_work_ += static_cast<std::int64_t>(work);
 }

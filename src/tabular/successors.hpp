@@ -31,6 +31,8 @@ class Successors {
 
   // At least the number of successors, and exactly that for a product.
   double count() const { return count_; }
+  // Whether the model gave marginals, rather than a list of outcomes.
+  bool is_product() const { return is_product_; }
 
   // Only for large products. Many tuples often share one, which is then worth recognising.
   std::optional<Digest> digest() const;
