@@ -287,7 +287,7 @@ class SweepPass {
 
   void fence_in(int stage, std::span<const double> targets, TermSum& value) const {
     // A disaster can add a term at any stage, and the next stage's weights then do not line up.
-    if (plan_.stationary && !plan_.adapts_at(stage) &&
+    if (plan_.stationary && stage < info_.horizon && !plan_.adapts_at(stage) &&
         without_fence(sweep_.policy.stages[stage + 1].value.tree)->terms() == value.tree->terms()) {
       // Actions were chosen for the fence as it stands. If it grew with their targets, so would
       // they.

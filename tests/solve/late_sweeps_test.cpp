@@ -1,0 +1,79 @@
+// Paths that only large fits take, on small models of every kind: the thresholds are lowered.
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "parallel/records.hpp"
+#include "rddl/sketch.hpp"
+#include "solve/hdmr/hdmr_method.hpp"
+#include "solve/summary.hpp"
+#include "support/world.hpp"
+
+namespace hdmr_adp::testing {
+namespace {
+
+struct KindOfModel {
+  std::string name;
+  Sketch sketch;
+};
+
+const std::vector<KindOfModel> kKindsOfModel = {
+    {"switches",
+     {.fluents = "on(item) : {state-fluent, bool, default = true};",
+      .actions = "go(item) : {action-fluent, bool, default = false};",
+      .cpfs = "on'(?i) = go(?i) | (on(?i) ^ Bernoulli(0.7));",
+      .reward = "sum_{?i : item} [WEIGHT(?i) * on(?i) - 0.6 * go(?i)]"}},
+    {"many_actions",
+     {.fluents = "x(item) : {state-fluent, int, default = 0};",
+      .actions = "buy(item) : {action-fluent, int, default = 0};",
+      .cpfs = "x'(?i) = max[0, min[9, x(?i) + buy(?i)] - Poisson(2)];",
+      .reward = "sum_{?i : item} [WEIGHT(?i) * min[x(?i), 2] - 0.3 * buy(?i)]",
+      .sections = "action-preconditions { forall_{?i : item} [buy(?i) >= 0 ^ buy(?i) <= 7]; };"}},
+    {"clock",
+     {.fluents = "x : {state-fluent, int, default = 0}; t : {state-fluent, int, default = 0};",
+      .cpfs = "x' = max[0, min[4, x + go - Bernoulli(0.5)]]; t' = mod[t + 1, 20];",
+      .reward = "min[x, 1] * t - go"}},
+    {"rare_disaster", {.cpfs = "on' = ~go ^ Bernoulli(0.0001);", .reward = "-1000000 * on - go"}},
+    {"unbounded_state",
+     {.fluents = "x : {state-fluent, real, default = 3};",
+      .cpfs = "x' = if (go) then x / 2 else x + Normal(0, 1);",
+      .reward = "-x * x - go"}},
+    {"real_action",
+     {.fluents = "x : {state-fluent, real, default = 3};",
+      .actions = "u : {action-fluent, real, default = 0};",
+      .cpfs = "x' = x + u + Normal(0, 0.25);",
+      .reward = "-x * x - u * u"}},
+};
+
+Tuning with_low_thresholds() {
+  Tuning tuning;
+  apply_changes(
+      "table_work=0 first_states=64 round_states=128 least_numeric_states=32 least_episodes=32 "
+      "least_trial_episodes=32 least_rare_episodes=32 baseline_steps=100 early_sweeps=2 "
+      "late_states=100 dear_terms=1 first_carrying_sweep=1 first_focusing_sweep=1 first_rounds=4 "
+      "rounds=4 averaged_rounds=2",
+      tuning);
+  return tuning;
+}
+
+TEST(LateSweepsOnRanks, BeatActingAtRandomOnEveryKindOfModel) {
+  for (const auto& [name, sketch] : kKindsOfModel) {
+    for (const int horizon : {12, kNoHorizon}) {
+      SCOPED_TRACE(name + " with the horizon " + std::to_string(horizon));
+      const RddlSource source{"test.rddl", sketch.text()};
+      std::vector<std::string> warnings;
+      const auto model = make_rddl_model({&source, 1}, {{"discount", "0.9"}}, horizon, warnings);
+      SolveContext context(world(), {}, 300.0);
+      const Record record = whole_record(
+          solve_hdmr(*model, {.sweeps = 4}, context, nullptr, with_low_thresholds()), world());
+      const Summary summary = read_summary(record);
+      const std::vector<double>& random = record.get<double>("summary/baselines/random");
+      EXPECT_EQ(summary.sweeps_done, 4);
+      EXPECT_GT(summary.simulated_total.value() + 2 * summary.simulated_ci95.value(),
+                random[0] - 2 * random[1]);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace hdmr_adp::testing
