@@ -10,9 +10,6 @@ class SingleBlasThread {
   ~SingleBlasThread();
   SingleBlasThread(const SingleBlasThread&) = delete;
   SingleBlasThread& operator=(const SingleBlasThread&) = delete;
-
- private:
-  int threads_before_ = 1;
 };
 
 // Makes OpenBLAS take its work buffer now, and throws if there is no room. OpenBLAS itself would

@@ -176,7 +176,7 @@ Record decode_hdf5(const FileBytes& source, const std::string& path, int* format
   using namespace hdf5;
   const std::string_view bytes = source.view();
   check_bytes(source, path);
-  const QuietHdf5 quiet;
+  const Hdf5Turn turn;
   try {
     const Hdf5Id file(open_image(bytes));
     const int version = check_format(file, path);

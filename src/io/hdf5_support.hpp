@@ -5,6 +5,7 @@
 #include <hdf5.h>
 
 #include <algorithm>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -44,18 +45,22 @@ class Hdf5Id {
   hid_t id_;
 };
 
-// Keeps HDF5 from printing its error stack, without changing that for a host program.
-class QuietHdf5 {
+// To be held while a file is open. HDF5 takes two images of one name for one file, and many builds
+// of it are not safe for threads at all. It also keeps HDF5 from printing its error stack, without
+// changing that for a host program.
+class Hdf5Turn {
  public:
-  QuietHdf5() {
+  Hdf5Turn() {
     H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
-  ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_); }
-  QuietHdf5(const QuietHdf5&) = delete;
-  QuietHdf5& operator=(const QuietHdf5&) = delete;
+  ~Hdf5Turn() { H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_); }
+  Hdf5Turn(const Hdf5Turn&) = delete;
+  Hdf5Turn& operator=(const Hdf5Turn&) = delete;
 
  private:
+  inline static std::mutex turns_;
+  std::lock_guard<std::mutex> turn_{turns_};
   H5E_auto2_t printer_ = nullptr;
   void* printer_data_ = nullptr;
 };

@@ -117,7 +117,7 @@ Gaps build_image(const Entries& entries, Image& image) {
     checksum = add_to_checksum(checksum, name, *entry);
   }
 
-  const QuietHdf5 quiet;
+  const Hdf5Turn turn;
   // With all the metadata in one block, nothing is written after the gaps, so they take no memory.
   const Hdf5Id file(image.create_file(expected_bytes, has_gaps ? metadata_bytes : 0));
   write_attribute(file, "format", Hdf5Id(new_text_type(kFormatName.size())), kFormatName.data());

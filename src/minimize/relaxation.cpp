@@ -8,6 +8,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/blas_turn.hpp"
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "minimize/lane_transforms.hpp"
@@ -19,6 +20,7 @@ namespace {
 std::vector<double> eigendecompose(std::vector<double>& matrix, int order) {
   const PhaseScope phase(Phase::serial_algebra);
   std::vector<double> eigenvalues(order);
+  const auto turn = take_blas_turn();
   const lapack_int status =
       LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', order, matrix.data(), order, eigenvalues.data());
   if (status != 0) {

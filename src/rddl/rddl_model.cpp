@@ -67,16 +67,19 @@ void RddlModel::initial_states(Outcomes& outcomes) const {
 }
 
 bool RddlModel::feasible(int /*stage*/, Values state, Values action) const {
+  const std::lock_guard lock(scratch_guard_);
   feasibility_.run(block_of(state, action));
   return (feasibility_.mask(compiled_.feasible) & lane_bit(0)) != 0;
 }
 
 bool RddlModel::successors(int stage, Values state, Values action, Outcomes& outcomes) const {
+  const std::lock_guard lock(scratch_guard_);
   return dynamics_.successors(stage, block_of(state, action), outcomes);
 }
 
 double RddlModel::sample(int stage, Values state, Values action, Random& random,
                          std::span<Value> next) const {
+  const std::lock_guard lock(scratch_guard_);
   block_.keys[0] = random();
   Numbers loss;
   dynamics_.sample(stage, block_of(state, action), next_, loss);
@@ -86,6 +89,7 @@ double RddlModel::sample(int stage, Values state, Values action, Random& random,
 
 std::optional<double> RddlModel::marginals(int stage, Values state, Values action,
                                            std::span<double> probabilities) const {
+  const std::lock_guard lock(scratch_guard_);
   return dynamics_.marginals(stage, block_of(state, action), probabilities);
 }
 

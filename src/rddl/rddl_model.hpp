@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "model/stepper.hpp"
 #include "rddl/run/dynamics.hpp"
@@ -27,7 +28,8 @@ class RddlModel final : public Model, public StepperSource {
   const TupleBlock& block_of(Values state, Values action) const;
 
   CompiledModel compiled_;
-  // Scratch space for the calls on one tuple.
+  // Scratch space for the calls on one tuple. Solves in several threads may share a model.
+  mutable std::mutex scratch_guard_;
   mutable Dynamics dynamics_;
   mutable Machine feasibility_;
   mutable TupleBlock block_;

@@ -5,6 +5,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/blas_turn.hpp"
+
 namespace hdmr_adp {
 namespace {
 
@@ -37,8 +39,10 @@ Matrix dense_products(const Design& design, int columns, const ColumnSource& sou
   std::vector<float> products(sums.size());
   design.for_each_chunk([&](const Design::Chunk& chunk) {
     source(chunk, values);
+    auto turn = take_blas_turn();
     cblas_ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, columns, chunk.rows, 1.0F, values,
                 kMostChunkRows, 0.0F, products.data(), columns);
+    turn.unlock();
     for (int i = 0; i < columns; ++i) {
       add_rounded(&products[static_cast<std::size_t>(i) * columns], kFixedPointOne * scales[i],
                   scales.data(), i + 1, &sums(i, 0));

@@ -3,6 +3,8 @@
 #include <cblas.h>
 #include <lapacke.h>
 
+#include "core/blas_turn.hpp"
+
 namespace hdmr_adp {
 namespace {
 
@@ -15,12 +17,14 @@ CBLAS_TRANSPOSE blas_flag(Transposed transposed) {
 void add_row_products(double scale, const ConstMatrixView& a, const ConstMatrixView& b,
                       MatrixView c) {
   if (a.size() == 0 || b.size() == 0) return;
+  const auto turn = take_blas_turn();
   cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, a.rows(), b.rows(), a.cols(), scale,
               a.data(), a.outerStride(), b.data(), b.outerStride(), 1.0, c.data(), c.outerStride());
 }
 
 void subtract_own_products(const ConstMatrixView& a, MatrixView c) {
   if (a.size() == 0) return;
+  const auto turn = take_blas_turn();
   cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, a.rows(), a.cols(), -1.0, a.data(),
               a.outerStride(), 1.0, c.data(), c.outerStride());
 }
@@ -28,6 +32,7 @@ void subtract_own_products(const ConstMatrixView& a, MatrixView c) {
 void subtract_product(const ConstMatrixView& a, Transposed transposed, const ConstVectorView& x,
                       Vector& y) {
   if (a.size() == 0) return;
+  const auto turn = take_blas_turn();
   cblas_dgemv(CblasRowMajor, blas_flag(transposed), a.rows(), a.cols(), -1.0, a.data(),
               a.outerStride(), x.data(), x.innerStride(), 1.0, y.data(), 1);
 }
@@ -37,11 +42,13 @@ double dot(std::span<const double> a, std::span<const double> b) {
 }
 
 void divide_by_transpose(MatrixView b, const ConstMatrixView& lower) {
+  const auto turn = take_blas_turn();
   cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, b.rows(), b.cols(),
               1.0, lower.data(), lower.outerStride(), b.data(), b.outerStride());
 }
 
 bool factorise_in_place(MatrixView a) {
+  const auto turn = take_blas_turn();
   // A row-major lower triangle is a column-major upper one, which spares LAPACKE a transposition.
   return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', a.rows(), a.data(), a.outerStride()) == 0;
 }
