@@ -26,7 +26,7 @@ include(cmake/dependencies.cmake)
 include(cmake/folders.cmake)
 
 # In dependency order: each folder uses only those before it.
-set(library_folders core parallel expansion minimize model tabular rddl models policy solve io api)
+set(library_folders core parallel expansion minimize model tabular graph rddl models policy solve io api)
 
 add_library(hdmr_adp_lib SHARED)
 add_library(hdmr_adp::hdmr_adp ALIAS hdmr_adp_lib)

@@ -7,9 +7,9 @@
 
 #include "core/keys.hpp"
 #include "core/quantiles.hpp"
+#include "graph/expression/distributions.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "hdmr_adp/core/random.hpp"
-#include "rddl/graph/distributions.hpp"
 
 namespace hdmr_adp::python {
 namespace {
@@ -30,7 +30,7 @@ void stratify(std::uint64_t key, std::span<double> uniforms) {
 using Draw = double (*)(double uniform, double a, double b);
 
 // Strata help only a draw that rises with its uniform number, which RDDL's own need not do.
-Draw rising_draw(const rddl::Distribution& distribution) {
+Draw rising_draw(const graph::Distribution& distribution) {
   const std::string_view name = distribution.name;
   if (name == "Normal") {
     return [](double u, double mean, double variance) {
@@ -43,9 +43,9 @@ Draw rising_draw(const rddl::Distribution& distribution) {
   return name == "Beta" ? beta_quantile : distribution.draw;
 }
 
-void check_parameter(const rddl::Distribution& distribution, int index,
+void check_parameter(const graph::Distribution& distribution, int index,
                      std::span<const double> values) {
-  const rddl::Parameter& parameter = distribution.parameters[index];
+  const graph::Parameter& parameter = distribution.parameters[index];
   for (const double value : values) {
     if (value >= parameter.allowed.low && value <= parameter.allowed.high) continue;
     throw InputError(fmt::format("the {} of {} is {}; it must be {}", parameter.name,
@@ -58,7 +58,7 @@ void check_parameter(const rddl::Distribution& distribution, int index,
 void draw_rows(std::string_view name, const RowKeys& rows, std::uint64_t call,
                std::span<const double> first, std::span<const double> second,
                std::span<double> out) {
-  const rddl::Distribution& distribution = rddl::distributions()[rddl::find_distribution(name)];
+  const graph::Distribution& distribution = graph::distributions()[graph::find_distribution(name)];
   check_parameter(distribution, 0, first);
   if (distribution.arity == 2) check_parameter(distribution, 1, second);
   const Draw draw = rising_draw(distribution);

@@ -23,7 +23,21 @@ constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", 
 // In the order of Variable::Kind.
 constexpr std::array<std::string_view, 5> kVariableKindNames = {"boolean", "integer", "categorical",
                                                                 "real", "count"};
-constexpr const char* kRddlRulesEntry = "model/rddl_rules";
+constexpr const char* kRddlEditionEntry = "model/rddl_edition";
+
+// Formats 1 and 2 have no entry for it.
+RddlEdition stored_edition(const Record& record) {
+  if (record.has(kRddlEditionEntry)) {
+    const std::int64_t edition = record.integer(kRddlEditionEntry);
+    if (edition < kCurrentRddl || edition > kRddlWithFixedRanges) Record::refuse(kRddlEditionEntry);
+    return static_cast<RddlEdition>(edition);
+  }
+  const std::string& text = record.text("model/rddl/0/text");
+  if (!record.has("model/rddl_rules") || text.ends_with("// To be read as by hdmr_adp 1.0.\n"))
+    return kRddlOfRelease1;
+  return text.starts_with("// Written by hdmr_adp from an array") ? kRddlWithFixedRanges
+                                                                  : kCurrentRddl;
+}
 
 std::string as_line(std::string text) {
   std::ranges::replace(text, '\n', ' ');
@@ -73,7 +87,7 @@ void store_definition(const ModelDefinition& definition, Record& record) {
   record.put_text("model/parameters", parameters);
   if (definition.horizon) record.put_integer("model/requested_horizon", *definition.horizon);
   if (definition.discount) record.put_real("model/requested_discount", *definition.discount);
-  if (!definition.rddl.empty()) record.put_integer(kRddlRulesEntry, 2);
+  if (!definition.rddl.empty()) record.put_integer(kRddlEditionEntry, definition.rddl[0].edition);
   for (std::size_t i = 0; i < definition.rddl.size(); ++i) {
     record.put_text(fmt::format("model/rddl/{}/path", i), definition.rddl[i].path);
     record.put_text(fmt::format("model/rddl/{}/text", i), definition.rddl[i].text);
@@ -220,12 +234,8 @@ ModelDefinition stored_definition(const Record& record) {
 }
 
 void read_as_stored(const Record& record, ModelDefinition& definition) {
-  const std::string text = "model/rddl/0/text";
-  if (!record.has(text)) return;
-  if (record.has(kRddlRulesEntry) && !record.text(text).ends_with(kRelease1Mark)) return;
-  for (RddlSource& source : definition.rddl) {
-    if (!source.reads_as_release_1()) source.text += kRelease1Mark;
-  }
+  if (!record.has("model/rddl/0/text")) return;
+  for (RddlSource& source : definition.rddl) source.edition = stored_edition(record);
 }
 
 Criterion stored_criterion(const Record& record) {

@@ -6,23 +6,22 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
+#include "graph/step/location.hpp"
 #include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp {
 
-// Ends the text from a policy file of release 1.0, which must stay the model that was solved. See
-// "Files of release 1.0" in docs/rddl.md.
-inline constexpr std::string_view kRelease1Mark = "\n// To be read as by hdmr_adp 1.0.\n";
-
-struct RddlSource {
-  std::string path;  // for messages
-  std::string text;  // UTF-8 with \n line ends
-
-  bool reads_as_release_1() const { return text.ends_with(kRelease1Mark); }
+// For RddlSource::edition. The text in an old policy file must stay the model that was solved; see
+// "Files of earlier releases" in docs/rddl.md.
+enum RddlEdition : int {
+  kCurrentRddl = 0,
+  kRddlOfRelease1 = 1,
+  kRddlWithFixedRanges = 2,  // a step beyond an integer's invariant is an error, not an ending
 };
+
+using RddlSource = graph::Source;
 
 // The sources together hold one domain and one instance. `overrides` are the --set pairs:
 // non-fluents, max-nondef-actions, discount, and the range of an integer fluent as LOW..HIGH.

@@ -6,8 +6,9 @@
 #include <cstdlib>
 
 #include "core/text.hpp"
+#include "graph/graph_model.hpp"
 #include "hdmr_adp/core/error.hpp"
-#include "rddl/rddl_model.hpp"
+#include "rddl/ground/problem.hpp"
 #include "rddl/syntax/lexer.hpp"
 
 namespace hdmr_adp {
@@ -92,7 +93,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     const RddlSource source{"input", decode_text({reinterpret_cast<const char*>(data), size})};
     std::vector<std::string> warnings;
-    play(rddl::RddlModel(rddl::read_problem({&source, 1}, {}, std::nullopt, warnings, kLimits)));
+    play(graph::GraphModel(rddl::read_problem({&source, 1}, {}, std::nullopt, warnings, kLimits)));
   } catch (const InputError&) {
     return 0;
   }

@@ -24,7 +24,7 @@ Sketch with_counter(const std::string& next, std::string reward, const std::stri
 
 std::unique_ptr<Model> load_as_release_1(const Sketch& sketch) {
   std::vector<std::string> warnings;
-  const RddlSource source{"test.rddl", sketch.text() + std::string(kRelease1Mark)};
+  const RddlSource source{"test.rddl", sketch.text(), true, kRddlOfRelease1};
   return make_rddl_model({&source, 1}, {}, std::nullopt, warnings);
 }
 

@@ -2,8 +2,9 @@
 
 #include <gmock/gmock.h>
 
-#include "rddl/run/compiled_model.hpp"
-#include "rddl/run/machine.hpp"
+#include "graph/run/compiled_model.hpp"
+#include "graph/run/machine.hpp"
+#include "rddl/ground/problem.hpp"
 
 namespace hdmr_adp::testing {
 namespace {
@@ -90,18 +91,18 @@ TEST(RddlRandomModels, TheMachineMatchesItsPlainTwin) {
     const Sketch sketch = RandomModel(seed).sketch();
     const RddlSource source{"test.rddl", sketch.text()};
     std::vector<std::string> warnings;
-    const rddl::CompiledModel model(
+    const graph::CompiledModel model(
         rddl::read_problem({&source, 1}, sketch.overrides, 1, warnings));
     Random random(seed);
     const TupleBlock block = random_block(model.problem.info, random);
-    rddl::Machine machine(model.sampler);
+    graph::Machine machine(model.sampler);
     machine.run(block);
-    std::vector<rddl::NodeId> outputs = model.problem.step.next_states;
+    std::vector<graph::NodeId> outputs = model.problem.step.next_states;
     outputs.push_back(model.problem.step.reward);
     for (int lane = 0; lane < block.count; ++lane) {
       const std::vector<double> values = model.graph().evaluate(
           outputs, lane_of(block.states, lane), lane_of(block.actions, lane), block.keys[lane]);
-      for (const rddl::NodeId output : outputs) {
+      for (const graph::NodeId output : outputs) {
         ASSERT_EQ(machine.numbers(output)[lane], values[output]) << source.text;
       }
     }

@@ -2,8 +2,8 @@
 
 #include <unordered_set>
 
+#include "graph/expression/evaluation.hpp"
 #include "hdmr_adp/core/random.hpp"
-#include "rddl/graph/evaluation.hpp"
 
 namespace hdmr_adp::rddl {
 namespace {
@@ -23,7 +23,7 @@ void draw_extreme_point(std::span<const Interval> ranges, std::size_t most_chang
 }
 
 // By variable, the hull of its range and of the next values found.
-std::vector<Interval> reach_of_steps(const GroundModel& model, const Ranges& ranges,
+std::vector<Interval> reach_of_steps(const Step& model, const Ranges& ranges,
                                      std::span<const int> variables, const StartingPoint& start) {
   constexpr std::size_t kMostTries = 4096;
   constexpr std::size_t kMostOperations = 5'000'000;
@@ -57,7 +57,7 @@ std::vector<Interval> reach_of_steps(const GroundModel& model, const Ranges& ran
 }
 
 // Whether a condition on the state can hold, but only in terminal states.
-bool implies_the_end(const GroundModel& model, NodeId condition) {
+bool implies_the_end(const Step& model, NodeId condition) {
   constexpr double kMostStates = 1 << 14;
   const Graph& graph = model.graph;
   if (graph[condition].inputs != kReadsState) return false;
@@ -91,7 +91,7 @@ bool implies_the_end(const GroundModel& model, NodeId condition) {
 
 }  // namespace
 
-std::vector<Interval> ranges_with_oversteps(const GroundModel& model, const Ranges& ranges,
+std::vector<Interval> ranges_with_oversteps(const Step& model, const Ranges& ranges,
                                             std::span<const BoundSources> sources,
                                             const StartingPoint& start) {
   constexpr double kMostRoom = 64;
@@ -121,8 +121,8 @@ std::vector<Interval> ranges_with_oversteps(const GroundModel& model, const Rang
   return wide;
 }
 
-void stop_oversteps(GroundModel& model, std::span<const Interval> narrow,
-                    std::span<const Interval> wide, std::span<const BoundSources> sources) {
+void stop_oversteps(Step& model, std::span<const Interval> narrow, std::span<const Interval> wide,
+                    std::span<const BoundSources> sources) {
   Graph& graph = model.graph;
   for (std::size_t v = 0; v < wide.size(); ++v) {
     NodeId& next = model.next_states[v];
@@ -141,7 +141,7 @@ void stop_oversteps(GroundModel& model, std::span<const Interval> narrow,
   }
 }
 
-void enforce_invariants(GroundModel& model, bool episodes_can_end) {
+void enforce_invariants(Step& model, bool episodes_can_end) {
   Graph& graph = model.graph;
   std::vector<NodeId> endings{model.terminal};
   for (const Condition& invariant : model.state_invariants()) {
@@ -156,7 +156,7 @@ void enforce_invariants(GroundModel& model, bool episodes_can_end) {
   model.terminal = graph.any(std::move(endings));
 }
 
-std::optional<std::string> unpaid_reward(const GroundModel& model) {
+std::optional<std::string> unpaid_reward(const Step& model) {
   constexpr std::size_t kMostParts = 256;
   if (model.terminal == kFalse) return std::nullopt;
   std::unordered_set<NodeId> seen;
@@ -178,30 +178,6 @@ std::optional<std::string> unpaid_reward(const GroundModel& model) {
     }
   }
   return std::nullopt;
-}
-
-void absorb_terminal_states(GroundModel& model, const std::vector<double>& defaults) {
-  if (model.terminal == kFalse) return;
-  Graph& graph = model.graph;
-  for (std::size_t i = 0; i < model.states.size(); ++i) {
-    model.next_states[i] = graph.select(model.terminal, model.states[i], model.next_states[i]);
-  }
-  model.reward = graph.select(model.terminal, kFalse, model.reward);
-  for (Check& check : model.checks) {
-    check.fault = graph.all({graph.logical_not(model.terminal), check.fault});
-  }
-  std::vector<NodeId> at_default;
-  for (std::size_t i = 0; i < defaults.size(); ++i) {
-    at_default.push_back(graph.equal(model.actions[i], graph.constant(defaults[i])));
-  }
-  const NodeId excused = graph.all({model.terminal, graph.all(at_default)});
-  // Preconditions that the default action always meets are left as simple as they are.
-  const std::vector<NodeId> when_idle =
-      graph.with_values(nodes_of(model.preconditions), Op::action, defaults);
-  for (std::size_t i = 0; i < when_idle.size(); ++i) {
-    NodeId& condition = model.preconditions[i].node;
-    if (when_idle[i] != kTrue) condition = graph.any({excused, condition});
-  }
 }
 
 }  // namespace hdmr_adp::rddl

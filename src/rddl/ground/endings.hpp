@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "rddl/ground/ground_model.hpp"
+#include "rddl/ground/ranges.hpp"
 
 namespace hdmr_adp::rddl {
 
@@ -27,21 +27,18 @@ struct StartingPoint {
 // The states' ranges, with room for the steps beyond them that a search among lawful states and
 // feasible actions finds. Intervals alone would see such steps in every guarded queue. A step that
 // the search misses stays an error.
-std::vector<Interval> ranges_with_oversteps(const GroundModel& model, const Ranges& ranges,
+std::vector<Interval> ranges_with_oversteps(const Step& model, const Ranges& ranges,
                                             std::span<const BoundSources> sources,
                                             const StartingPoint& start);
 
 // For the model on those wider ranges: any step beyond a broken invariant stops at the last value.
-void stop_oversteps(GroundModel& model, std::span<const Interval> narrow,
-                    std::span<const Interval> wide, std::span<const BoundSources> sources);
+void stop_oversteps(Step& model, std::span<const Interval> narrow, std::span<const Interval> wide,
+                    std::span<const BoundSources> sources);
 
 // Makes states that break an invariant terminal, or faults if nothing can end.
-void enforce_invariants(GroundModel& model, bool episodes_can_end);
+void enforce_invariants(Step& model, bool episodes_can_end);
 
 // A warning, if a part of the reward is due only in terminal states, which pay nothing.
-std::optional<std::string> unpaid_reward(const GroundModel& model);
-
-// A terminal state stays as it is, pays nothing and allows the default action.
-void absorb_terminal_states(GroundModel& model, const std::vector<double>& defaults);
+std::optional<std::string> unpaid_reward(const Step& model);
 
 }  // namespace hdmr_adp::rddl

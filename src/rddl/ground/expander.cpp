@@ -6,7 +6,7 @@
 
 namespace hdmr_adp::rddl {
 
-Expander::Expander(const Schema& schema, GroundModel& model, Limits limits)
+Expander::Expander(const Schema& schema, Step& model, Limits limits)
     : variables(schema.fluents.size()),
       defined(schema.fluents.size()),
       draws(model),
@@ -81,7 +81,8 @@ NodeId Expander::expand(const Expression& expression) {
     case Kind::function:
       return expand_function(expression);
     case Kind::distribution:
-      return draws.distribution(expression.token, expression.index, expand_operands(expression));
+      return draws.distribution(draw_name(expression), expression.index,
+                                expand_operands(expression));
     case Kind::discrete:
       return expand_discrete(expression);
     case Kind::multinomial:
@@ -176,16 +177,16 @@ NodeId Expander::noted_origin(const Expression& where, NodeId node) {
 }
 
 // A sum node adds its constants first, which rounds differently, so a late one starts a new node.
-NodeId Expander::sum_in_order(const Expression& where, const std::vector<Term>& terms) {
+NodeId Expander::sum_in_order(const Expression& where, const std::vector<Addend>& terms) {
   constexpr int kLongestChain = 64;
-  const auto is_whole = [&](const Term& term) { return graph_[term.node].integer; };
-  if (where.token.location.source->reads_as_release_1() || std::ranges::all_of(terms, is_whole)) {
+  const auto is_whole = [&](const Addend& term) { return graph_[term.node].integer; };
+  if (edition_at(where.token.location) == kRddlOfRelease1 || std::ranges::all_of(terms, is_whole)) {
     return graph_.sum(terms);
   }
-  std::vector<Term> run;
+  std::vector<Addend> run;
   bool varies = false;
   int chain = 0;
-  for (const Term& term : terms) {
+  for (const Addend& term : terms) {
     if (term.node == kFalse) continue;
     const bool is_constant = graph_.is_constant(term.node);
     if (is_constant && varies && run.size() > 1 && ++chain <= kLongestChain) {
@@ -198,7 +199,7 @@ NodeId Expander::sum_in_order(const Expression& where, const std::vector<Term>& 
 }
 
 NodeId Expander::expand_addition(const Expression& addition) {
-  std::vector<Term> terms;
+  std::vector<Addend> terms;
   terms.reserve(addition.operands.size());
   for (const Expression& operand : addition.operands) {
     const bool negative = operand.kind == Expression::Kind::negative;
@@ -281,7 +282,7 @@ NodeId Expander::expand_function(const Expression& call) {
 NodeId Expander::expand_discrete(const Expression& discrete) {
   spend(kStepsPerTerm * schema_.size_of(discrete.type), discrete);
   std::vector<NodeId> weights(schema_.size_of(discrete.type), kFalse);
-  std::vector<Term> spent;
+  std::vector<Addend> spent;
   for (std::size_t i = 0; i < discrete.operands.size(); i += 2) {
     const Expression& weight = discrete.operands[i + 1];
     const NodeId node =
@@ -289,7 +290,7 @@ NodeId Expander::expand_discrete(const Expression& discrete) {
     weights[static_cast<int>(discrete.operands[i].number)] = node;
     spent.push_back({node, -1.0});
   }
-  return draws.discrete(discrete.token, weights);
+  return draws.discrete(draw_name(discrete), weights, discrete.token.text != "UnnormDiscrete");
 }
 
 // One draw is shared by all values of the variable that it runs over.
@@ -305,7 +306,7 @@ NodeId Expander::expand_multinomial(const Expression& multinomial) {
       weights.push_back(expand(multinomial.operands[2]));
     }
     slots_[variable.index] = object;
-    counts = draws.multinomial(multinomial.token, expand(multinomial.operands[1]), weights);
+    counts = draws.multinomial(draw_name(multinomial), expand(multinomial.operands[1]), weights);
   }
   return counts[object];
 }

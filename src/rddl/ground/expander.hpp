@@ -6,14 +6,16 @@
 #include <utility>
 #include <vector>
 
-#include "rddl/ground/draws.hpp"
+#include "graph/step/draws.hpp"
 #include "rddl/ground/schema.hpp"
 
 namespace hdmr_adp::rddl {
 
+inline DrawName draw_name(const Expression& draw) { return {draw.token.text, draw.token.location}; }
+
 class Expander {
  public:
-  Expander(const Schema& schema, GroundModel& model, Limits limits);
+  Expander(const Schema& schema, Step& model, Limits limits);
 
   NodeId expand(const Expression& expression);
 
@@ -38,7 +40,7 @@ class Expander {
   NodeId look_up(const Expression& use, std::span<const NodeId> objects, std::uint64_t grounding);
   NodeId expand_junction(const Expression& junction);
   NodeId expand_negation(const Expression& negation);
-  NodeId sum_in_order(const Expression& where, const std::vector<Term>& terms);
+  NodeId sum_in_order(const Expression& where, const std::vector<Addend>& terms);
   NodeId noted_origin(const Expression& where, NodeId node);
   NodeId expand_addition(const Expression& addition);
   NodeId expand_multiplication(const Expression& multiplication);

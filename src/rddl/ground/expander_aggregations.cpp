@@ -99,7 +99,7 @@ NodeId Expander::aggregate(const Expression& quantifier, std::vector<NodeId> ter
             fmt::format("'{}_' runs over a type that has no objects", quantifier.token.text));
   }
   const auto total = [&] {
-    std::vector<Term> weighted;
+    std::vector<Addend> weighted;
     weighted.reserve(terms.size());
     for (const NodeId term : terms) weighted.push_back({term});
     return sum_in_order(quantifier, weighted);
@@ -130,7 +130,7 @@ NodeId Expander::aggregate(const Expression& quantifier, std::vector<NodeId> ter
     case Aggregation::discrete:
       break;
   }
-  return draws.discrete(quantifier.token, terms);
+  return draws.discrete(draw_name(quantifier), terms, quantifier.token.text != "UnnormDiscrete");
 }
 
 // By halves, which keeps the graph shallow.

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "rddl/graph/graph.hpp"
+#include "graph/expression/graph.hpp"
 #include "rddl/ground/schema.hpp"
 
 namespace hdmr_adp::rddl {

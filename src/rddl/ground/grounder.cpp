@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "rddl/graph/functions.hpp"
+#include "graph/expression/functions.hpp"
 #include "rddl/ground/expander.hpp"
 
 namespace hdmr_adp::rddl {
@@ -13,7 +13,7 @@ namespace {
 
 class Grounder {
  public:
-  Grounder(const Schema& schema, GroundModel& model, Limits limits)
+  Grounder(const Schema& schema, Step& model, Limits limits)
       : schema_(schema), model_(model), graph_(model.graph), expander_(schema, model, limits) {}
 
   void add_variables(Role role, const Ranges& all_ranges, std::vector<NodeId>& nodes) {
@@ -190,16 +190,16 @@ class Grounder {
   }
 
   const Schema& schema_;
-  GroundModel& model_;
+  Step& model_;
   Graph& graph_;
   Expander expander_;
 };
 
 }  // namespace
 
-GroundModel ground(const Domain& domain, const Schema& schema, std::span<const int> order,
-                   const Ranges& ranges, Limits limits) {
-  GroundModel model;
+Step ground(const Domain& domain, const Schema& schema, std::span<const int> order,
+            const Ranges& ranges, Limits limits) {
+  Step model;
   Grounder grounder(schema, model, limits);
   grounder.add_variables(Role::state, ranges, model.states);
   grounder.add_variables(Role::action, ranges, model.actions);

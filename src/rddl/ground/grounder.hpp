@@ -3,14 +3,14 @@
 
 #include <span>
 
-#include "rddl/ground/ground_model.hpp"
+#include "rddl/ground/ranges.hpp"
 #include "rddl/ground/schema.hpp"
 
 namespace hdmr_adp::rddl {
 
 // `order` is what `resolve` returned. Variables are numbered by fluent, in the order of the
 // declarations, and then by grounding.
-GroundModel ground(const Domain& domain, const Schema& schema, std::span<const int> order,
-                   const Ranges& ranges, Limits limits);
+Step ground(const Domain& domain, const Schema& schema, std::span<const int> order,
+            const Ranges& ranges, Limits limits);
 
 }  // namespace hdmr_adp::rddl

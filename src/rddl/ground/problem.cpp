@@ -6,15 +6,15 @@
 #include <utility>
 
 #include "core/space.hpp"
+#include "graph/step/clocks.hpp"
+#include "graph/step/inequalities.hpp"
+#include "graph/step/thresholds.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
-#include "rddl/ground/clocks.hpp"
 #include "rddl/ground/endings.hpp"
 #include "rddl/ground/ground_fluents.hpp"
 #include "rddl/ground/grounder.hpp"
-#include "rddl/ground/inequalities.hpp"
 #include "rddl/ground/resolver.hpp"
-#include "rddl/ground/thresholds.hpp"
 #include "rddl/syntax/parser.hpp"
 
 namespace hdmr_adp::rddl {
@@ -36,9 +36,9 @@ class ProblemBuilder {
         actions_(ground_fluents(schema, Role::action, domain.name.location)),
         ranges_{declared_ranges(states_), declared_ranges(actions_)},
         sources_(states_.size()),
-        as_release_1_(domain.name.location.source->reads_as_release_1()) {}
+        as_release_1_(edition_at(domain.name.location) == kRddlOfRelease1) {}
 
-  void build(Problem& problem, std::vector<std::string>& warnings) {
+  void build(ReadProblem& problem, std::vector<std::string>& warnings) {
     problem.step = ground_with_narrowest_ranges(warnings);
     if (bound_clocks(problem.step)) problem.step = ground_with_narrowest_ranges(warnings);
     if (!as_release_1_ && episodes_can_end()) make_room_for_oversteps(problem.step);
@@ -64,16 +64,14 @@ class ProblemBuilder {
     if (auto warning = unpaid_reward(problem.step)) warnings.push_back(std::move(*warning));
     if (!as_release_1_) enforce_invariants(problem.step, episodes_can_end());
     problem.invariants_end_episodes = !as_release_1_ && episodes_can_end();
-    absorb_terminal_states(problem.step, defaults);
+    problem.step.absorb_terminal_states(defaults);
   }
 
  private:
   bool episodes_can_end() const { return horizon_ != kNoHorizon || schema_.discount < 1.0; }
 
-  void make_room_for_oversteps(GroundModel& model) {
-    // The Python package states declared ranges as invariants, for want of another way in RDDL.
-    if (domain_.name.location.source->text.starts_with("// Written by hdmr_adp from an array"))
-      return;
+  void make_room_for_oversteps(Step& model) {
+    if (edition_at(domain_.name.location) == kRddlWithFixedRanges) return;
     const ClockRun run = clock_run(model);
     for (std::size_t clock = 0; clock < run.variables.size(); ++clock) {
       const Interval range = ranges_.states[run.variables[clock]];
@@ -123,7 +121,7 @@ class ProblemBuilder {
   }
 
   // This needs the declared ranges: with narrower ones, the bounds themselves fold away.
-  void check_initial_state(GroundModel& model) const {
+  void check_initial_state(Step& model) const {
     constexpr int kMostShown = 8;
     Graph& graph = model.graph;
     const std::vector<NodeId> results =
@@ -151,9 +149,9 @@ class ProblemBuilder {
   }
 
   // Tighter ranges fold more constants, which may tighten other ranges.
-  GroundModel ground_with_narrowest_ranges(std::vector<std::string>& warnings) {
+  Step ground_with_narrowest_ranges(std::vector<std::string>& warnings) {
     for (int round = 1;; ++round) {
-      GroundModel model = ground(domain_, schema_, order_, ranges_, limits_);
+      Step model = ground(domain_, schema_, order_, ranges_, limits_);
       if (round == 1) check_initial_state(model);
       if (round == kNarrowingRounds) return model;
       Ranges narrower = narrowed(model);
@@ -164,7 +162,7 @@ class ProblemBuilder {
   }
 
   // With no horizon, long enough to see any cycle that a variable can hold.
-  ClockRun clock_run(const GroundModel& model) const {
+  ClockRun clock_run(const Step& model) const {
     const int steps =
         horizon_ == kNoHorizon ? kMaxVariableSize + 1 : std::clamp(horizon_, 1, kMaxHorizon);
     ClockRun run = run_clocks(model, values_of(states_), steps);
@@ -172,7 +170,7 @@ class ProblemBuilder {
   }
 
   // A clock needs no bounds: it takes those of its run. Returns whether any range has changed.
-  bool bound_clocks(const GroundModel& model) {
+  bool bound_clocks(const Step& model) {
     if (std::ranges::all_of(ranges_.states, &Interval::is_finite)) return false;
     const ClockRun run = clock_run(model);
     const Ranges before = ranges_;
@@ -186,7 +184,7 @@ class ProblemBuilder {
   }
 
   // A clock that leaves its range raises an error at that step, unless the episode has ended.
-  Clocks clocks_of(const GroundModel& model, const ModelInfo& info) const {
+  Clocks clocks_of(const Step& model, const ModelInfo& info) const {
     const ClockRun run = clock_run(model);
     Clocks clocks{run.variables, {}, run.first_repeat >= 0 && 2 * run.first_repeat <= horizon_};
     for (std::size_t i = 0; i < run.values.size(); ++i) {
@@ -198,7 +196,7 @@ class ProblemBuilder {
 
   // Models often leave unsaid that a count is never negative. The guess cannot give a wrong
   // answer, since a step out of range is an error.
-  void assume_counts(const GroundModel& model, std::vector<Interval>& ranges,
+  void assume_counts(const Step& model, std::vector<Interval>& ranges,
                      std::vector<std::string>& warnings) {
     if (std::ranges::all_of(ranges, [](Interval range) { return std::isfinite(range.low); }))
       return;
@@ -223,7 +221,7 @@ class ProblemBuilder {
     }
   }
 
-  Ranges narrowed(const GroundModel& model) {
+  Ranges narrowed(const Step& model) {
     Ranges ranges = ranges_;
     narrow_ranges(model.graph, model.state_invariants(), Op::state, ranges.states);
     note_sources(ranges.states, BoundSource::invariant);
@@ -314,35 +312,15 @@ class ProblemBuilder {
   bool as_release_1_;
 };
 
-// Faults that need no run to be seen: errors if they always happen, and else one warning.
-void report_constant_faults(const GroundModel& model, std::vector<std::string>& warnings) {
-  for (const Condition& condition : model.preconditions) {
-    if (condition.node != kFalse) continue;
-    fail_at(condition.location, "no action is feasible in any state: this can never hold");
-  }
-  std::string warning;
-  for (const Check& check : model.checks) {
-    const Node& value = model.graph[check.value];
-    if (value.op != Op::constant) {
-      if (check.fault == kTrue) throw InputError(describe_fault(check, std::nullopt));
-    } else if (check.fault == kTrue) {
-      throw InputError(describe_fault(check, value.value));
-    } else if (warning.empty()) {
-      warning = describe_fault(check, value.value);
-    }
-  }
-  if (!warning.empty()) warnings.push_back(warning);
-}
-
 }  // namespace
 
-Problem read_problem(std::span<const RddlSource> sources,
-                     const std::map<std::string, std::string>& overrides,
-                     std::optional<int> horizon, std::vector<std::string>& warnings, Limits limits,
-                     bool assumes_counts) {
+ReadProblem read_problem(std::span<const RddlSource> sources,
+                         const std::map<std::string, std::string>& overrides,
+                         std::optional<int> horizon, std::vector<std::string>& warnings,
+                         Limits limits, bool assumes_counts) {
   if (sources.empty()) throw InputError("no RDDL file was given");
-  Problem problem;
-  problem.sources = std::make_unique<std::vector<RddlSource>>(sources.begin(), sources.end());
+  ReadProblem problem;
+  problem.sources = std::make_shared<std::vector<RddlSource>>(sources.begin(), sources.end());
   Document document = parse_document(*problem.sources, warnings);
   Schema schema(document, warnings);
   // The map's order puts NAME before NAME(argument), so the particular wins over the general.
@@ -371,20 +349,12 @@ Problem read_problem(std::span<const RddlSource> sources,
   }
 
   problem.info.name = schema.name;
-  problem.domain_name = document.domains[0].name.text;
+  problem.title = fmt::format("{} of domain {}", schema.name, document.domains[0].name.text);
   problem.info.horizon = *horizon;
   problem.info.discount = schema.discount;
   problem.info.stationary = true;
   validate_info(problem.info);
   return problem;
-}
-
-std::string describe_fault(const Check& check, std::optional<double> value,
-                           const std::string& occasion) {
-  const std::string fault =
-      value ? fmt::format("{} is {}; it must be {}", check.subject, *value, check.rule)
-            : fmt::format("{} must be {}, but is not always", check.subject, check.rule);
-  return point_at(check.location, fault + occasion);
 }
 
 }  // namespace hdmr_adp::rddl

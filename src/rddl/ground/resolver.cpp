@@ -6,8 +6,8 @@
 #include <set>
 
 #include "core/text.hpp"
-#include "rddl/graph/distributions.hpp"
-#include "rddl/graph/functions.hpp"
+#include "graph/expression/distributions.hpp"
+#include "graph/expression/functions.hpp"
 
 namespace hdmr_adp::rddl {
 namespace {

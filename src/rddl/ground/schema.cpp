@@ -116,7 +116,7 @@ Constant only_constant(const RddlSource& source) {
 Interval given_range_of(const Fluent& fluent, const RddlSource& source) {
   const std::size_t dots = source.text.find("..");
   const auto end_at = [&](std::size_t begin, std::size_t length) {
-    const RddlSource part{source.path, source.text.substr(begin, length)};
+    const RddlSource part{source.path, source.text.substr(begin, length), false};
     return only_constant(part).number.value_or(0.5);
   };
   if (dots != std::string::npos) {
@@ -261,8 +261,8 @@ void Schema::assign(const Assignment& assignment, Role role) {
 }
 
 void Schema::set(const std::string& key, const std::string& value) {
-  const std::string origin = fmt::format("{}{}={}", kOptionPrefix, key, value);
-  const RddlSource value_source{origin, value};
+  const std::string origin = fmt::format("--set {}={}", key, value);
+  const RddlSource value_source{origin, value, false};
   const std::string word = find_fluent(key) >= 0 ? key : lower_case(key);
   if (word == "max-nondef-actions") {
     max_nondefault_actions = action_limit_of(only_constant(value_source));
@@ -271,7 +271,7 @@ void Schema::set(const std::string& key, const std::string& value) {
   } else if (word == "horizon") {
     horizon = horizon_of(only_constant(value_source));
   } else {
-    set_fluent({origin, key}, value_source);
+    set_fluent({origin, key, false}, value_source);
   }
 }
 

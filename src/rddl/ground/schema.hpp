@@ -9,7 +9,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "rddl/graph/interval.hpp"
+#include "graph/expression/interval.hpp"
 #include "rddl/syntax/tree.hpp"
 
 namespace hdmr_adp::rddl {

@@ -7,7 +7,7 @@
 #include <map>
 
 #include "core/text.hpp"
-#include "rddl/graph/distributions.hpp"
+#include "graph/expression/distributions.hpp"
 
 namespace hdmr_adp::rddl {
 namespace {

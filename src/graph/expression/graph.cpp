@@ -1,0 +1,389 @@
+#include "graph/expression/graph.hpp"
+
+#include <algorithm>
+
+#include "core/keys.hpp"
+#include "core/numeric.hpp"
+#include "graph/expression/distributions.hpp"
+#include "graph/expression/functions.hpp"
+
+namespace hdmr_adp::graph {
+namespace {
+
+bool is_whole_number(double value) { return std::floor(value) == value; }
+
+bool yields_truth(Op op) {
+  return (op >= Op::logical_not && op <= Op::less_equal) || op == Op::bernoulli;
+}
+
+Node leaf_node(Op op, int index, Interval range, std::uint8_t inputs) {
+  Node node;
+  node.op = op;
+  node.index = index;
+  node.range = range;
+  node.inputs = inputs;
+  return node;
+}
+
+}  // namespace
+
+Graph::Graph() {
+  constant(0.0);
+  constant(1.0);
+}
+
+NodeId Graph::constant(double value) {
+  if (size() > kTrue && (value == 0.0 || value == 1.0)) return value == 0.0 ? kFalse : kTrue;
+  const auto [entry, added] = constants_.try_emplace(std::bit_cast<std::uint64_t>(value), size());
+  if (added) {
+    Node& node =
+        nodes_.emplace_back(leaf_node(Op::constant, 0, Interval::between(value, value), 0));
+    node.value = value;
+    node.boolean = entry->second <= kTrue;
+    node.integer = is_whole_number(value);
+  }
+  return entry->second;
+}
+
+NodeId Graph::variable(Op op, int index, Interval range, bool boolean) {
+  if (range.is_point()) return constant(range.low);
+  Node node = leaf_node(op, index, range, op == Op::state ? kReadsState : kReadsAction);
+  node.boolean = boolean;
+  node.integer = true;
+  return intern(std::move(node));
+}
+
+NodeId Graph::numeric_variable(Op op, int index, Interval range, bool integer) {
+  if (range.is_point()) return constant(range.low);
+  Node node = leaf_node(op, index, range, op == Op::state ? kReadsState : kReadsAction);
+  node.numeric = true;
+  node.integer = integer;
+  return intern(std::move(node));
+}
+
+NodeId Graph::new_draw() { return intern(leaf_node(Op::draw, draws_++, {0.0, 1.0}, kReadsDraw)); }
+
+NodeId Graph::scenario_draw(NodeId draw) {
+  return intern(leaf_node(Op::scenario_draw, nodes_[draw].index, {0.0, 1.0}, kReadsScenario));
+}
+
+NodeId Graph::truth(NodeId x) { return nodes_[x].boolean ? x : logical_not(equal(x, kFalse)); }
+
+NodeId Graph::logical_not(NodeId x) {
+  if (x <= kTrue) return kTrue - x;
+  if (!nodes_[x].boolean) return equal(x, kFalse);
+  if (nodes_[x].op == Op::logical_not) return nodes_[x].arguments[0];
+  return finish(Op::logical_not, {x});
+}
+
+NodeId Graph::junction(Op op, std::vector<NodeId> conditions) {
+  const NodeId neutral = op == Op::all ? kTrue : kFalse;
+  const NodeId decisive = kTrue - neutral;
+  for (NodeId& condition : conditions) condition = truth(condition);
+  std::erase(conditions, neutral);
+  std::ranges::sort(conditions);
+  conditions.erase(std::unique(conditions.begin(), conditions.end()), conditions.end());
+  if (conditions.empty()) return neutral;
+  if (conditions.size() == 1 || conditions[0] == decisive) return conditions[0];
+  for (const NodeId condition : conditions) {
+    const Node& node = nodes_[condition];
+    if (node.op == Op::logical_not && std::ranges::binary_search(conditions, node.arguments[0])) {
+      return decisive;
+    }
+  }
+  return finish(op, std::move(conditions));
+}
+
+NodeId Graph::select(NodeId condition, NodeId then, NodeId otherwise) {
+  condition = truth(condition);
+  if (condition == kTrue || then == otherwise) return then;
+  if (condition == kFalse) return otherwise;
+  if (nodes_[then].boolean && nodes_[otherwise].boolean) {
+    if (then == kTrue) return any({condition, otherwise});
+    if (otherwise == kFalse) return all({condition, then});
+    if (then == kFalse) return all({logical_not(condition), otherwise});
+    if (otherwise == kTrue) return any({logical_not(condition), then});
+  }
+  return finish(Op::select, {condition, then, otherwise});
+}
+
+NodeId Graph::equal(NodeId a, NodeId b) {
+  if (a > b) std::swap(a, b);
+  if (a <= kTrue && nodes_[b].boolean) return a == kTrue ? b : logical_not(b);
+  if (a == b && !nodes_[a].range.is_whole()) return kTrue;
+  return finish(Op::equal, {a, b});
+}
+
+NodeId Graph::rounds_like(NodeId x, double number) {
+  if (is_constant(x)) return kFalse;
+  Node node = leaf_node(Op::equal, 0, {0.0, 1.0}, nodes_[x].inputs);
+  node.arguments = {x, constant(static_cast<float>(number))};
+  node.boolean = node.integer = true;
+  return intern(std::move(node));
+}
+
+NodeId Graph::within(NodeId x, Interval range) {
+  return all({less_equal(constant(range.low), x), less_equal(x, constant(range.high))});
+}
+
+NodeId Graph::sum(const std::vector<Addend>& terms, double offset) {
+  Node node;
+  node.op = Op::sum;
+  for (Addend term : terms) {
+    const Node& inner = nodes_[term.node];
+    if (term.weight == 0.0) continue;
+    if (inner.op == Op::constant) {
+      offset += term.weight * inner.value;
+      continue;
+    }
+    // Only merges that leave the rounding as it was written.
+    if (inner.op == Op::sum && inner.arguments.size() == 1 && inner.value == 0.0 &&
+        (std::abs(term.weight) == 1.0 || std::abs(inner.weights[0]) == 1.0)) {
+      term = {inner.arguments[0], term.weight * inner.weights[0]};
+    }
+    node.arguments.push_back(term.node);
+    node.weights.push_back(term.weight);
+  }
+  if (node.arguments.empty() || std::isnan(offset)) return constant(offset);
+  if (node.arguments.size() == 1 && node.weights[0] == 1.0 && offset == 0.0) {
+    return node.arguments[0];
+  }
+  node.value = offset;
+  return finish(std::move(node));
+}
+
+NodeId Graph::total(const std::vector<NodeId>& terms) {
+  std::vector<Addend> weighted;
+  weighted.reserve(terms.size());
+  for (const NodeId term : terms) weighted.push_back({term});
+  return sum(weighted);
+}
+
+NodeId Graph::complement(NodeId probability) {
+  const Node& node = nodes_[probability];
+  if (node.boolean) return logical_not(probability);
+  if (node.op == Op::sum && node.value == 1.0 && node.weights == std::vector{-1.0}) {
+    return node.arguments[0];
+  }
+  return sum({{probability, -1.0}}, 1.0);
+}
+
+NodeId Graph::multiply(NodeId a, NodeId b) {
+  if (a > b) std::swap(a, b);
+  if (a <= kTrue) return a == kTrue ? b : kFalse;
+  for (const auto& [factor, other] : {std::pair{a, b}, std::pair{b, a}}) {
+    if (is_constant(factor) && std::isfinite(nodes_[factor].value)) {
+      return sum({{other, nodes_[factor].value}});
+    }
+  }
+  if (nodes_[a].boolean) return select(a, b, kFalse);
+  if (nodes_[b].boolean) return select(b, a, kFalse);
+  return finish(Op::multiply, {a, b});
+}
+
+NodeId Graph::clamp(NodeId x, Interval range) {
+  return make(Op::minimum, {make(Op::maximum, {x, constant(range.low)}), constant(range.high)});
+}
+
+NodeId Graph::make(Op op, std::vector<NodeId> arguments, int index) {
+  const auto& x = arguments;
+  switch (op) {
+    case Op::logical_not:
+      return logical_not(x[0]);
+    case Op::all:
+    case Op::any:
+      return junction(op, std::move(arguments));
+    case Op::equal:
+      return equal(x[0], x[1]);
+    case Op::select:
+      return select(x[0], x[1], x[2]);
+    case Op::multiply:
+      return multiply(x[0], x[1]);
+    case Op::minimum:
+    case Op::maximum:
+      for (const auto& [lower, upper] : {std::pair{x[0], x[1]}, std::pair{x[1], x[0]}}) {
+        if (nodes_[lower].range.high <= nodes_[upper].range.low) {
+          return op == Op::minimum ? lower : upper;
+        }
+      }
+      break;
+    case Op::pick:
+      if (is_constant(x[0])) {
+        const double last = static_cast<double>(x.size()) - 2;
+        return x[1 + static_cast<std::size_t>(std::fmin(std::fmax(nodes_[x[0]].value, 0), last))];
+      }
+      if (std::equal(x.begin() + 2, x.end(), x.begin() + 1)) return x[1];
+      if (nodes_[x[0]].boolean) return select(x[0], x[2], x[1]);
+      break;
+    case Op::bernoulli:
+      if (nodes_[x[1]].boolean) return x[1];
+      break;
+    default:
+      break;
+  }
+  return finish(op, std::move(arguments), index);
+}
+
+NodeId Graph::rebuild(NodeId id, std::vector<NodeId> arguments) {
+  const Node& node = nodes_[id];
+  if (arguments == node.arguments) return id;
+  if (node.op != Op::sum) return make(node.op, std::move(arguments), node.index);
+  std::vector<Addend> terms;
+  terms.reserve(arguments.size());
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    terms.push_back({arguments[i], node.weights[i]});
+  }
+  return sum(terms, node.value);
+}
+
+std::vector<NodeId> Graph::with_values(std::vector<NodeId> roots, Op op,
+                                       std::span<const double> values) {
+  std::vector<NodeId> replacements(nodes_.size());
+  for (const NodeId id : reachable(roots)) {
+    const Node& node = nodes_[id];
+    std::vector<NodeId> arguments = node.arguments;
+    for (NodeId& argument : arguments) argument = replacements[argument];
+    replacements[id] =
+        node.op == op ? constant(values[node.index]) : rebuild(id, std::move(arguments));
+  }
+  for (NodeId& root : roots) root = replacements[root];
+  return roots;
+}
+
+std::vector<NodeId> Graph::with_nodes(std::vector<NodeId> roots, std::uint8_t inputs,
+                                      std::unordered_map<NodeId, NodeId> replacements) {
+  const auto replace = [&](std::vector<NodeId>& ids) {
+    for (NodeId& id : ids) {
+      if (const auto found = replacements.find(id); found != replacements.end()) id = found->second;
+    }
+  };
+  for (const NodeId id : reachable(roots, inputs)) {
+    if (replacements.contains(id)) continue;
+    std::vector<NodeId> arguments = nodes_[id].arguments;
+    replace(arguments);
+    if (arguments != nodes_[id].arguments) replacements[id] = rebuild(id, std::move(arguments));
+  }
+  replace(roots);
+  return roots;
+}
+
+std::vector<int> Graph::variables_read(std::span<const NodeId> roots, Op op) const {
+  std::vector<int> variables;
+  for (const NodeId id : reachable(roots, op == Op::state ? kReadsState : kReadsAction)) {
+    if (nodes_[id].op == op) variables.push_back(nodes_[id].index);
+  }
+  std::ranges::sort(variables);
+  return variables;
+}
+
+NodeId Graph::finish(Op op, std::vector<NodeId> arguments, int index) {
+  Node node;
+  node.op = op;
+  node.index = index;
+  node.arguments = std::move(arguments);
+  return finish(std::move(node));
+}
+
+NodeId Graph::finish(Node node) {
+  std::vector<Interval> ranges;
+  ranges.reserve(node.arguments.size());
+  for (const NodeId argument : node.arguments) {
+    ranges.push_back(nodes_[argument].range);
+    node.inputs |= nodes_[argument].inputs;
+  }
+  if (node.inputs == 0) {
+    std::vector<double> values;
+    values.reserve(node.arguments.size());
+    for (const NodeId argument : node.arguments) values.push_back(nodes_[argument].value);
+    return constant(compute(node, values));
+  }
+  node.boolean =
+      yields_truth(node.op) || (node.op == Op::select && nodes_[node.arguments[1]].boolean &&
+                                nodes_[node.arguments[2]].boolean);
+  node.integer = node.boolean || yields_integers(node);
+  node.range = bound(node, ranges);
+  return node.range.is_point() ? constant(node.range.low) : intern(std::move(node));
+}
+
+bool Graph::yields_integers(const Node& node) const {
+  const bool from_integers =
+      std::ranges::all_of(node.arguments, [&](NodeId id) { return nodes_[id].integer; });
+  switch (node.op) {
+    case Op::sum:
+      return from_integers && is_whole_number(node.value) &&
+             std::ranges::all_of(node.weights, is_whole_number);
+    case Op::function: {
+      const Function& function = functions()[node.index];
+      if (function.name == "pow" && nodes_[node.arguments[1]].range.low < 0.0) return false;
+      return function.result == Function::Result::integer ||
+             (function.result == Function::Result::like_arguments && from_integers);
+    }
+    case Op::variate:
+      return distributions()[node.index].mass != nullptr;
+    case Op::discrete:
+    case Op::choice:
+      return true;
+    case Op::divide:
+    case Op::mass:
+      return false;
+    default:
+      return from_integers;
+  }
+}
+
+NodeId Graph::intern(Node node) {
+  const std::uint64_t head = std::bit_cast<std::uint64_t>(node.value) +
+                             (static_cast<std::uint64_t>(node.index) << 8) +
+                             static_cast<std::uint64_t>(node.op);
+  const std::uint64_t hash = hash_of(node.arguments, hash_of(node.weights, head));
+  const auto [begin, end] = by_hash_.equal_range(hash);
+  for (auto entry = begin; entry != end; ++entry) {
+    const Node& other = nodes_[entry->second];
+    if (other.op == node.op && other.index == node.index && other.value == node.value &&
+        other.arguments == node.arguments && other.weights == node.weights) {
+      return entry->second;
+    }
+  }
+  by_hash_.emplace(hash, size());
+  nodes_.push_back(std::move(node));
+  return size() - 1;
+}
+
+std::vector<NodeId> Graph::reachable(std::span<const NodeId> roots, std::uint8_t inputs) const {
+  std::vector<bool> seen(nodes_.size());
+  std::vector<NodeId> found;
+  const auto visit = [&](NodeId id) {
+    if (!seen[id] && (inputs == 0 || nodes_[id].reads(inputs))) found.push_back(id);
+    seen[id] = true;
+  };
+  std::ranges::for_each(roots, visit);
+  for (std::size_t done = 0; done < found.size();) {
+    std::ranges::for_each(nodes_[found[done++]].arguments, visit);
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+std::vector<double> Graph::evaluate(std::span<const NodeId> roots, Values state, Values action,
+                                    std::uint64_t key) const {
+  std::vector<double> values(nodes_.size());
+  std::vector<double> arguments;
+  for (const NodeId id : reachable(roots)) {
+    const Node& node = nodes_[id];
+    if (node.op == Op::constant) {
+      values[id] = node.value;
+    } else if (node.op == Op::state || node.op == Op::action) {
+      const Value value = (node.op == Op::state ? state : action)[node.index];
+      values[id] = node.numeric ? float_in(value) : node.range.low + value;
+    } else if (node.op == Op::draw) {
+      values[id] = uniform_of(draw_bits(key, node.index));
+    } else {
+      arguments.clear();
+      for (const NodeId argument : node.arguments) arguments.push_back(values[argument]);
+      values[id] = compute(node, arguments);
+    }
+  }
+  return values;
+}
+
+}  // namespace hdmr_adp::graph

@@ -1,0 +1,76 @@
+// The solver's batched view of a graph model.
+#pragma once
+
+#include <vector>
+
+#include "graph/actions/feasible_actions.hpp"
+#include "graph/run/alternator.hpp"
+#include "graph/run/dynamics.hpp"
+#include "model/stepper.hpp"
+
+namespace hdmr_adp::graph {
+
+class GraphStepper final : public Stepper {
+ public:
+  GraphStepper(const Model& model, const CompiledModel& compiled);
+
+  std::uint64_t feasible(int stage, const TupleBlock& block) override;
+  std::uint64_t lawful_states(const TupleBlock& block) override;
+  void sample(int stage, const TupleBlock& block, std::span<Value> next,
+              std::span<double, kLanes> loss) override;
+  std::optional<int> broken_invariant(Values state) override;
+  void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+               std::span<double, kLanes> loss, Provocation& provocation) override {
+    dynamics_.provoke(stage, block, next, loss, provocation);
+  }
+  void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss) override {
+    dynamics_.expect_losses(stage, block, loss);
+  }
+  void forecast(int stage, const TupleBlock& block, Forecast& forecast) override;
+  void ignore_fresh_variables() override { dynamics_.ignore_fresh_variables(); }
+  void forecast_branches(const TupleBlock& block, BranchForecast& forecast) override {
+    dynamics_.forecast_branches(block, forecast);
+  }
+  void forecast_alternatives(const TupleBlock& block, AlternativesForecast& forecast) override {
+    if (!alternator_) alternator_.emplace(compiled_);
+    alternator_->forecast(block, forecast);
+  }
+  void read_precise_states(std::span<double> states) const override {
+    dynamics_.read_precise_states(states);
+  }
+  int constraint_count() const override {
+    return static_cast<int>(compiled_.problem.step.excesses.size());
+  }
+  void measure_constraints(const TupleBlock& block, std::span<double> excesses) override;
+  bool list_actions(int stage, Values state, std::size_t limit,
+                    std::vector<Value>& actions) override;
+  void random_action(int stage, Values state, Random& random, std::span<Value> action) override;
+  void ignore_idle_actions() override;
+  bool find_open_values(Values state, std::vector<std::uint8_t>& open) override;
+  bool repair_action(Values state, std::span<const int> order, std::span<Value> action) override;
+
+ private:
+  bool finds_more_actions_than(std::size_t limit, Values state);
+  void read_state(Values state);
+  [[noreturn]] void fail_dead_end(int stage, Values state) const;
+  const std::vector<Value>* listed(int stage, Values state, std::size_t limit);
+  bool draw_and_reject(int stage, Values state, Random& random, std::span<Value> action);
+
+  const CompiledModel& compiled_;
+  bool unconstrained_;
+  double action_count_;
+  Dynamics dynamics_;
+  std::optional<Alternator> alternator_;
+  Machine feasibility_;
+  Machine constrainer_;
+  Machine lawfulness_;
+  Machine state_reader_;
+  FeasibleActions search_;
+  TupleBlock block_;
+  TupleBlock probe_;  // between uses, its actions are the default
+  std::vector<Value> state_read_;
+  std::vector<double> state_inputs_;  // of that state
+  bool ignores_idle_ = false;
+};
+
+}  // namespace hdmr_adp::graph

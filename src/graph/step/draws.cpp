@@ -1,0 +1,110 @@
+#include "graph/step/draws.hpp"
+
+#include <fmt/core.h>
+
+#include "graph/expression/functions.hpp"
+
+namespace hdmr_adp::graph {
+namespace {
+
+constexpr double kRoundingSlack = 1e-9;
+constexpr double kTotalSlack = 1.001e-5;  // what pyRDDLGym lets pass
+
+}  // namespace
+
+void DrawBuilder::require(NodeId holds, NodeId value, Location location, std::string_view subject,
+                          std::string_view rule) {
+  if (holds == kTrue) return;
+  std::vector<NodeId> conditions = path;
+  conditions.push_back(graph_.logical_not(holds));
+  const NodeId fault = graph_.all(std::move(conditions));
+  if (fault == kFalse) return;
+  model_.checks.push_back(
+      {fault, value, location, fmt::format("{} {}", subject, owner), std::string(rule)});
+}
+
+NodeId DrawBuilder::whole_number(NodeId value, Location location, std::string_view subject) {
+  if (graph_[value].integer) return value;
+  const NodeId rounded = graph_.make(Op::function, {value, kFalse}, find_function("round"));
+  require(graph_.equal(rounded, value), value, location, subject,
+          "a whole number; use round, floor or ceil");
+  return rounded;
+}
+
+NodeId DrawBuilder::checked(const DrawName& name, const Parameter& parameter, NodeId value) {
+  Interval accepted = parameter.allowed;
+  if (accepted.low == 0.0) accepted.low -= kRoundingSlack;
+  accepted.high += kRoundingSlack;
+  require(graph_.within(value, accepted), value, name.location,
+          fmt::format("the {} of {} in", parameter.name, name.text), parameter.rule);
+  return graph_.clamp(value, parameter.allowed);
+}
+
+NodeId DrawBuilder::distribution(const DrawName& name, int index,
+                                 const std::vector<NodeId>& parameters) {
+  const Distribution& distribution = distributions()[index];
+  if (distribution.name.ends_with("Delta")) return parameters[0];
+  std::vector<NodeId> arguments{graph_.new_draw(), kFalse, kFalse};
+  for (int i = 0; i < distribution.arity; ++i) {
+    arguments[1 + i] = checked(name, distribution.parameters[i], parameters[i]);
+  }
+  if (distribution.name == "Bernoulli") {
+    return graph_.make(Op::bernoulli, {arguments[0], arguments[1]});
+  }
+  if (distribution.name == "Binomial") {
+    arguments[1] = whole_number(arguments[1], name.location,
+                                fmt::format("the number of trials of {} in", name.text));
+  } else if (distribution.name == "Uniform") {
+    require(graph_.less_equal(arguments[1], arguments[2]), arguments[2], name.location,
+            "the upper end of Uniform in", "at least the lower end");
+  }
+  return graph_.make(Op::variate, std::move(arguments), index);
+}
+
+std::vector<NodeId> DrawBuilder::probabilities_of(const DrawName& name, std::vector<NodeId> weights,
+                                                  bool normalised) {
+  const Parameter parameter{normalised ? "probability" : "weight", {0.0, 1e300}, "at least 0"};
+  for (NodeId& weight : weights) weight = checked(name, parameter, weight);
+  const NodeId total = graph_.total(weights);
+  require(normalised ? graph_.within(total, {1.0 - kTotalSlack, 1.0 + kTotalSlack})
+                     : graph_.less(kFalse, total),
+          total, name.location,
+          fmt::format("the sum of the {} of {} in", normalised ? "probabilities" : "weights",
+                      name.text),
+          normalised ? "1" : "positive");
+  for (NodeId& weight : weights) {
+    if (weight == kFalse) continue;
+    weight = graph_.clamp(graph_.make(Op::divide, {weight, total}), {0.0, 1.0});
+  }
+  return weights;
+}
+
+NodeId DrawBuilder::discrete(const DrawName& name, const std::vector<NodeId>& weights,
+                             bool normalised) {
+  std::vector<NodeId> arguments = probabilities_of(name, weights, normalised);
+  arguments.insert(arguments.begin(), graph_.new_draw());
+  return graph_.make(Op::discrete, std::move(arguments));
+}
+
+// Each count is binomial in the trials and the probability that the earlier ones leave.
+std::vector<NodeId> DrawBuilder::multinomial(const DrawName& name, NodeId trials,
+                                             const std::vector<NodeId>& weights) {
+  const int binomial = find_distribution("Binomial");
+  const std::vector<NodeId> probabilities = probabilities_of(name, weights, true);
+  std::vector<NodeId> tails = probabilities;
+  for (std::size_t i = tails.size() - 1; i-- > 0;)
+    tails[i] = graph_.total({tails[i], tails[i + 1]});
+  trials = whole_number(checked(name, distributions()[binomial].parameters[0], trials),
+                        name.location, "the number of trials of Multinomial in");
+  std::vector<NodeId> counts;
+  for (std::size_t i = 0; i + 1 < probabilities.size(); ++i) {
+    const NodeId share =
+        graph_.clamp(graph_.make(Op::divide, {probabilities[i], tails[i]}), {0.0, 1.0});
+    counts.push_back(graph_.make(Op::variate, {graph_.new_draw(), trials, share}, binomial));
+    trials = graph_.make(Op::maximum, {graph_.sum({{trials}, {counts.back(), -1.0}}), kFalse});
+  }
+  counts.push_back(trials);
+  return counts;
+}
+
+}  // namespace hdmr_adp::graph

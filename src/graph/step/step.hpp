@@ -1,0 +1,80 @@
+// One step of a decision problem: the next state, the payoff and the conditions, as nodes.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/space.hpp"
+#include "graph/expression/graph.hpp"
+#include "graph/step/location.hpp"
+
+namespace hdmr_adp::graph {
+
+// Something that must not happen during a step, such as a probability above 1.
+struct Check {
+  NodeId fault;  // true only on the branch that is really taken
+  NodeId value;
+  Location location;
+  std::string subject;  // the message is "<subject> is <value>; it must be <rule>"
+  std::string rule;
+};
+
+struct Condition {
+  NodeId node;
+  Location location;
+};
+
+inline std::vector<NodeId> nodes_of(const std::vector<Condition>& conditions) {
+  std::vector<NodeId> nodes;
+  nodes.reserve(conditions.size());
+  for (const Condition& condition : conditions) nodes.push_back(condition.node);
+  return nodes;
+}
+
+// The parts of one statement stand next to each other.
+inline std::vector<std::vector<Condition>> by_statement(std::span<const Condition> conditions) {
+  std::vector<std::vector<Condition>> statements;
+  for (const Condition& condition : conditions) {
+    if (statements.empty() || statements.back()[0].location != condition.location) {
+      statements.emplace_back();
+    }
+    statements.back().push_back(condition);
+  }
+  return statements;
+}
+
+struct Step {
+  Graph graph;
+  std::vector<NodeId> states;
+  std::vector<NodeId> actions;
+  std::vector<NodeId> next_states;
+  NodeId reward = kFalse;
+  Location reward_location;
+  NodeId terminal = kFalse;
+  // Conjunctions are split into their parts.
+  std::vector<Condition> preconditions;
+  std::vector<Condition> invariants;
+  std::size_t constraint_count = 0;  // the first invariants are state-action-constraints
+  std::vector<Check> checks;
+  // Of the preconditions that compare numeric actions: by how much each is broken.
+  std::vector<NodeId> excesses;
+  // The functions and divisions at which a value that is not finite can arise.
+  std::vector<Condition> origins;
+
+  // Throughout the step and its preconditions. The nodes that are replaced read `inputs`.
+  void replace(std::uint8_t inputs, const std::unordered_map<NodeId, NodeId>& replacements);
+  // An action variable that a precondition always forbids is read by that precondition alone.
+  void fold_forbidden_actions();
+  // A terminal state stays as it is, pays nothing and allows the default action.
+  void absorb_terminal_states(const std::vector<double>& defaults);
+
+  std::span<const Condition> state_invariants() const {
+    return std::span(invariants).subspan(constraint_count);
+  }
+};
+
+// An integer with more values than a variable may have becomes a numeric one.
+inline bool is_too_wide(Interval range) { return !(range.high - range.low < kMaxVariableSize); }
+
+}  // namespace hdmr_adp::graph
