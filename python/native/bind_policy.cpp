@@ -9,7 +9,6 @@
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
-#include "numbers.hpp"
 #include "policy/simulation.hpp"
 
 namespace hdmr_adp::python {
@@ -57,7 +56,8 @@ class LoadedPolicy {
   void decide(std::int64_t stage, const Dense<const double>& states, const Dense<double>& results) {
     const std::size_t action_width = info().actions.size();
     const nb::gil_scoped_release released;
-    read_states(span_of(states));
+    states_.resize(states.size());
+    read_numbers(info().states, span_of(states), states_);
     values_.resize(results.size() / (action_width + 1));
     actions_.resize(values_.size() * action_width);
     const SingleBlasThread one_thread;
@@ -66,7 +66,7 @@ class LoadedPolicy {
     double* out = results.data();
     for (std::size_t row = 0; row < values_.size(); ++row) {
       for (std::size_t v = 0; v < action_width; ++v) {
-        *out++ = number_of(info().actions[v], actions_[row * action_width + v]);
+        *out++ = number_at(info().actions[v], actions_[row * action_width + v]);
       }
       *out++ = values_[row];
     }
@@ -111,27 +111,12 @@ class LoadedPolicy {
  private:
   const ModelInfo& info() const { return problem_->model->info(); }
 
-  void read_states(std::span<const double> numbers) {
-    const Space space = info().states;
-    states_.resize(numbers.size());
-    for (std::size_t i = 0; i < numbers.size(); ++i) {
-      const Variable& variable = space[i % space.size()];
-      const std::optional<Value> value = to_value(variable, numbers[i]);
-      if (!value) {
-        const bool single = numbers.size() == space.size();
-        throw InputError((single ? "" : fmt::format("in row {}, ", i / space.size())) +
-                         refusal_of(variable, numbers[i]));
-      }
-      states_[i] = *value;
-    }
-  }
-
   void append_row(const TracedStep& step, std::vector<double>& trace) const {
     trace.push_back(static_cast<double>(step.episode));
     trace.push_back(static_cast<double>(step.step));
-    const auto append = [&](Space space, Values point) {
+    const auto append = [&](Space space, Coordinates point) {
       for (std::size_t v = 0; v < space.size(); ++v) {
-        trace.push_back(point.empty() ? NAN : number_of(space[v], point[v]));
+        trace.push_back(point.empty() ? NAN : number_at(space[v], point[v]));
       }
     };
     append(info().states, step.state);
@@ -144,7 +129,7 @@ class LoadedPolicy {
   SolveSummary summary_;
   Method method_ = Method::hdmr;
   std::uint64_t decisions_ = 0;
-  std::vector<Value> states_, actions_;
+  std::vector<Coordinate> states_, actions_;
   std::vector<double> values_;
 };
 

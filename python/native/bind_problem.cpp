@@ -1,12 +1,12 @@
 #include <algorithm>
 
+#include "api/decision.hpp"
 #include "api/model_record.hpp"
 #include "bindings.hpp"
 #include "core/space.hpp"
 #include "core/text.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/structure.hpp"
-#include "numbers.hpp"
 #include "simulator.hpp"
 
 namespace hdmr_adp::python {
@@ -36,9 +36,8 @@ Variable declared_variable(const Declared& declared) {
         Variable::integer(name, static_cast<std::int64_t>(low), static_cast<std::int64_t>(high));
     variable.ordered = kind != "label";
   }
-  const std::optional<Value> value = to_value(variable, usual);
-  if (!value) throw InputError(refusal_of(variable, usual));
-  variable.default_value = *value;
+  if (!exact_coordinate(variable, usual)) throw InputError(refusal_of(variable, usual));
+  set_default(variable, usual);
   return variable;
 }
 
@@ -77,7 +76,7 @@ std::shared_ptr<Problem> simulator_problem(const std::string& name, bool is_loss
     };
   }
   auto problem = std::make_shared<Problem>();
-  problem->model = make_simulator(info, defaults_of(info.states), std::move(functions));
+  problem->model = make_simulator(info, std::move(functions));
   return problem;
 }
 
@@ -97,18 +96,19 @@ auto described(Space space) {
 // What omitted variables stand for: their defaults, but the clocks show the stage.
 void write_default_state(const Problem& problem, std::int64_t stage, const Dense<double>& out) {
   const ModelInfo& info = problem.model->info();
-  std::vector<Value> state = defaults_of(info.states);
+  std::vector<Coordinate> state = default_point(info.states);
   if (stage >= 0 && stage < info.horizon) {
     structure_of(*problem.model).clocks.set(static_cast<int>(stage), state);
   }
   for (std::size_t v = 0; v < std::min(state.size(), out.size()); ++v) {
-    out.data()[v] = number_of(info.states[v], state[v]);
+    out.data()[v] = number_at(info.states[v], state[v]);
   }
 }
 
 Texts sources_of(const Problem& problem) {
   Texts texts;
-  for (const auto& [path, text] : problem.definition.rddl) texts.emplace_back(path, text);
+  for (const RddlSource& source : problem.definition.rddl)
+    texts.emplace_back(source.path, source.text);
   return texts;
 }
 

@@ -4,12 +4,12 @@
 #include <map>
 #include <utility>
 
-#include "core/numeric.hpp"
+#include "api/decision.hpp"
+#include "core/coordinates.hpp"
 #include "core/space.hpp"
 #include "model/action_space.hpp"
 #include "model/stepper.hpp"
 #include "model/validation.hpp"
-#include "numbers.hpp"
 
 namespace hdmr_adp::python {
 namespace {
@@ -33,7 +33,7 @@ class Batch {
     const auto append = [&](Space space, const auto& value_at) {
       for (std::size_t v = 0; v < space.size(); ++v) {
         for (std::size_t i = 0; i < count; ++i) {
-          out = std::fill_n(out, copies, number_of(space[v], value_at(i, v)));
+          out = std::fill_n(out, copies, number_at(space[v], value_at(i, v)));
         }
       }
     };
@@ -47,7 +47,7 @@ class Batch {
         [&](auto lane, auto v) { return block.actions[v * kLanes + lane]; });
   }
 
-  void fill(Values state, Values actions) {
+  void fill(Coordinates state, Coordinates actions) {
     const std::size_t width = info_.actions.size();
     fill(
         actions.size() / width, 1, [&](auto /*i*/, auto v) { return state[v]; },
@@ -73,20 +73,20 @@ class Batch {
         result(width, row) = loss_sign(info_) * HUGE_VAL;
       } else if (!(std::abs(payoff(row)) <= kMaxPayoff)) {
         const auto [state, action] = tuple_at(row);
-        Place{info_, stage, state, action}.check_payoff(payoff(row));
+        TuplePlace{info_, stage, state, action}.check_payoff(payoff(row));
       }
     }
     for (std::size_t v = 0; v < width; ++v) {
       for (std::size_t row = 0; row < rows_; ++row) {
-        const std::optional<Value> value = to_value(info_.states[v], result(v, row));
+        const std::optional<Coordinate> value = exact_coordinate(info_.states[v], result(v, row));
         if (!value) fail(stage, row, "the next " + refusal_of(info_.states[v], result(v, row)));
         next_[row * width + v] = *value;
       }
     }
   }
 
-  Values next(std::size_t row) const {
-    return Values(next_).subspan(row * info_.states.size(), info_.states.size());
+  Coordinates next(std::size_t row) const {
+    return Coordinates(next_).subspan(row * info_.states.size(), info_.states.size());
   }
   double payoff(std::size_t row) const { return results_[info_.states.size() * rows_ + row]; }
 
@@ -100,11 +100,11 @@ class Batch {
     return false;
   }
 
-  std::pair<std::vector<Value>, std::vector<Value>> tuple_at(std::size_t row) const {
+  std::pair<std::vector<Coordinate>, std::vector<Coordinate>> tuple_at(std::size_t row) const {
     const auto point = [&](Space space, std::size_t first) {
-      std::vector<Value> values(space.size());
+      std::vector<Coordinate> values(space.size());
       for (std::size_t v = 0; v < space.size(); ++v) {
-        values[v] = to_value(space[v], tuples_[(first + v) * rows_ + row]).value_or(0);
+        values[v] = exact_coordinate(space[v], tuples_[(first + v) * rows_ + row]).value_or(0);
       }
       return values;
     };
@@ -113,7 +113,7 @@ class Batch {
 
   [[noreturn]] void fail(int stage, std::size_t row, const std::string& cause) const {
     const auto [state, action] = tuple_at(row);
-    Place{info_, stage, state, action}.fail(cause);
+    TuplePlace{info_, stage, state, action}.fail(cause);
   }
 
   const ModelInfo& info_;
@@ -121,13 +121,13 @@ class Batch {
   std::size_t rows_ = 0;
   int copies_ = 1;
   std::vector<double> tuples_, results_;
-  std::vector<Value> next_;  // by row
+  std::vector<Coordinate> next_;  // by row
 };
 
 class SimulatorStepper final : public Stepper {
  public:
   SimulatorStepper(const Model& model, const BatchFunctions& functions)
-      : Stepper(model),
+      : Stepper(model, std::make_shared<Starts>(Starts{{1.0}, default_point(model.info().states)})),
         constrained_(functions.feasible != nullptr),
         action_count_(point_count(model.info().actions)),
         batch_(model.info(), functions) {}
@@ -142,7 +142,7 @@ class SimulatorStepper final : public Stepper {
     return mask;
   }
 
-  void sample(int stage, const TupleBlock& block, std::span<Value> next,
+  void sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss) override {
     batch_.fill(block, 1);
     batch_.step(stage, block.keys, tolerates_overflow());
@@ -159,8 +159,8 @@ class SimulatorStepper final : public Stepper {
     for (int lane = 0; lane < block.count; ++lane) add_scenarios(lane, forecast);
   }
 
-  bool list_actions(int stage, Values state, std::size_t limit,
-                    std::vector<Value>& actions) override {
+  bool list_actions(int stage, Coordinates state, std::size_t limit,
+                    std::vector<Coordinate>& actions) override {
     actions.clear();
     if (action_count_ > static_cast<double>(limit)) return false;
     if (all_actions_.empty()) {
@@ -178,12 +178,12 @@ class SimulatorStepper final : public Stepper {
   // Equal draws make one scenario, since each scenario costs an evaluation of the value function.
   void add_scenarios(int lane, Forecast& forecast) {
     constexpr float kWeight = 1.0F / kDrawsPerTuple;
-    std::array<Values, kDrawsPerTuple> distinct;
+    std::array<Coordinates, kDrawsPerTuple> distinct;
     int count = 0;
     double payoff = 0.0;
     for (int row = lane * kDrawsPerTuple; row < (lane + 1) * kDrawsPerTuple; ++row) {
       payoff += batch_.payoff(row);
-      const Values next = batch_.next(row);
+      const Coordinates next = batch_.next(row);
       int index = 0;
       while (index < count &&
              (distinct[index][0] != next[0] || !std::ranges::equal(distinct[index], next))) {
@@ -196,7 +196,7 @@ class SimulatorStepper final : public Stepper {
       }
       if (index == count) {
         distinct[count++] = next;
-        put_lane(forecast.scenarios[index].values, lane, next);
+        forecast.scenarios[index].put_state(info(), lane, next);
       }
       forecast.scenarios[index].weight[lane] += kWeight;
     }
@@ -204,43 +204,39 @@ class SimulatorStepper final : public Stepper {
   }
 
   // Remembered, since the solver asks about a state again when it ranks the actions.
-  const std::vector<Value>& feasible_actions(int stage, Values state) {
+  const std::vector<Coordinate>& feasible_actions(int stage, Coordinates state) {
     constexpr std::size_t kMostValuesKept = std::size_t{1} << 22;
-    std::vector<Value> key(state.begin(), state.end());
+    std::vector<Coordinate> key(state.begin(), state.end());
     key.push_back(info().stationary ? 0 : stage);
     if (const auto found = lists_.find(key); found != lists_.end()) return found->second;
     if (lists_.size() * (all_actions_.size() + key.size() + 32) > kMostValuesKept) lists_.clear();
     batch_.fill(state, all_actions_);
     const std::span<const double> allowed = batch_.feasible(stage);
     const std::size_t width = info().actions.size();
-    std::vector<Value> list;
+    std::vector<Coordinate> list;
     for (std::size_t i = 0; i < allowed.size(); ++i) {
       if (allowed[i] != 0.0) std::copy_n(&all_actions_[i * width], width, std::back_inserter(list));
     }
-    if (list.empty()) Place{info(), stage, state, {}}.fail_no_feasible_action();
+    if (list.empty()) TuplePlace{info(), stage, state, {}}.fail_no_feasible_action();
     return lists_[std::move(key)] = std::move(list);
   }
 
   bool constrained_;
   double action_count_;
   Batch batch_;
-  std::vector<Value> all_actions_;
-  std::map<std::vector<Value>, std::vector<Value>> lists_;
+  std::vector<Coordinate> all_actions_;
+  std::map<std::vector<Coordinate>, std::vector<Coordinate>> lists_;
 };
 
 class Simulator final : public Model, public StepperSource {
  public:
-  Simulator(ModelInfo info, std::vector<Value> initial_state, BatchFunctions functions)
-      : Model(std::move(info)),
-        initial_state_(std::move(initial_state)),
-        functions_(std::move(functions)) {}
-
-  void initial_states(Outcomes& outcomes) const override { outcomes.add(1.0, initial_state_); }
+  Simulator(ModelInfo info, BatchFunctions functions)
+      : Model(std::move(info)), functions_(std::move(functions)) {}
 
   bool feasible(int stage, Values state, Values action) const override {
     if (!functions_.feasible) return true;
     Batch batch(info(), functions_);
-    batch.fill(state, action);
+    batch.fill(coordinates_of(info().states, state), coordinates_of(info().actions, action));
     return batch.feasible(stage)[0] != 0.0;
   }
 
@@ -248,9 +244,9 @@ class Simulator final : public Model, public StepperSource {
                 std::span<Value> next) const override {
     const std::uint64_t key = random();
     Batch batch(info(), functions_);
-    batch.fill(state, action);
+    batch.fill(coordinates_of(info().states, state), coordinates_of(info().actions, action));
     batch.step(stage, {&key, 1}, false);
-    std::ranges::copy(batch.next(0), next.begin());
+    to_values(info().states, batch.next(0), next);
     return batch.payoff(0);
   }
 
@@ -259,17 +255,14 @@ class Simulator final : public Model, public StepperSource {
   }
 
  private:
-  std::vector<Value> initial_state_;
   BatchFunctions functions_;
 };
 
 }  // namespace
 
-std::unique_ptr<Model> make_simulator(ModelInfo info, std::vector<Value> initial_state,
-                                      BatchFunctions functions) {
+std::unique_ptr<Model> make_simulator(ModelInfo info, BatchFunctions functions) {
   validate_info(info);
-  return std::make_unique<Simulator>(std::move(info), std::move(initial_state),
-                                     std::move(functions));
+  return std::make_unique<Simulator>(std::move(info), std::move(functions));
 }
 
 }  // namespace hdmr_adp::python

@@ -22,7 +22,6 @@ struct BatchFunctions {
   std::function<void(int stage, std::span<double> tuples, std::span<double> results)> feasible;
 };
 
-std::unique_ptr<Model> make_simulator(ModelInfo info, std::vector<Value> initial_state,
-                                      BatchFunctions functions);
+std::unique_ptr<Model> make_simulator(ModelInfo info, BatchFunctions functions);
 
 }  // namespace hdmr_adp::python

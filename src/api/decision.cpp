@@ -25,11 +25,8 @@ int checked_stage(const ModelInfo& info, std::int64_t stage) {
   return static_cast<int>(stage);
 }
 
-void check_given_state(const ModelInfo& info, Values state) {
-  if (state.size() != info.states.size()) {
-    throw InputError(fmt::format("the state has {} values, but there are {} state variables",
-                                 state.size(), info.states.size()));
-  }
+void check_given_state(const ModelInfo& info, Coordinates state) {
+  require_state_size(info, state.size());
   for (std::size_t i = 0; i < state.size(); ++i) {
     if (is_valid(info.states[i], state[i])) continue;
     if (info.states[i].is_numeric()) {
@@ -44,8 +41,52 @@ void check_given_state(const ModelInfo& info, Values state) {
 
 }  // namespace
 
-double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values state,
-                      std::uint64_t key, std::span<Value> action) {
+void require_state_size(const ModelInfo& info, std::size_t size) {
+  if (size == info.states.size()) return;
+  throw InputError(fmt::format("the state has {} values, but there are {} state variables", size,
+                               info.states.size()));
+}
+
+void require_batch_size(const ModelInfo& info, std::size_t states, std::size_t actions,
+                        std::size_t count) {
+  if (states == count * info.states.size() && actions == count * info.actions.size()) return;
+  throw InputError(fmt::format(
+      "{} decisions need {} state values and room for {} action values, but there are {} and {}",
+      count, count * info.states.size(), count * info.actions.size(), states, actions));
+}
+
+std::optional<Coordinate> exact_coordinate(const Variable& variable, double number) {
+  const Coordinate coordinate = variable.kind == Variable::Kind::real
+                                    ? coordinate_for(variable, number)
+                                    : number - number_at(variable, 0.0) + 0.0;
+  return is_valid(variable, coordinate) ? std::optional(coordinate) : std::nullopt;
+}
+
+std::string refusal_of(const Variable& variable, double number) {
+  const std::string rule =
+      variable.kind == Variable::Kind::boolean
+          ? "true or false"
+          : fmt::format("a {} number from {:.15g} to {:.15g}",
+                        variable.kind == Variable::Kind::real ? "finite" : "whole", variable.low(),
+                        variable.high());
+  return fmt::format("{} is {}; it must be {}", variable.name, number, rule);
+}
+
+void read_numbers(Space space, std::span<const double> numbers, std::span<Coordinate> points) {
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    const Variable& variable = space[i % space.size()];
+    const std::optional<Coordinate> coordinate = exact_coordinate(variable, numbers[i]);
+    if (!coordinate) {
+      const bool single = numbers.size() == space.size();
+      throw InputError((single ? "" : fmt::format("in row {}, ", i / space.size())) +
+                       refusal_of(variable, numbers[i]));
+    }
+    points[i] = *coordinate;
+  }
+}
+
+double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stage,
+                      Coordinates state, std::uint64_t key, std::span<Coordinate> action) {
   const int own_stage = checked_stage(info, stage);
   check_given_state(info, state);
   double loss = 0.0;
@@ -53,18 +94,13 @@ double decide_checked(const ModelInfo& info, Decider& decider, std::int64_t stag
   return loss_sign(info) * loss + 0.0;
 }
 
-void decide_all_checked(const ModelInfo& info, Decider& decider, std::int64_t stage, Values states,
-                        std::uint64_t first_key, std::span<Value> actions,
+void decide_all_checked(const ModelInfo& info, Decider& decider, std::int64_t stage,
+                        Coordinates states, std::uint64_t first_key, std::span<Coordinate> actions,
                         std::span<double> values) {
   const int own_stage = checked_stage(info, stage);
   const std::size_t width = info.states.size();
   const std::size_t action_width = info.actions.size();
-  if (states.size() != values.size() * width || actions.size() != values.size() * action_width) {
-    throw InputError(fmt::format(
-        "{} decisions need {} state values and room for {} action values, but there are {} and {}",
-        values.size(), values.size() * width, values.size() * action_width, states.size(),
-        actions.size()));
-  }
+  require_batch_size(info, states.size(), actions.size(), values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     check_given_state(info, states.subspan(i * width, width));
   }

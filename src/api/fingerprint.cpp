@@ -67,8 +67,10 @@ ProbeTuples play_for_probes(const Model& model) {
   ProbeTuples tuples;
   const auto keep = [&](int stage, int episode) {
     tuples.stages.push_back(stage);
-    std::ranges::copy(batch.state(episode), std::back_inserter(tuples.states));
-    std::ranges::copy(batch.action(episode), std::back_inserter(tuples.actions));
+    std::ranges::copy(values_of(model.info().states, batch.state(episode)),
+                      std::back_inserter(tuples.states));
+    std::ranges::copy(values_of(model.info().actions, batch.action(episode)),
+                      std::back_inserter(tuples.actions));
   };
   if (horizon == kNoHorizon) {
     for (int step = 0; step < kProbeStepsWithNoHorizon; ++step) {

@@ -28,11 +28,19 @@ struct Policy::State {
     decider = make_stored_decider(file, *model, rule, comm);
   }
 
+  void decide(int stage, std::span<double> values) {
+    const SingleBlasThread one_thread;
+    actions.resize(values.size() * model->info().actions.size());
+    decide_all_checked(model->info(), *decider, stage, states, decisions, actions, values);
+    decisions += values.size();
+  }
+
   Communicator comm;
   std::unique_ptr<Model> own_model;
   const Model* model;
   std::unique_ptr<Decider> decider;
   std::uint64_t decisions = 0;
+  std::vector<Coordinate> states, actions;
 };
 
 Policy::Policy(const std::string& path, MPI_Comm comm, Rule rule)
@@ -48,18 +56,30 @@ Policy::~Policy() = default;
 const Model& Policy::model() const { return *state_->model; }
 
 Decision Policy::decide(int stage, Values state) {
-  const SingleBlasThread one_thread;
   Decision decision{std::vector<Value>(model().info().actions.size())};
-  decision.value = decide_checked(model().info(), *state_->decider, stage, state,
-                                  state_->decisions++, decision.action);
+  require_state_size(model().info(), state.size());
+  decide(stage, state, decision.action, {&decision.value, 1});
   return decision;
 }
 
 void Policy::decide(int stage, Values states, std::span<Value> actions, std::span<double> values) {
-  const SingleBlasThread one_thread;
-  decide_all_checked(model().info(), *state_->decider, stage, states, state_->decisions, actions,
-                     values);
-  state_->decisions += values.size();
+  const ModelInfo& info = model().info();
+  require_batch_size(info, states.size(), actions.size(), values.size());
+  state_->states.resize(states.size());
+  to_coordinates(info.states, states, state_->states);
+  state_->decide(stage, values);
+  to_values(info.actions, state_->actions, actions);
+}
+
+void Policy::decide_numbers(int stage, std::span<const double> states, std::span<double> actions,
+                            std::span<double> values) {
+  const ModelInfo& info = model().info();
+  require_batch_size(info, states.size(), actions.size(), values.size());
+  state_->states.resize(states.size());
+  read_numbers(info.states, states, state_->states);
+  state_->decide(stage, values);
+  for (std::size_t i = 0; i < actions.size(); ++i)
+    actions[i] = number_at(info.actions[i % info.actions.size()], state_->actions[i]);
 }
 
 SimulationSummary Policy::simulate(const SimulationOptions& options) {

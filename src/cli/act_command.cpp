@@ -23,20 +23,20 @@ bool read_request_line(std::string& line) {
   return true;
 }
 
-Json action_json(Space space, Values action) {
+Json action_json(Space space, Coordinates action) {
   Json object = Json::object();
   for (std::size_t i = 0; i < space.size(); ++i) {
     const Variable& variable = space[i];
     if (variable.kind == Variable::Kind::boolean) {
       object.add(variable.name, action[i] != 0);
     } else if (variable.kind == Variable::Kind::real) {
-      object.add(variable.name, number_of(variable, action[i]));
+      object.add(variable.name, number_at(variable, action[i]));
     } else if (variable.kind == Variable::Kind::count) {
-      object.add(variable.name, std::llround(number_of(variable, action[i])));
+      object.add(variable.name, std::llround(number_at(variable, action[i])));
     } else if (variable.kind == Variable::Kind::integer) {
-      object.add(variable.name, variable.lowest + action[i]);
+      object.add(variable.name, variable.lowest + std::llround(action[i]));
     } else {
-      object.add(variable.name, variable.labels[action[i]]);
+      object.add(variable.name, variable.labels[std::llround(action[i])]);
     }
   }
   return object;
@@ -49,7 +49,7 @@ void run_act(const Arguments& arguments, const Communicator& comm) {
   // A file of format 1 goes on taking an omitted clock for its default.
   const ActRequestParser parser(
       info, policy.format_version == 1 ? Clocks() : structure_of(*policy.model).clocks);
-  std::vector<Value> action(info.actions.size());
+  std::vector<Coordinate> action(info.actions.size());
   std::string line;
   for (std::uint64_t number = 0; read_request_line(line); ++number) {
     Json reply = Json::object();

@@ -62,7 +62,7 @@ std::optional<std::int64_t> whole_number(const json& value) {
   return static_cast<std::int64_t>(number);
 }
 
-Value index_of(const Variable& variable, const json& value) {
+Coordinate index_of(const Variable& variable, const json& value) {
   const auto refuse = [&](const std::string& rule) {
     return InputError(fmt::format("'{}' is {}; it must be {}", variable.name,
                                   shortened(value.dump()), shortened(rule)));
@@ -71,7 +71,7 @@ Value index_of(const Variable& variable, const json& value) {
   if (variable.is_numeric()) {
     const bool real = variable.kind == Variable::Kind::real;
     if (real ? value.is_number() : number.has_value()) {
-      const Value held = value_of(variable, value.get<double>());
+      const Coordinate held = coordinate_for(variable, value.get<double>());
       if (is_valid(variable, held)) return held;
     }
     throw refuse(fmt::format("a {} number in {}, at most 1e30 in size", real ? "finite" : "whole",
@@ -79,13 +79,13 @@ Value index_of(const Variable& variable, const json& value) {
   }
   if (variable.kind == Variable::Kind::boolean) {
     if (value.is_boolean()) return value.get<bool>() ? 1 : 0;
-    if (number && (*number == 0 || *number == 1)) return static_cast<Value>(*number);
+    if (number && (*number == 0 || *number == 1)) return static_cast<Coordinate>(*number);
     throw refuse("true or false");
   }
   if (variable.kind == Variable::Kind::integer) {
     const std::int64_t highest = variable.lowest + (variable.size - 1);
     if (number && *number >= variable.lowest && *number <= highest) {
-      return static_cast<Value>(*number - variable.lowest);
+      return static_cast<Coordinate>(*number - variable.lowest);
     }
     throw refuse(fmt::format("a whole number from {} to {}", variable.lowest, highest));
   }
@@ -96,7 +96,7 @@ Value index_of(const Variable& variable, const json& value) {
     // RDDL writes its labels with an @.
     if (found == labels.end() && label.starts_with('@'))
       found = std::ranges::find(labels, label.substr(1));
-    if (found != labels.end()) return static_cast<Value>(found - labels.begin());
+    if (found != labels.end()) return static_cast<Coordinate>(found - labels.begin());
   }
   throw refuse(fmt::format("one of \"{}\"", fmt::join(labels, "\", \"")));
 }
@@ -132,7 +132,7 @@ ActRequest ActRequestParser::parse(const std::string& line) const {
   if (!stage) throw refuse("'stage' is not a whole number");
   if (!request["state"].is_object()) throw refuse("'state' is not an object");
 
-  ActRequest parsed{*stage, defaults_of(states_)};
+  ActRequest parsed{*stage, default_point(states_)};
   if (*stage >= 0 && *stage < horizon_) clocks_.set(static_cast<int>(*stage), parsed.state);
   for (const auto& member : request["state"].items()) {
     const auto position = positions_.find(member.key());

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/coordinates.hpp"
 #include "core/space.hpp"
 #include "hdmr_adp/model/model.hpp"
 #include "model/structure.hpp"
@@ -15,7 +16,7 @@ namespace hdmr_adp::cli {
 
 struct ActRequest {
   std::int64_t stage = 0;
-  std::vector<Value> state;
+  std::vector<Coordinate> state;
 };
 
 class ActRequestParser {

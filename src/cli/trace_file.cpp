@@ -22,7 +22,7 @@ std::string csv_text(std::string text) {
 }
 
 // An empty point gives empty cells.
-void append_cells(Space space, Values point, std::string& row) {
+void append_cells(Space space, Coordinates point, std::string& row) {
   for (std::size_t i = 0; i < space.size(); ++i) {
     row += ',';
     if (point.empty()) continue;

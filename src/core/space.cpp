@@ -6,8 +6,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/numeric.hpp"
-
 namespace hdmr_adp {
 
 bool has_numeric(Space space) { return std::ranges::any_of(space, &Variable::is_numeric); }
@@ -15,21 +13,21 @@ bool has_numeric(Space space) { return std::ranges::any_of(space, &Variable::is_
 bool is_valid(const Variable& variable, Value value) {
   if (!variable.is_numeric()) return value >= 0 && value < variable.size;
   const double number = float_in(value);
-  return number >= variable.low() && number <= variable.high() && std::abs(number) <= kMaxNumber &&
-         (variable.kind == Variable::Kind::real || number == std::round(number));
+  return (variable.kind == Variable::Kind::real || number == std::round(number)) &&
+         is_valid(variable, coordinate_for(variable, number));
 }
 
-Value nearest_value(const Variable& variable, double number) {
-  constexpr double kLargest = kMaxNumber / 2;
-  return value_of(variable, std::clamp(std::clamp(number, -kLargest, kLargest), variable.low(),
-                                       variable.high()));
+bool is_valid(const Variable& variable, Coordinate coordinate) {
+  const bool is_whole = coordinate == std::round(coordinate);
+  if (!variable.is_numeric()) return coordinate >= 0 && coordinate < variable.size && is_whole;
+  return coordinate >= variable.low() && coordinate <= variable.high() &&
+         std::abs(coordinate) <= kMaxNumber && (variable.kind == Variable::Kind::real || is_whole);
 }
 
 std::string range_text(const Variable& variable) {
   if (!variable.is_numeric())
     return value_text(variable, 0) + ".." + value_text(variable, variable.size - 1);
-  return fmt::format("{}..{}", static_cast<float>(variable.low()),
-                     static_cast<float>(variable.high()));
+  return fmt::format("{}..{}", variable.low(), variable.high());
 }
 
 std::vector<Value> sizes_of(Space space) {
@@ -77,17 +75,32 @@ std::string value_text(const Variable& variable, Value value) {
   return std::to_string(variable.lowest + value);
 }
 
+std::string value_text(const Variable& variable, Coordinate coordinate) {
+  return variable.is_numeric() ? fmt::format("{}", coordinate)
+                               : value_text(variable, static_cast<Value>(coordinate));
+}
+
 std::string describe(Space space, Values point) {
+  const std::size_t given = std::min(space.size(), point.size());
+  return describe(space, Coordinates(coordinates_of(space.first(given), point.first(given))));
+}
+
+std::string describe(Space space, Coordinates point) {
   constexpr std::size_t kShownInFull = 12;
   constexpr std::size_t kMostShown = 40;
   std::string text;
   std::size_t shown = 0;
+  bool left_out = point.size() < space.size();
   for (std::size_t i = 0; i < std::min(space.size(), point.size()); ++i) {
-    if (space.size() > kShownInFull && point[i] == space[i].default_value) continue;
+    if (space[i].name.starts_with('_')) continue;
+    if (space.size() > kShownInFull && point[i] == default_coordinate(space[i])) {
+      left_out = true;
+      continue;
+    }
     if (shown == kMostShown) return "{" + text + ", ...}";
     text += (shown++ == 0 ? "" : ", ") + space[i].name + "=" + value_text(space[i], point[i]);
   }
-  if (shown < space.size()) text += shown == 0 ? "all at their defaults" : ", others at defaults";
+  if (left_out) text += shown == 0 ? "all at their defaults" : ", others at defaults";
   return "{" + text + "}";
 }
 

@@ -7,11 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "hdmr_adp/core/variable.hpp"
+#include "core/coordinates.hpp"
 
 namespace hdmr_adp {
-
-using Space = std::span<const Variable>;
 
 inline constexpr Value kMaxVariableSize = 65536;
 
@@ -24,8 +22,7 @@ bool has_numeric(Space space);
 
 // Whether the variable can have this value.
 bool is_valid(const Variable& variable, Value value);
-// The valid value that is nearest to a number, which is not NaN.
-Value nearest_value(const Variable& variable, double number);
+bool is_valid(const Variable& variable, Coordinate coordinate);
 // For messages: "0..10", or "0..inf".
 std::string range_text(const Variable& variable);
 
@@ -42,9 +39,12 @@ double point_count(Space space, std::optional<int> max_nondefault = std::nullopt
 
 // The value as the user writes it: true, 17 or a label.
 std::string value_text(const Variable& variable, Value value);
+std::string value_text(const Variable& variable, Coordinate coordinate);
 
 // For messages: "{stock=3, open=true}". In a large space, only what differs from the defaults.
+// Variables whose names start with _ are a front end's own, and are left out.
 std::string describe(Space space, Values point);
+std::string describe(Space space, Coordinates point);
 
 // Whether it lacks a bound, on either side.
 inline bool is_unbounded(const Variable& variable) {

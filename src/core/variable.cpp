@@ -3,35 +3,49 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <mutex>
+#include <set>
 #include <utility>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 
 namespace hdmr_adp {
 namespace {
 
-using Bounds = std::array<float, 2>;
+// Compiled plugins fix the layout of a Variable, which has no room for three doubles. So `lowest`
+// of a numeric one points to them. They are shared, and last as long as the process.
+struct Numbers {
+  double low, high, usual;
 
-// The bounds are rounded inward, so that no value breaks those that were given.
+  auto operator<=>(const Numbers&) const = default;  // NOLINT(modernize-use-nullptr)
+};
+
+const Numbers& numbers_of(const Variable& variable) {
+  static constexpr Numbers kOfPlainStruct{0.0, 0.0, 0.0};
+  return variable.lowest == 0 ? kOfPlainStruct : *std::bit_cast<const Numbers*>(variable.lowest);
+}
+
+void keep_numbers(Variable& variable, Numbers numbers) {
+  static std::mutex guard;
+  static auto* const known = new std::set<Numbers>;
+  const std::lock_guard lock(guard);
+  variable.lowest = std::bit_cast<std::int64_t>(&*known->insert(numbers).first);
+  variable.default_value = value_of(variable, numbers.usual);
+}
+
 Variable numeric_variable(std::string name, Variable::Kind kind, double low, double high) {
-  Bounds bounds{static_cast<float>(low), static_cast<float>(high)};
-  if (bounds[0] < low) bounds[0] = std::nextafter(bounds[0], HUGE_VALF);
-  if (bounds[1] > high) bounds[1] = std::nextafter(bounds[1], -HUGE_VALF);
   if (!(low <= high && low <= kMaxNumber && high >= -kMaxNumber)) {
     throw InputError(
         fmt::format("variable '{}' has the range {}..{}, which holds no value", name, low, high));
   }
-  if (bounds[0] > bounds[1]) bounds.fill(static_cast<float>(low));
   Variable variable;
   variable.name = std::move(name);
   variable.kind = kind;
   variable.ordered = true;
-  variable.lowest = std::bit_cast<std::int64_t>(bounds);
-  variable.default_value = value_holding(std::clamp(0.0F, bounds[0], bounds[1]));
+  keep_numbers(variable, {low + 0.0, high + 0.0, std::clamp(0.0, low, high) + 0.0});
   return variable;
 }
 
@@ -79,11 +93,11 @@ Variable Variable::count(std::string name, double low, double high) {
 }
 
 double Variable::low() const {
-  return is_numeric() ? std::bit_cast<Bounds>(lowest)[0] : static_cast<double>(lowest);
+  return is_numeric() ? numbers_of(*this).low : static_cast<double>(lowest);
 }
 
 double Variable::high() const {
-  return is_numeric() ? std::bit_cast<Bounds>(lowest)[1] : static_cast<double>(lowest + size - 1);
+  return is_numeric() ? numbers_of(*this).high : static_cast<double>(lowest + size - 1);
 }
 
 double number_of(const Variable& variable, Value value) {
@@ -95,11 +109,28 @@ Value value_of(const Variable& variable, double number) {
     const double index = std::round(number) - variable.low();
     return index >= 0.0 && index < variable.size ? static_cast<Value>(index) : -1;
   }
-  // A bound that single precision cannot hold still counts as within itself.
-  const auto held =
-      static_cast<float>(variable.kind == Variable::Kind::count ? std::round(number) : number);
-  const auto inside = static_cast<float>(std::clamp<double>(held, variable.low(), variable.high()));
-  return value_holding(std::nextafter(inside, held) == held ? inside : held);
+  const Coordinate coordinate = coordinate_for(variable, number);
+  float held = static_cast<float>(coordinate);
+  const bool is_inside = coordinate >= variable.low() && coordinate <= variable.high();
+  if (is_inside && held < variable.low()) held = std::nextafter(held, HUGE_VALF);
+  if (is_inside && held > variable.high()) held = std::nextafter(held, -HUGE_VALF);
+  return value_holding(held);
+}
+
+// A model may have set `default_value` itself.
+Coordinate default_coordinate(const Variable& variable) {
+  if (!variable.is_numeric()) return variable.default_value;
+  const double usual = numbers_of(variable).usual;
+  return value_of(variable, usual) == variable.default_value
+             ? usual
+             : coordinate_for(variable, float_in(variable.default_value));
+}
+
+void set_default(Variable& variable, double number) {
+  const Coordinate nearest = nearest_coordinate(variable, number);
+  if (variable.is_numeric())
+    return keep_numbers(variable, {variable.low(), variable.high(), nearest});
+  variable.default_value = static_cast<Value>(nearest);
 }
 
 }  // namespace hdmr_adp

@@ -19,13 +19,17 @@ GraphModel::GraphModel(Problem problem)
 }
 
 const TupleBlock& GraphModel::block_of(Values state, Values action) const {
-  put_lane(block_.states, 0, state);
-  put_lane(block_.actions, 0, action);
+  const auto put = [](Space space, Values point, std::span<Coordinate> columns) {
+    for (std::size_t v = 0; v < point.size(); ++v)
+      to_coordinates(space.subspan(v, 1), point.subspan(v, 1), columns.subspan(v * kLanes));
+  };
+  put(info().states, state, block_.states);
+  put(info().actions, action, block_.actions);
   return block_;
 }
 
 void GraphModel::initial_states(Outcomes& outcomes) const {
-  outcomes.add(1.0, compiled_.problem.initial_state);
+  outcomes.add(1.0, values_of(info().states, compiled_.problem.initial_state));
 }
 
 bool GraphModel::feasible(int /*stage*/, Values state, Values action) const {
@@ -45,7 +49,8 @@ double GraphModel::sample(int stage, Values state, Values action, Random& random
   block_.keys[0] = random();
   Numbers loss;
   dynamics_.sample(stage, block_of(state, action), next_, loss);
-  get_lane(next_, 0, next);
+  for (std::size_t v = 0; v < next.size(); ++v)
+    next[v] = value_of(info().states[v], number_at(info().states[v], next_[v * kLanes]));
   return loss_sign(info()) * loss[0];
 }
 

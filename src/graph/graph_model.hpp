@@ -33,7 +33,7 @@ class GraphModel final : public Model, public StepperSource {
   mutable Dynamics dynamics_;
   mutable Machine feasibility_;
   mutable TupleBlock block_;
-  mutable std::vector<Value> next_;
+  mutable std::vector<Coordinate> next_;
 };
 
 }  // namespace hdmr_adp::graph

@@ -13,7 +13,7 @@
 namespace hdmr_adp::graph {
 
 GraphStepper::GraphStepper(const Model& model, const CompiledModel& compiled)
-    : Stepper(model),
+    : Stepper(model, std::make_shared<Starts>(Starts{{1.0}, compiled.problem.initial_state})),
       compiled_(compiled),
       unconstrained_(compiled.problem.step.preconditions.empty()),
       action_count_(point_count(info().actions, info().max_nondefault_actions)),
@@ -27,7 +27,7 @@ GraphStepper::GraphStepper(const Model& model, const CompiledModel& compiled)
       probe_(info()),
       state_inputs_(compiled.state_inputs.size()) {
   block_.count = 1;
-  const std::vector<Value> defaults = defaults_of(info().actions);
+  const std::vector<Coordinate> defaults = default_point(info().actions);
   for (int lane = 0; lane < kLanes; ++lane) put_lane(probe_.actions, lane, defaults);
 }
 
@@ -41,7 +41,7 @@ std::uint64_t GraphStepper::lawful_states(const TupleBlock& block) {
   return lawfulness_.mask(compiled_.lawful);
 }
 
-void GraphStepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
+void GraphStepper::sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
                           std::span<double, kLanes> loss) {
   dynamics_.sample(stage, block, next, loss, tolerates_overflow());
 }
@@ -57,7 +57,7 @@ void GraphStepper::measure_constraints(const TupleBlock& block, std::span<double
     row = std::ranges::copy(constrainer_.numbers(excess), row).out;
 }
 
-std::optional<int> GraphStepper::broken_invariant(Values state) {
+std::optional<int> GraphStepper::broken_invariant(Coordinates state) {
   if (compiled_.invariants.empty()) return std::nullopt;
   put_lane(block_.states, 0, state);
   lawfulness_.run(block_);
@@ -67,7 +67,7 @@ std::optional<int> GraphStepper::broken_invariant(Values state) {
   return std::nullopt;
 }
 
-void GraphStepper::read_state(Values state) {
+void GraphStepper::read_state(Coordinates state) {
   if (state_inputs_.empty() || std::ranges::equal(state, state_read_)) return;
   state_read_.assign(state.begin(), state.end());
   put_lane(block_.states, 0, state);
@@ -77,9 +77,9 @@ void GraphStepper::read_state(Values state) {
   }
 }
 
-void GraphStepper::fail_dead_end(int stage, Values state) const {
+void GraphStepper::fail_dead_end(int stage, Coordinates state) const {
   try {
-    Place{info(), stage, state, {}}.fail_no_feasible_action();
+    TuplePlace{info(), stage, state, {}}.fail_no_feasible_action();
   } catch (const InputError& fault) {
     throw InputError(fault.what() + describe_clash(info(), compiled_.problem.step,
                                                    compiled_.state_inputs, state_inputs_));
@@ -95,14 +95,14 @@ void GraphStepper::ignore_idle_actions() {
   action_count_ = point_count(active, info().max_nondefault_actions);
 }
 
-bool GraphStepper::find_open_values(Values state, std::vector<std::uint8_t>& open) {
+bool GraphStepper::find_open_values(Coordinates state, std::vector<std::uint8_t>& open) {
   if ((unconstrained_ && !ignores_idle_) || has_numeric(info().actions)) return false;
   read_state(state);
   return search_.find_open_values(state_inputs_, open);
 }
 
-bool GraphStepper::repair_action(Values state, std::span<const int> order,
-                                 std::span<Value> action) {
+bool GraphStepper::repair_action(Coordinates state, std::span<const int> order,
+                                 std::span<Coordinate> action) {
   if (unconstrained_ || has_numeric(info().actions)) return false;
   read_state(state);
   return search_.repair(state_inputs_, order, action);
@@ -110,7 +110,7 @@ bool GraphStepper::repair_action(Values state, std::span<const int> order,
 
 // Grows actions from the default, a change at a time, and tests kLanes at once. That is far quicker
 // than listing, which goes through every variable for each action.
-bool GraphStepper::finds_more_actions_than(std::size_t limit, Values state) {
+bool GraphStepper::finds_more_actions_than(std::size_t limit, Coordinates state) {
   constexpr std::size_t kFewVariables = 12;
   constexpr std::size_t kTriesPerAction = 8;
   constexpr std::size_t kLargestLimit = 4096;
@@ -158,29 +158,30 @@ bool GraphStepper::finds_more_actions_than(std::size_t limit, Values state) {
   return found.size() > limit + 1;
 }
 
-const std::vector<Value>* GraphStepper::listed(int stage, Values state, std::size_t limit) {
+const std::vector<Coordinate>* GraphStepper::listed(int stage, Coordinates state,
+                                                    std::size_t limit) {
   read_state(state);
   if (!state_inputs_.empty() && !search_.has_listed(state_inputs_, limit) &&
       finds_more_actions_than(limit, state)) {
     search_.note_too_many(state_inputs_, limit);
   }
-  const std::vector<Value>* actions = search_.list(state_inputs_, limit);
+  const std::vector<Coordinate>* actions = search_.list(state_inputs_, limit);
   if (actions != nullptr && actions->empty()) fail_dead_end(stage, state);
   return actions;
 }
 
-bool GraphStepper::list_actions(int stage, Values state, std::size_t limit,
-                                std::vector<Value>& actions) {
+bool GraphStepper::list_actions(int stage, Coordinates state, std::size_t limit,
+                                std::vector<Coordinate>& actions) {
   actions.clear();
   if ((unconstrained_ || has_numeric(info().actions)) && action_count_ > static_cast<double>(limit))
     return false;
-  const std::vector<Value>* found = listed(stage, state, limit);
+  const std::vector<Coordinate>* found = listed(stage, state, limit);
   if (found != nullptr) actions = *found;
   return found != nullptr;
 }
 
-bool GraphStepper::draw_and_reject(int stage, Values state, Random& random,
-                                   std::span<Value> action) {
+bool GraphStepper::draw_and_reject(int stage, Coordinates state, Random& random,
+                                   std::span<Coordinate> action) {
   constexpr int kTries = 8;
   for (const int tries : {1, kTries - 1}) {
     for (int lane = 0; lane < tries; ++lane) {
@@ -199,7 +200,8 @@ bool GraphStepper::draw_and_reject(int stage, Values state, Random& random,
   return false;
 }
 
-void GraphStepper::random_action(int stage, Values state, Random& random, std::span<Value> action) {
+void GraphStepper::random_action(int stage, Coordinates state, Random& random,
+                                 std::span<Coordinate> action) {
   constexpr std::size_t kListLimit = 1024;
   if (has_numeric(info().actions)) {
     if (unconstrained_ || !draw_from_region(*this, stage, state, random, action))
@@ -222,7 +224,7 @@ void GraphStepper::random_action(int stage, Values state, Random& random, std::s
     return;
   }
   const FeasibleActions::Result result = search_.find_any(state_inputs_, random, action);
-  const Place place{info(), stage, state, {}};
+  const TuplePlace place{info(), stage, state, {}};
   if (result == FeasibleActions::Result::none) fail_dead_end(stage, state);
   if (result == FeasibleActions::Result::gave_up) {
     place.fail("a long search found no action that meets the preconditions");

@@ -16,10 +16,10 @@ class GraphStepper final : public Stepper {
 
   std::uint64_t feasible(int stage, const TupleBlock& block) override;
   std::uint64_t lawful_states(const TupleBlock& block) override;
-  void sample(int stage, const TupleBlock& block, std::span<Value> next,
+  void sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss) override;
-  std::optional<int> broken_invariant(Values state) override;
-  void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+  std::optional<int> broken_invariant(Coordinates state) override;
+  void provoke(int stage, const TupleBlock& block, std::span<Coordinate> next,
                std::span<double, kLanes> loss, Provocation& provocation) override {
     dynamics_.provoke(stage, block, next, loss, provocation);
   }
@@ -35,26 +35,25 @@ class GraphStepper final : public Stepper {
     if (!alternator_) alternator_.emplace(compiled_);
     alternator_->forecast(block, forecast);
   }
-  void read_precise_states(std::span<double> states) const override {
-    dynamics_.read_precise_states(states);
-  }
   int constraint_count() const override {
     return static_cast<int>(compiled_.problem.step.excesses.size());
   }
   void measure_constraints(const TupleBlock& block, std::span<double> excesses) override;
-  bool list_actions(int stage, Values state, std::size_t limit,
-                    std::vector<Value>& actions) override;
-  void random_action(int stage, Values state, Random& random, std::span<Value> action) override;
+  bool list_actions(int stage, Coordinates state, std::size_t limit,
+                    std::vector<Coordinate>& actions) override;
+  void random_action(int stage, Coordinates state, Random& random,
+                     std::span<Coordinate> action) override;
   void ignore_idle_actions() override;
-  bool find_open_values(Values state, std::vector<std::uint8_t>& open) override;
-  bool repair_action(Values state, std::span<const int> order, std::span<Value> action) override;
+  bool find_open_values(Coordinates state, std::vector<std::uint8_t>& open) override;
+  bool repair_action(Coordinates state, std::span<const int> order,
+                     std::span<Coordinate> action) override;
 
  private:
-  bool finds_more_actions_than(std::size_t limit, Values state);
-  void read_state(Values state);
-  [[noreturn]] void fail_dead_end(int stage, Values state) const;
-  const std::vector<Value>* listed(int stage, Values state, std::size_t limit);
-  bool draw_and_reject(int stage, Values state, Random& random, std::span<Value> action);
+  bool finds_more_actions_than(std::size_t limit, Coordinates state);
+  void read_state(Coordinates state);
+  [[noreturn]] void fail_dead_end(int stage, Coordinates state) const;
+  const std::vector<Coordinate>* listed(int stage, Coordinates state, std::size_t limit);
+  bool draw_and_reject(int stage, Coordinates state, Random& random, std::span<Coordinate> action);
 
   const CompiledModel& compiled_;
   bool unconstrained_;
@@ -68,7 +67,7 @@ class GraphStepper final : public Stepper {
   FeasibleActions search_;
   TupleBlock block_;
   TupleBlock probe_;  // between uses, its actions are the default
-  std::vector<Value> state_read_;
+  std::vector<Coordinate> state_read_;
   std::vector<double> state_inputs_;  // of that state
   bool ignores_idle_ = false;
 };

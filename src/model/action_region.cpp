@@ -13,19 +13,21 @@ namespace {
 constexpr double kRegionMargin = 4e-7;
 
 // A second value, for a difference quotient.
-Value value_nearby(const Variable& variable, Value value) {
-  const double number = number_of(variable, value);
+Coordinate value_nearby(const Variable& variable, Coordinate value) {
+  const double number = number_at(variable, value);
   const double width = variable.high() - variable.low();
   const double reach =
       std::isfinite(width) ? std::min(width, 1 + std::abs(number)) : 1 + std::abs(number);
   const double step =
       variable.kind == Variable::Kind::real ? std::max(reach / 1024, std::abs(number) / 4096) : 1.0;
-  return nearest_value(variable, number + step <= variable.high() ? number + step : number - step);
+  return nearest_coordinate(variable,
+                            number + step <= variable.high() ? number + step : number - step);
 }
 
 }  // namespace
 
-void ActionRegion::describe(Stepper& stepper, TupleBlock& scratch, Values state, Values action) {
+void ActionRegion::describe(Stepper& stepper, TupleBlock& scratch, Coordinates state,
+                            Coordinates action) {
   const ModelInfo& info = stepper.info();
   const int variables = static_cast<int>(action.size());
   low_.resize(variables);
@@ -54,8 +56,8 @@ void ActionRegion::describe(Stepper& stepper, TupleBlock& scratch, Values state,
       for (int lane = 1; lane < scratch.count; ++lane) {
         const int v = first + lane - 1;
         const double rise = excesses[c * kLanes + lane] - excesses[c * kLanes];
-        const double run = number_of(info.actions[v], scratch.actions[v * kLanes + lane]) -
-                           number_of(info.actions[v], action[v]);
+        const double run = number_at(info.actions[v], scratch.actions[v * kLanes + lane]) -
+                           number_at(info.actions[v], action[v]);
         if (rise != 0.0 && std::isfinite(rise / run)) rows[c].weights.emplace_back(v, rise / run);
       }
     }
@@ -64,10 +66,10 @@ void ActionRegion::describe(Stepper& stepper, TupleBlock& scratch, Values state,
 }
 
 // The row arrives with the limit on a change from `action`.
-void ActionRegion::add_row(const ModelInfo& info, Row row, Values action) {
+void ActionRegion::add_row(const ModelInfo& info, Row row, Coordinates action) {
   if (row.weights.empty() || !std::isfinite(row.limit)) return;
   for (const auto& [v, weight] : row.weights)
-    row.limit += weight * number_of(info.actions[v], action[v]);
+    row.limit += weight * number_at(info.actions[v], action[v]);
   if (row.weights.size() > 1) {
     rows_.push_back(std::move(row));
     return;
@@ -123,8 +125,8 @@ void ActionRegion::project(std::span<const double> scales, std::span<double> poi
   for (std::size_t v = 0; v < point.size(); ++v) point[v] = std::clamp(point[v], low_[v], high_[v]);
 }
 
-bool draw_from_region(Stepper& stepper, int stage, Values state, Random& random,
-                      std::span<Value> action) {
+bool draw_from_region(Stepper& stepper, int stage, Coordinates state, Random& random,
+                      std::span<Coordinate> action) {
   constexpr int kTries = 64;
   constexpr int kProjections = 3;
   const ModelInfo& info = stepper.info();
@@ -140,15 +142,14 @@ bool draw_from_region(Stepper& stepper, int stage, Values state, Random& random,
       for (int v = 0; v < std::ssize(action); ++v) {
         const Variable& variable = info.actions[v];
         const bool redrawn =
-            projection == 0 && variable.is_numeric() && action[v] != variable.default_value;
+            projection == 0 && variable.is_numeric() && action[v] != default_coordinate(variable);
         point[v] = redrawn ? draw_number(region.low(v), region.high(v), random)
-                           : number_of(variable, action[v]);
+                           : number_at(variable, action[v]);
       }
       region.project(scales, point);
       for (std::size_t v = 0; v < action.size(); ++v)
-        action[v] = nearest_value(info.actions[v], point[v]);
-      if (within_budget(info, action) && stepper.model().feasible(stage, state, action))
-        return true;
+        action[v] = nearest_coordinate(info.actions[v], point[v]);
+      if (stepper.allows(stage, state, action)) return true;
     }
   }
   return false;

@@ -12,8 +12,8 @@ namespace hdmr_adp {
 
 class ActionRegion {
  public:
-  // A point has the number_of each action variable. Only the graded variables are free to move.
-  void describe(Stepper& stepper, TupleBlock& scratch, Values state, Values action);
+  // A point has the number_at each action variable. Only the graded variables are free to move.
+  void describe(Stepper& stepper, TupleBlock& scratch, Coordinates state, Coordinates action);
 
   double low(int variable) const { return low_[variable]; }
   double high(int variable) const { return high_[variable]; }
@@ -28,7 +28,7 @@ class ActionRegion {
     double limit = 0.0;
   };
 
-  void add_row(const ModelInfo& info, Row row, Values action);
+  void add_row(const ModelInfo& info, Row row, Coordinates action);
 
   std::vector<double> low_, high_;
   std::vector<Row> rows_;
@@ -36,7 +36,7 @@ class ActionRegion {
 
 // A feasible action of a model with numeric ones, drawn from the state's region. False if many
 // tries find none.
-bool draw_from_region(Stepper& stepper, int stage, Values state, Random& random,
-                      std::span<Value> action);
+bool draw_from_region(Stepper& stepper, int stage, Coordinates state, Random& random,
+                      std::span<Coordinate> action);
 
 }  // namespace hdmr_adp

@@ -34,11 +34,11 @@ double value_count(const Variable& variable) {
   return variable.is_numeric() ? 1024 : variable.size;
 }
 
-Value draw_value(const Variable& variable, Random& random) {
-  if (!variable.is_numeric()) return static_cast<Value>(random.below(variable.size));
+Coordinate draw_value(const Variable& variable, Random& random) {
+  if (!variable.is_numeric()) return static_cast<Coordinate>(random.below(variable.size));
   const double margin = variable.kind == Variable::Kind::count ? 0.5 : 0.0;
-  return nearest_value(variable,
-                       draw_number(variable.low() - margin, variable.high() + margin, random));
+  return nearest_coordinate(variable,
+                            draw_number(variable.low() - margin, variable.high() + margin, random));
 }
 
 }  // namespace
@@ -59,6 +59,14 @@ bool within_budget(const ModelInfo& info, Values action) {
   return !info.max_nondefault_actions || nondefault_count(info, action) <= action_budget(info);
 }
 
+bool within_budget(const ModelInfo& info, Coordinates action) {
+  if (!info.max_nondefault_actions) return true;
+  int left = action_budget(info);
+  for (std::size_t i = 0; i < action.size(); ++i)
+    left -= action[i] != default_coordinate(info.actions[i]) ? 1 : 0;
+  return left >= 0;
+}
+
 void first_action(const ModelInfo& info, std::span<Value> action) {
   fill_lowest(info, 0, action_budget(info), action);
 }
@@ -76,7 +84,7 @@ bool next_action(const ModelInfo& info, std::span<Value> action) {
   return false;
 }
 
-void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Value> action) {
+void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Coordinate> action) {
   const int variables = static_cast<int>(action.size());
   if (budget >= variables) {
     for (int i = 0; i < variables; ++i) {
@@ -107,7 +115,7 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Va
   int left = budget;
   for (int i = 0; i < variables; ++i) {
     const Variable& variable = info.actions[i];
-    action[i] = variable.default_value;
+    action[i] = default_coordinate(variable);
     const double change = changed(i, left);
     if (change == 0.0 || random.uniform() * (change + ways(i + 1, left)) >= change) continue;
     --left;

@@ -17,11 +17,13 @@ bool is_rare_chance(double probability) { return probability > 0.0 && probabilit
 bool Stepper::gives_expectations() {
   if (gives_expectations_) return *gives_expectations_;
   Random random(0);
-  std::vector<Value> state(state_.size());
-  std::vector<Value> action(action_.size());
-  sample_initial(random, state);
-  random_action(0, state, random, action);
-  std::ranges::fill(probabilities_, 0.0);
+  std::vector<Coordinate> start(state_.size());
+  std::vector<Coordinate> drawn(action_.size());
+  sample_initial(random, start);
+  random_action(0, start, random, drawn);
+  const std::vector<Value> state = values_of(info().states, start);
+  const std::vector<Value> action = values_of(info().actions, drawn);
+  probabilities_.assign(offsets_.back(), 0.0);
   outcomes_.clear();
   return gives_expectations_.emplace(
       (!numeric_ && model_.marginals(0, state, action, probabilities_)) ||
@@ -37,7 +39,7 @@ void Stepper::expect_losses(int stage, const TupleBlock& block, std::span<double
   }
 }
 
-void Stepper::provoke(int stage, const TupleBlock& block, std::span<Value> next,
+void Stepper::provoke(int stage, const TupleBlock& block, std::span<Coordinate> next,
                       std::span<double, kLanes> /*loss*/, Provocation& provocation) {
   constexpr std::uint64_t kPurpose = 0x72617265;
   provocation.exposed = 0;
@@ -45,7 +47,9 @@ void Stepper::provoke(int stage, const TupleBlock& block, std::span<Value> next,
   const Place place{info(), stage, state_, action_};
   for (int lane = 0; lane < block.count; ++lane) {
     read_lane(block, lane);
-    get_lane(next, lane, next_);
+    point_.resize(next_.size());
+    get_lane(next, lane, point_);
+    to_values(info().states, point_, next_);
     Random random(derive_key(block.keys[lane], 0, kPurpose));
     Random* provoking = (provocation.lanes >> lane & 1) != 0 ? &random : nullptr;
     std::ranges::fill(probabilities_, 0.0);
@@ -61,7 +65,7 @@ void Stepper::provoke(int stage, const TupleBlock& block, std::span<Value> next,
     if (!odds) continue;
     provocation.exposed |= std::uint64_t{1} << lane;
     provocation.odds[lane] = *odds;
-    put_lane(next, lane, next_);
+    put_lane(next, lane, point_of(next_));
   }
 }
 

@@ -4,14 +4,30 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/coordinates.hpp"
 #include "core/keys.hpp"
-#include "core/numeric.hpp"
 #include "core/space.hpp"
 #include "model/action_space.hpp"
 #include "model/outcomes.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp {
+namespace {
+
+std::shared_ptr<const Starts> listed_starts(const Model& model) {
+  validate_info(model.info());
+  const Outcomes initial = initial_states_of(model);
+  auto starts = std::make_shared<Starts>();
+  for (std::size_t i = 0; i < initial.size(); ++i) {
+    if (initial.probability(i) <= 0.0) continue;
+    starts->probabilities.push_back(initial.probability(i));
+    std::ranges::copy(coordinates_of(model.info().states, initial.state(i)),
+                      std::back_inserter(starts->states));
+  }
+  return starts;
+}
+
+}  // namespace
 
 double Scenario::chance(const ModelInfo& info, int variable, Value value, int lane) const {
   if (certain[variable] != 0) return values[variable * kLanes + lane] == value ? 1.0 : 0.0;
@@ -26,6 +42,11 @@ double Scenario::chance(const ModelInfo& info, int variable, Value value, int la
   return total;
 }
 
+void Scenario::put_state(const ModelInfo& info, int lane, Coordinates state) {
+  for (std::size_t v = 0; v < state.size(); ++v)
+    values[v * kLanes + lane] = held_value(info.states[v], state[v]);
+}
+
 void Forecast::resize(const ModelInfo& info, int scenario_count) {
   count = scenario_count;
   while (std::ssize(scenarios) < count) {
@@ -37,21 +58,41 @@ void Forecast::resize(const ModelInfo& info, int scenario_count) {
   }
 }
 
-Stepper::Stepper(const Model& model) : model_(model) {
-  validate_info(info());
+Stepper::Stepper(const Model& model) : Stepper(model, listed_starts(model)) {}
+
+Stepper::Stepper(const Model& model, std::shared_ptr<const Starts> starts)
+    : model_(model), starts_(std::move(starts)) {
   numeric_ = hdmr_adp::is_numeric(info());
   offsets_ = cell_offsets(info().states);
   action_count_ = point_count(info().actions, info().max_nondefault_actions);
-  initial_ = initial_states_of(model);
   state_.resize(info().states.size());
   next_.resize(info().states.size());
   action_.resize(info().actions.size());
-  probabilities_.resize(offsets_.back());
 }
 
 void Stepper::read_lane(const TupleBlock& block, int lane) {
-  get_lane(block.states, lane, state_);
-  get_lane(block.actions, lane, action_);
+  const auto read = [lane](Space space, Coordinates columns, std::span<Value> point) {
+    for (std::size_t v = 0; v < point.size(); ++v) {
+      const Coordinate coordinate = columns[v * kLanes + lane];
+      point[v] =
+          space[v].is_numeric() ? value_of(space[v], coordinate) : static_cast<Value>(coordinate);
+    }
+  };
+  read(info().states, block.states, state_);
+  read(info().actions, block.actions, action_);
+}
+
+Coordinates Stepper::point_of(Values state) {
+  point_.resize(state.size());
+  to_coordinates(info().states, state, point_);
+  return point_;
+}
+
+bool Stepper::allows(int stage, Coordinates state, Coordinates action) {
+  if (!single_) single_.emplace(info()).count = 1;
+  put_lane(single_->states, 0, state);
+  put_lane(single_->actions, 0, action);
+  return feasible(stage, *single_) != 0;
 }
 
 bool Stepper::overflows(double payoff, Values next) const {
@@ -72,7 +113,7 @@ std::uint64_t Stepper::feasible(int stage, const TupleBlock& block) {
   return mask;
 }
 
-void Stepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
+void Stepper::sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
                      std::span<double, kLanes> loss) {
   const Place place{info(), stage, state_, action_};
   for (int lane = 0; lane < block.count; ++lane) {
@@ -81,13 +122,13 @@ void Stepper::sample(int stage, const TupleBlock& block, std::span<Value> next,
     next_ = state_;
     const double payoff = model_.sample(stage, state_, action_, random, next_);
     if (tolerates_overflow_ && overflows(payoff, next_)) {
-      put_lane(next, lane, state_);
+      put_lane(next, lane, point_of(state_));
       loss[lane] = kMaxPayoff;
       continue;
     }
     place.check_payoff(payoff);
     place.check_successor(next_);
-    put_lane(next, lane, next_);
+    put_lane(next, lane, point_of(next_));
     loss[lane] = loss_sign(info()) * payoff;
   }
 }
@@ -99,6 +140,7 @@ void Stepper::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
 
 bool Stepper::forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast) {
   const Place place{info(), stage, state_, action_};
+  probabilities_.resize(offsets_.back());
   forecast.resize(info(), 1);
   Scenario& scenario = forecast.scenarios[0];
   for (int lane = 0; lane < block.count; ++lane) {
@@ -129,7 +171,8 @@ void Stepper::forecast_successors(int stage, const TupleBlock& block, Forecast& 
       std::ranges::fill(forecast.scenarios[index].certain, 1);
     }
     forecast.scenarios[index].weight[lane] = static_cast<float>(weight);
-    put_lane(forecast.scenarios[index].values, lane, next);
+    for (std::size_t v = 0; v < next.size(); ++v)
+      forecast.scenarios[index].values[v * kLanes + lane] = next[v];
   };
   for (int lane = 0; lane < block.count; ++lane) {
     read_lane(block, lane);
@@ -177,32 +220,34 @@ void Stepper::forecast_successors(int stage, const TupleBlock& block, Forecast& 
   }
 }
 
-bool Stepper::list_actions(int stage, Values state, std::size_t limit,
-                           std::vector<Value>& actions) {
+bool Stepper::list_actions(int stage, Coordinates state, std::size_t limit,
+                           std::vector<Coordinate>& actions) {
   actions.clear();
   if (action_count_ > static_cast<double>(limit)) return false;
+  to_values(info().states, state, state_);
   first_action(info(), action_);
   do {
-    if (model_.feasible(stage, state, action_)) {
+    if (model_.feasible(stage, state_, action_)) {
       actions.insert(actions.end(), action_.begin(), action_.end());
     }
   } while (next_action(info(), action_));
-  if (actions.empty()) Place{info(), stage, state, {}}.fail_no_feasible_action();
+  if (actions.empty()) TuplePlace{info(), stage, state, {}}.fail_no_feasible_action();
   return true;
 }
 
-void Stepper::random_action(int stage, Values state, Random& random, std::span<Value> action) {
+void Stepper::random_action(int stage, Coordinates state, Random& random,
+                            std::span<Coordinate> action) {
   const auto try_drawing = [&](int budget, int tries) {
     for (int i = 0; i < tries; ++i) {
       draw_action(info(), budget, random, action);
-      if (model_.feasible(stage, state, action)) return true;
+      if (allows(stage, state, action)) return true;
     }
     return false;
   };
   const auto try_listing = [&](std::size_t limit) {
     if (!list_actions(stage, state, limit, listed_)) return false;
     const std::size_t drawn = random.below(listed_.size() / action.size());
-    std::ranges::copy(Values(listed_).subspan(drawn * action.size(), action.size()),
+    std::ranges::copy(Coordinates(listed_).subspan(drawn * action.size(), action.size()),
                       action.begin());
     return true;
   };
@@ -213,17 +258,27 @@ void Stepper::random_action(int stage, Values state, Random& random, std::span<V
     if (try_drawing(smaller, 32)) return;
   }
   if (try_drawing(0, 1) || try_drawing(budget, 100000) || try_listing(1 << 22)) return;
-  Place{info(), stage, state, {}}.fail(
+  TuplePlace{info(), stage, state, {}}.fail(
       "no feasible action was found: the default action and 100,000 random ones are infeasible");
 }
 
-void Stepper::sample_initial(Random& random, std::span<Value> state) const {
-  std::ranges::copy(initial_.state(select_outcome(initial_, random.uniform())), state.begin());
+void Stepper::sample_initial(Random& random, std::span<Coordinate> state, Coordinates given) {
+  if (start_thresholds_.empty()) {
+    std::partial_sum(starts_->probabilities.begin(), starts_->probabilities.end(),
+                     std::back_inserter(start_thresholds_));
+    start_thresholds_.back() = HUGE_VAL;
+  }
+  const auto drawn = std::ranges::upper_bound(start_thresholds_, random.uniform());
+  std::ranges::copy(starts_->state(drawn - start_thresholds_.begin()), state.begin());
+  for (std::size_t v = 0; v < given.size(); ++v) {
+    if (!std::isnan(given[v])) state[v] = given[v];
+  }
 }
 
-double Stepper::terminal_loss(Values state) const {
-  const double value = model_.terminal_value(state);
-  Place{info(), info().horizon, state, {}}.check_payoff(value);
+double Stepper::terminal_loss(Coordinates state) {
+  to_values(info().states, state, state_);
+  const double value = model_.terminal_value(state_);
+  TuplePlace{info(), info().horizon, state, {}}.check_payoff(value);
   return loss_sign(info()) * value;
 }
 

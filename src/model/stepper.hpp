@@ -26,20 +26,17 @@ struct TupleBlock {
       : states(info.states.size() * kLanes), actions(info.actions.size() * kLanes) {}
 
   int count = 0;
-  std::vector<Value> states;
-  std::vector<Value> actions;
+  std::vector<Coordinate> states;
+  std::vector<Coordinate> actions;
   // Lanes with equal keys get common random numbers.
   std::array<std::uint64_t, kLanes> keys{};
-  // Empty, or like `states`: a numeric variable's number in double precision. It counts only where
-  // it rounds to the value in `states`.
-  std::vector<double> precise_states;
 };
 
-inline void put_lane(std::span<Value> columns, int lane, Values point) {
+inline void put_lane(std::span<Coordinate> columns, int lane, Coordinates point) {
   for (std::size_t i = 0; i < point.size(); ++i) columns[i * kLanes + lane] = point[i];
 }
 
-inline void get_lane(Values columns, int lane, std::span<Value> point) {
+inline void get_lane(Coordinates columns, int lane, std::span<Coordinate> point) {
   for (std::size_t i = 0; i < point.size(); ++i) point[i] = columns[i * kLanes + lane];
 }
 
@@ -57,6 +54,8 @@ struct Scenario {
 
   // Of one value of a variable that is not numeric.
   double chance(const ModelInfo& info, int variable, Value value, int lane) const;
+  // Makes this the certain next state of a lane.
+  void put_state(const ModelInfo& info, int lane, Coordinates state);
 };
 
 // The next state of every lane, as a mixture of scenarios. Independent variables need one
@@ -104,9 +103,22 @@ struct Provocation {
   std::array<double, kLanes> odds{};
 };
 
+// The initial states with their probabilities, or a fair sample of them.
+struct Starts {
+  std::vector<double> probabilities;
+  std::vector<Coordinate> states;  // one after another
+
+  Coordinates state(std::size_t i) const {
+    const std::size_t width = states.size() / probabilities.size();
+    return Coordinates(states).subspan(i * width, width);
+  }
+};
+
 class Stepper {
  public:
   explicit Stepper(const Model& model);
+  // For a model whose Values cannot hold its initial states.
+  Stepper(const Model& model, std::shared_ptr<const Starts> starts);
   virtual ~Stepper() = default;
 
   const Model& model() const { return model_; }
@@ -115,25 +127,25 @@ class Stepper {
   // Bit `lane` is set if that action is feasible and within max_nondefault_actions.
   virtual std::uint64_t feasible(int stage, const TupleBlock& block);
 
+  // The same for one tuple.
+  bool allows(int stage, Coordinates state, Coordinates action);
+
   // Bit `lane` is set unless the model is known to rule out that state.
   virtual std::uint64_t lawful_states(const TupleBlock& /*block*/) { return ~std::uint64_t{0}; }
 
   // The first of Structure::invariants that the state breaks.
-  virtual std::optional<int> broken_invariant(Values /*state*/) { return std::nullopt; }
+  virtual std::optional<int> broken_invariant(Coordinates /*state*/) { return std::nullopt; }
 
   // Draws a successor for each lane from its key, into next[variable * kLanes + lane].
-  virtual void sample(int stage, const TupleBlock& block, std::span<Value> next,
+  virtual void sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
                       std::span<double, kLanes> loss);
-
-  // After `sample`: the next states for TupleBlock::precise_states, if the model knows them.
-  virtual void read_precise_states(std::span<double> /*states*/) const {}
 
   // From now on, a step of a numeric model that overflows or gives NaN is no fault. It leaves the
   // state as it is, at a loss of kMaxPayoff.
   void tolerate_overflow() { tolerates_overflow_ = numeric_; }
   // These two follow `sample`. One draws the provoked lanes again, and the other replaces the
   // losses by their means. Neither does anything for a model that can only sample.
-  virtual void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+  virtual void provoke(int stage, const TupleBlock& block, std::span<Coordinate> next,
                        std::span<double, kLanes> loss, Provocation& provocation);
   virtual void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss);
 
@@ -152,8 +164,8 @@ class Stepper {
   // Replaces `actions` with the feasible ones, one after another, with the last variable changing
   // fastest. Returns false, quickly, if there are or may be more than `limit`. A state with none
   // is an error.
-  virtual bool list_actions(int stage, Values state, std::size_t limit,
-                            std::vector<Value>& actions);
+  virtual bool list_actions(int stage, Coordinates state, std::size_t limit,
+                            std::vector<Coordinate>& actions);
 
   // Numbers that are at most 0 wherever an action is feasible, as far as the model has such:
   // [constraint * kLanes + lane]. A model that has some can also forecast infeasible actions.
@@ -161,7 +173,8 @@ class Stepper {
   virtual void measure_constraints(const TupleBlock& /*block*/, std::span<double> /*excesses*/) {}
 
   // A feasible action, drawn uniformly where that is practical.
-  virtual void random_action(int stage, Values state, Random& random, std::span<Value> action);
+  virtual void random_action(int stage, Coordinates state, Random& random,
+                             std::span<Coordinate> action);
 
   // From now on, action variables that change nothing may stay at their defaults in lists and
   // draws.
@@ -171,16 +184,18 @@ class Stepper {
   // cell of the action variables, which is 0 if no feasible action has that value. The second makes
   // an action feasible: variables keep their values where they can, the earliest in `order` first,
   // and those not in it stay at their defaults where they can.
-  virtual bool find_open_values(Values /*state*/, std::vector<std::uint8_t>& /*open*/) {
+  virtual bool find_open_values(Coordinates /*state*/, std::vector<std::uint8_t>& /*open*/) {
     return false;
   }
-  virtual bool repair_action(Values /*state*/, std::span<const int> /*order*/,
-                             std::span<Value> /*action*/) {
+  virtual bool repair_action(Coordinates /*state*/, std::span<const int> /*order*/,
+                             std::span<Coordinate> /*action*/) {
     return false;
   }
 
-  void sample_initial(Random& random, std::span<Value> state) const;
-  double terminal_loss(Values state) const;
+  const Starts& starts() const { return *starts_; }
+  // Entries of `given` that are not NaN take the place of what would be drawn.
+  virtual void sample_initial(Random& random, std::span<Coordinate> state, Coordinates given = {});
+  virtual double terminal_loss(Coordinates state);
 
  protected:
   bool is_numeric() const { return numeric_; }
@@ -195,15 +210,19 @@ class Stepper {
   std::optional<double> provoke_marginals(Random* provoking);
   std::optional<double> provoke_successors(Random* provoking);
   void read_lane(const TupleBlock& block, int lane);
+  Coordinates point_of(Values state);
 
   const Model& model_;
   std::vector<int> offsets_;
   bool numeric_ = false;
   bool tolerates_overflow_ = false;
   double action_count_;
-  Outcomes initial_;
+  std::shared_ptr<const Starts> starts_;
+  std::vector<double> start_thresholds_;  // running sums of their probabilities
+  std::optional<TupleBlock> single_;
   Outcomes outcomes_;
-  std::vector<Value> state_, action_, next_, listed_;
+  std::vector<Value> state_, action_, next_;  // as the model takes them
+  std::vector<Coordinate> point_, listed_;
   std::vector<double> probabilities_;
   std::optional<bool> gives_expectations_;
   Forecast forecast_of_losses_;

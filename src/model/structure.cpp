@@ -4,13 +4,13 @@
 
 namespace hdmr_adp {
 
-void Clocks::set(int stage, std::span<Value> state) const {
+void Clocks::set(int stage, std::span<Coordinate> state) const {
   for (std::size_t i = 0; i < variables.size(); ++i) {
     state[variables[i]] = readings[stage * variables.size() + i];
   }
 }
 
-int Clocks::stage_shown(int stage, Values state) const {
+int Clocks::stage_shown(int stage, Coordinates state) const {
   const auto shows = [&](int candidate) {
     for (std::size_t i = 0; i < variables.size(); ++i) {
       if (state[variables[i]] != readings[candidate * variables.size() + i]) return false;

@@ -15,14 +15,14 @@ namespace hdmr_adp {
 // no horizon has none.
 struct Clocks {
   bool empty() const { return variables.empty(); }
-  void set(int stage, std::span<Value> state) const;
+  void set(int stage, std::span<Coordinate> state) const;
   // The stage itself if the state's clocks show it, or else the first stage that they do show. If
   // they show none, again the stage itself.
-  int stage_shown(int stage, Values state) const;
+  int stage_shown(int stage, Coordinates state) const;
 
   std::vector<int> variables;
-  std::vector<Value> readings;  // [stage * variables.size() + clock], up to the horizon
-  bool repeat = false;          // whether they come round, or come to rest, with stages to spare
+  std::vector<Coordinate> readings;  // [stage * variables.size() + clock], up to the horizon
+  bool repeat = false;  // whether they come round, or come to rest, with stages to spare
 };
 
 // A step as a choice among events, each of which reads at most two action variables. In a queueing
@@ -64,7 +64,7 @@ struct Branching {
 struct Alternatives {
   // All that are within the budget, as `list_actions` orders them, with idle variables at their
   // defaults.
-  std::vector<Value> actions;
+  std::vector<Coordinate> actions;
   Variants variants;  // by action, from the distributions under the default action
 };
 

@@ -43,7 +43,8 @@ void validate_space(const std::string& role, Space space) {
 }
 
 // These return the fault, or nothing.
-std::string range_fault(Space space, Values point) {
+template <class Entry>
+std::string range_fault(Space space, std::span<const Entry> point) {
   if (point.size() != space.size()) {
     return fmt::format("has {} values, but there are {} state variables", point.size(),
                        space.size());
@@ -118,37 +119,46 @@ Outcomes initial_states_of(const Model& model) {
   return outcomes;
 }
 
-void Place::fail(const std::string& cause) const {
+template <class Entry>
+void PlaceOf<Entry>::fail(const std::string& cause) const {
   std::string place = fmt::format("stage {}, state {}", stage, describe(info.states, state));
   if (!action.empty()) place += ", action " + describe(info.actions, action);
   throw InputError(fmt::format("{} (at {})", cause, place));
 }
 
-void Place::fail_no_feasible_action() const { fail("the state has no feasible action"); }
+template <class Entry>
+void PlaceOf<Entry>::fail_no_feasible_action() const {
+  fail("the state has no feasible action");
+}
 
-void Place::check_payoff(double payoff) const {
+template <class Entry>
+void PlaceOf<Entry>::check_payoff(double payoff) const {
   if (std::abs(payoff) <= kMaxPayoff) return;
   fail(fmt::format("the {} is {}; it must be a finite number, at most {} in size",
                    info.objective == Objective::reward ? "reward" : "loss", payoff, kMaxPayoff));
 }
 
-void Place::check_successor(Values next) const {
+template <class Entry>
+void PlaceOf<Entry>::check_successor(Point next) const {
   if (const std::string fault = range_fault(info.states, next); !fault.empty()) {
     fail("a successor " + fault);
   }
 }
 
-void Place::check_outcomes(const Outcomes& outcomes) const {
+template <class Entry>
+void PlaceOf<Entry>::check_outcomes(const Outcomes& outcomes) const {
   if (const std::string fault = outcomes_fault(outcomes); !fault.empty()) {
     fail("the probabilities of the successors " + fault);
   }
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     check_payoff(outcomes.payoff(i));
-    check_successor(outcomes.state(i));
+    if (const std::string fault = range_fault(info.states, outcomes.state(i)); !fault.empty())
+      fail("a successor " + fault);
   }
 }
 
-void Place::check_marginals(std::span<const double> probabilities) const {
+template <class Entry>
+void PlaceOf<Entry>::check_marginals(std::span<const double> probabilities) const {
   for (const Variable& variable : info.states) {
     const std::string fault =
         distribution_fault(variable.size, [&](std::size_t i) { return probabilities[i]; });
@@ -156,5 +166,8 @@ void Place::check_marginals(std::span<const double> probabilities) const {
     probabilities = probabilities.subspan(variable.size);
   }
 }
+
+template struct PlaceOf<Value>;
+template struct PlaceOf<Coordinate>;
 
 }  // namespace hdmr_adp

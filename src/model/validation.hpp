@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "core/coordinates.hpp"
 #include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp {
@@ -38,19 +39,24 @@ void validate_info(const ModelInfo& info);
 Outcomes initial_states_of(const Model& model);
 
 // Where in the problem a model was asked something. `action` may be empty.
-struct Place {
+template <class Entry>
+struct PlaceOf {
+  using Point = std::span<const Entry>;
+
   const ModelInfo& info;
   int stage;
-  Values state;
-  Values action;
+  Point state;
+  Point action;
 
   [[noreturn]] void fail(const std::string& cause) const;
   [[noreturn]] void fail_no_feasible_action() const;
 
   void check_payoff(double payoff) const;
-  void check_successor(Values next) const;
+  void check_successor(Point next) const;
   void check_outcomes(const Outcomes& outcomes) const;
   void check_marginals(std::span<const double> probabilities) const;
 };
+using Place = PlaceOf<Value>;
+using TuplePlace = PlaceOf<Coordinate>;
 
 }  // namespace hdmr_adp

@@ -90,10 +90,11 @@ class Bandit final : public Model, public StepperSource, public RankedSource {
   int arms() const { return arms_; }
 
   // The action's coordinates lie `stride` apart.
-  int arm_of(const Value* action, int stride) const {
+  template <class Entry>
+  int arm_of(const Entry* action, int stride) const {
     int arm = 0;
     for (const Variable& axis : info().actions) {
-      arm = arm * axis.size + *action;
+      arm = arm * axis.size + static_cast<int>(*action);
       action += stride;
     }
     return arm;
@@ -169,14 +170,14 @@ class Bandit final : public Model, public StepperSource, public RankedSource {
 class BanditStepper final : public Stepper {
  public:
   explicit BanditStepper(const Bandit& bandit) : Stepper(bandit), bandit_(bandit) {
-    Stepper::list_actions(0, std::vector<Value>(info().states.size(), 0), kMostArms, actions_);
+    Stepper::list_actions(0, default_point(info().states), kMostArms, actions_);
   }
 
   std::uint64_t feasible(int /*stage*/, const TupleBlock& block) override {
     return block.count == kLanes ? ~std::uint64_t{0} : (std::uint64_t{1} << block.count) - 1;
   }
 
-  void sample(int /*stage*/, const TupleBlock& block, std::span<Value> next,
+  void sample(int /*stage*/, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss) override {
     std::ranges::copy(block.states, next.begin());
     for (int lane = 0; lane < block.count; ++lane) {
@@ -191,7 +192,7 @@ class BanditStepper final : public Stepper {
     forecast.resize(info(), 2);
     for (const int payoff : {0, 1}) {
       Scenario& scenario = forecast.scenarios[payoff];
-      scenario.values = block.states;
+      std::ranges::copy(block.states, scenario.values.begin());
       scenario.weight.fill(0.0F);
       std::ranges::fill(scenario.certain, 1);
     }
@@ -200,12 +201,13 @@ class BanditStepper final : public Stepper {
       forecast.loss[lane] = -pull.chance;
       forecast.scenarios[0].weight[lane] = static_cast<float>(1.0 - pull.chance);
       forecast.scenarios[1].weight[lane] = static_cast<float>(pull.chance);
-      for (const int payoff : {0, 1}) record(pull, payoff, forecast.scenarios[payoff].values);
+      for (const int payoff : {0, 1})
+        record(pull, payoff, std::span(forecast.scenarios[payoff].values));
     }
   }
 
-  bool list_actions(int /*stage*/, Values /*state*/, std::size_t limit,
-                    std::vector<Value>& actions) override {
+  bool list_actions(int /*stage*/, Coordinates /*state*/, std::size_t limit,
+                    std::vector<Coordinate>& actions) override {
     actions = actions_;
     return static_cast<std::size_t>(bandit_.arms()) <= limit;
   }
@@ -222,13 +224,14 @@ class BanditStepper final : public Stepper {
     return {entry, bandit_.success_chance(arm, block.states[entry], block.states[entry + kLanes])};
   }
 
-  void record(const Pull& pull, int payoff, std::span<Value> states) const {
-    Value& count = states[pull.failures_entry + payoff * kLanes];
+  template <class Entry>
+  void record(const Pull& pull, int payoff, std::span<Entry> states) const {
+    Entry& count = states[pull.failures_entry + payoff * kLanes];
     count = bandit_.incremented(count);
   }
 
   const Bandit& bandit_;
-  std::vector<Value> actions_;
+  std::vector<Coordinate> actions_;
 };
 
 std::unique_ptr<Stepper> Bandit::make_stepper() const {

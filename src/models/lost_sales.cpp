@@ -105,7 +105,7 @@ class LostSalesStepper final : public Stepper {
     return mask;
   }
 
-  void sample(int /*stage*/, const TupleBlock& block, std::span<Value> next,
+  void sample(int /*stage*/, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss) override {
     advance_orders(block, next);
     for (int lane = 0; lane < block.count; ++lane) {
@@ -122,7 +122,7 @@ class LostSalesStepper final : public Stepper {
     scenario.weight.fill(1.0F);
     std::ranges::fill(scenario.certain, 1);
     scenario.certain[0] = 0;
-    advance_orders(block, scenario.values);
+    advance_orders(block, std::span(scenario.values));
     const int bound = inventory_.max_position();
     std::fill_n(scenario.probabilities.begin(), (bound + 1) * kLanes, 0.0F);
     for (int lane = 0; lane < block.count; ++lane) {
@@ -138,7 +138,8 @@ class LostSalesStepper final : public Stepper {
 
  private:
   // Leaves the arriving order in the stock's column.
-  static void advance_orders(const TupleBlock& block, std::span<Value> next) {
+  template <class Entry>
+  static void advance_orders(const TupleBlock& block, std::span<Entry> next) {
     const auto last = std::copy(block.states.begin() + kLanes, block.states.end(), next.begin());
     std::ranges::copy(block.actions, last);
   }

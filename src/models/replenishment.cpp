@@ -151,7 +151,7 @@ class ReplenishmentStepper final : public Stepper {
     return block.count == kLanes ? ~std::uint64_t{0} : (std::uint64_t{1} << block.count) - 1;
   }
 
-  void sample(int /*stage*/, const TupleBlock& block, std::span<Value> next,
+  void sample(int /*stage*/, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss) override {
     charge_freight(block, loss);
     for (int lane = 0; lane < block.count; ++lane) {

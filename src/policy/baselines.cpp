@@ -18,12 +18,12 @@ class BaselineDecider final : public Decider {
       : stepper_(make_stepper(model)),
         kind_(kind),
         block_(model.info()),
-        defaults_(defaults_of(model.info().actions)) {
+        defaults_(default_point(model.info().actions)) {
     for (int lane = 0; lane < kLanes; ++lane) put_lane(block_.actions, lane, defaults_);
   }
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     std::ranges::fill(losses, std::numeric_limits<double>::quiet_NaN());
     const std::size_t width = stepper_->info().states.size();
     std::uint64_t default_is_legal = 0;
@@ -31,12 +31,12 @@ class BaselineDecider final : public Decider {
       if (i % kLanes == 0 && kind_ != Kind::random) {
         default_is_legal = check_default(stage, states.subspan(i * width));
       }
-      const Values state = states.subspan(i * width, width);
-      const std::span<Value> action = actions.subspan(i * defaults_.size(), defaults_.size());
+      const Coordinates state = states.subspan(i * width, width);
+      const std::span<Coordinate> action = actions.subspan(i * defaults_.size(), defaults_.size());
       if ((default_is_legal >> (i % kLanes) & 1) != 0) {
         std::ranges::copy(defaults_, action.begin());
       } else if (kind_ == Kind::noop) {
-        Place{stepper_->info(), stage, state, {}}.fail("the no-op action is not feasible");
+        TuplePlace{stepper_->info(), stage, state, {}}.fail("the no-op action is not feasible");
       } else {
         Random random(keys[i]);
         stepper_->random_action(stage, state, random, action);
@@ -46,7 +46,7 @@ class BaselineDecider final : public Decider {
   bool is_randomised() const override { return kind_ != Kind::noop; }
 
  private:
-  std::uint64_t check_default(int stage, Values states) {
+  std::uint64_t check_default(int stage, Coordinates states) {
     const std::size_t width = stepper_->info().states.size();
     block_.count = static_cast<int>(std::min<std::size_t>(kLanes, states.size() / width));
     for (int lane = 0; lane < block_.count; ++lane) {
@@ -58,7 +58,7 @@ class BaselineDecider final : public Decider {
   std::unique_ptr<Stepper> stepper_;
   Kind kind_;
   TupleBlock block_;
-  std::vector<Value> defaults_;
+  std::vector<Coordinate> defaults_;
 };
 
 }  // namespace

@@ -3,20 +3,19 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstring>
 #include <utility>
 
 namespace hdmr_adp {
 namespace {
 
-constexpr Value kVacantSlot = -1;  // in place of the stage
+constexpr Coordinate kVacantSlot = -1;  // in place of the stage
 constexpr std::size_t kFirstCacheSlots = 1024;
 
 // For a few values, a call to memcmp costs more than the work.
-bool same_values(const Value* first, const Value* second, std::size_t count) {
-  Value difference = 0;
-  for (std::size_t i = 0; i < count; ++i) difference |= first[i] ^ second[i];
-  return difference == 0;
+bool same_values(const Coordinate* first, const Coordinate* second, std::size_t count) {
+  bool differ = false;
+  for (std::size_t i = 0; i < count; ++i) differ |= first[i] != second[i];
+  return !differ;
 }
 
 }  // namespace
@@ -26,24 +25,26 @@ CachedDecider::CachedDecider(const ModelInfo& info, Decider& rule, std::size_t m
     : rule_(rule),
       state_width_(info.states.size()),
       action_width_(info.actions.size()),
-      most_slots_(
-          rule.is_randomised() ? 0 : std::bit_floor(most_bytes / (slot_width() * sizeof(Value)))),
+      most_slots_(rule.is_randomised()
+                      ? 0
+                      : std::bit_floor(most_bytes / (slot_width() * sizeof(Coordinate)))),
       rest_(rest) {
   resize(std::min(kFirstCacheSlots, most_slots_));
 }
 
-Value* CachedDecider::slot_of(int stage, const Value* state) {
+Coordinate* CachedDecider::slot_of(int stage, const Coordinate* state) {
   constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
   std::uint64_t hash = stage * kGoldenRatio;
   for (std::size_t i = 0; i < state_width_; ++i) {
-    hash = (std::rotl(hash, 26) + static_cast<std::uint64_t>(state[i])) * kGoldenRatio;
+    hash = (std::rotl(hash, 26) + std::rotl(std::bit_cast<std::uint64_t>(state[i]), 24)) *
+           kGoldenRatio;
   }
   hash = (hash ^ hash >> 32) * kGoldenRatio;  // or states on a grid crowd into a few slots
   return &table_[(hash >> 32 & (slots_ - 1)) * slot_width()];
 }
 
-void CachedDecider::decide(int stage, Values states, std::span<const std::uint64_t> keys,
-                           std::span<Value> actions, std::span<double> losses) {
+void CachedDecider::decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+                           std::span<Coordinate> actions, std::span<double> losses) {
   if (slots_ == 0 || is_resting()) {
     if (is_resting()) decisions_to_rest_ -= std::ssize(keys);
     return rule_.decide(stage, states, keys, actions, losses);
@@ -53,12 +54,12 @@ void CachedDecider::decide(int stage, Values states, std::span<const std::uint64
   // By a hash of the slot, the last miss plus 1.
   std::array<std::uint32_t, 256> last_misses{};
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    const Value* state = &states[i * state_width_];
-    const Value* slot = slot_of(stage, state);
+    const Coordinate* state = &states[i * state_width_];
+    const Coordinate* slot = slot_of(stage, state);
     if (slot[0] == stage && same_values(state, slot + 1, state_width_)) {
-      const Value* action = slot + 1 + state_width_;
+      const Coordinate* action = slot + 1 + state_width_;
       std::copy_n(action, action_width_, &actions[i * action_width_]);
-      std::memcpy(&losses[i], action + action_width_, sizeof(double));
+      losses[i] = action[action_width_];
       continue;
     }
     std::uint32_t& last = last_misses[(slot - table_.data()) / slot_width() % last_misses.size()];
@@ -77,11 +78,11 @@ void CachedDecider::decide(int stage, Values states, std::span<const std::uint64
   review(keys.size(), missed_.size());
 }
 
-void CachedDecider::decide_misses(int stage, Values states, std::span<Value> actions,
+void CachedDecider::decide_misses(int stage, Coordinates states, std::span<Coordinate> actions,
                                   std::span<double> losses) {
   missed_states_.clear();
   for (const std::size_t i : missed_) {
-    const Values state = states.subspan(i * state_width_, state_width_);
+    const Coordinates state = states.subspan(i * state_width_, state_width_);
     missed_states_.insert(missed_states_.end(), state.begin(), state.end());
   }
   missed_actions_.resize(missed_.size() * action_width_);
@@ -89,20 +90,20 @@ void CachedDecider::decide_misses(int stage, Values states, std::span<Value> act
   unread_keys_.resize(missed_.size());
   rule_.decide(stage, missed_states_, unread_keys_, missed_actions_, missed_losses_);
   for (std::size_t miss = 0; miss < missed_.size(); ++miss) {
-    const Value* state = &missed_states_[miss * state_width_];
-    const Value* action = &missed_actions_[miss * action_width_];
+    const Coordinate* state = &missed_states_[miss * state_width_];
+    const Coordinate* action = &missed_actions_[miss * action_width_];
     std::copy_n(action, action_width_, &actions[missed_[miss] * action_width_]);
     losses[missed_[miss]] = missed_losses_[miss];
-    Value* slot = slot_of(stage, state);
+    Coordinate* slot = slot_of(stage, state);
     *slot = stage;
     slot = std::copy_n(state, state_width_, slot + 1);
-    std::memcpy(std::copy_n(action, action_width_, slot), &missed_losses_[miss], sizeof(double));
+    *std::copy_n(action, action_width_, slot) = missed_losses_[miss];
   }
 }
 
 void CachedDecider::resize(std::size_t slots) {
-  const std::vector<Value> old =
-      std::exchange(table_, std::vector<Value>(slots * slot_width(), kVacantSlot));
+  const std::vector<Coordinate> old =
+      std::exchange(table_, std::vector<Coordinate>(slots * slot_width(), kVacantSlot));
   slots_ = slots;
   stored_since_growth_ = 0;
   for (std::size_t at = 0; at < old.size(); at += slot_width()) {

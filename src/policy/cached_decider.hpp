@@ -22,20 +22,19 @@ class CachedDecider final : public Decider {
   CachedDecider(const ModelInfo& info, Decider& rule, std::size_t most_bytes = kDefaultBytes,
                 Rest rest = Rest::when_useless);
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override;
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override;
   bool is_randomised() const override { return rule_.is_randomised(); }
 
   bool is_resting() const { return decisions_to_rest_ > 0; }
 
  private:
-  std::size_t slot_width() const { return 1 + state_width_ + action_width_ + kLossWidth; }
-  Value* slot_of(int stage, const Value* state);
-  void decide_misses(int stage, Values states, std::span<Value> actions, std::span<double> losses);
+  std::size_t slot_width() const { return 1 + state_width_ + action_width_ + 1; }
+  Coordinate* slot_of(int stage, const Coordinate* state);
+  void decide_misses(int stage, Coordinates states, std::span<Coordinate> actions,
+                     std::span<double> losses);
   void resize(std::size_t slots);
   void review(std::size_t lookups, std::size_t misses);
-
-  static constexpr std::size_t kLossWidth = sizeof(double) / sizeof(Value);
 
   Decider& rule_;
   std::size_t state_width_;
@@ -45,7 +44,7 @@ class CachedDecider final : public Decider {
   // A state has one slot, and evicts what was there. A slot holds the stage, state, action and
   // loss.
   std::size_t slots_ = 0;
-  std::vector<Value> table_;
+  std::vector<Coordinate> table_;
 
   std::size_t stored_since_growth_ = 0;
   std::size_t recent_lookups_ = 0;
@@ -56,7 +55,7 @@ class CachedDecider final : public Decider {
   std::vector<std::size_t> missed_;
   std::vector<std::pair<std::size_t, std::size_t>>
       repeats_;  // a state, and the miss that it equals
-  std::vector<Value> missed_states_, missed_actions_;
+  std::vector<Coordinate> missed_states_, missed_actions_;
   std::vector<std::uint64_t> unread_keys_;
   std::vector<double> missed_losses_;
 };

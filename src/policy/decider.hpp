@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "core/coordinates.hpp"
 #include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp {
@@ -16,8 +17,8 @@ class Decider {
   // Decides for keys.size() states, stored one after another; no answer depends on the others.
   // `losses` gets the predicted loss-to-go, or NaN if the rule makes no prediction. Only a
   // randomised rule reads the keys.
-  virtual void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-                      std::span<Value> actions, std::span<double> losses) = 0;
+  virtual void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+                      std::span<Coordinate> actions, std::span<double> losses) = 0;
 
   // A rule that reads the keys must say so: others get no fresh keys, and may be cached.
   virtual bool is_randomised() const { return false; }

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "core/space.hpp"
 #include "core/statistics.hpp"
 #include "model/validation.hpp"
@@ -115,15 +115,15 @@ void DriftRecorder::start(int replications, std::int64_t steps) {
   sums_.assign(replications * watched_.size() * kDriftColumns, 0);
 }
 
-void DriftRecorder::observe(Values states) {
+void DriftRecorder::observe(Coordinates states) {
   const bool late = observed_++ >= steps_ / 2;
   const std::size_t count = watched_.size();
   double* sums = sums_.data();
   for (std::size_t first = 0; first < states.size(); first += state_width_) {
     for (std::size_t i = 0; i < count; ++i, sums += kDriftColumns) {
-      const Value value = states[first + watched_[i]];
+      const Coordinate value = states[first + watched_[i]];
       if (highest_[i] == kNumeric) {
-        sums[late ? kLateMean : kEarlyMean] += float_in(value);
+        sums[late ? kLateMean : kEarlyMean] += value;
       } else if (late) {
         sums[kLateMean] += value;
         sums[kShareAtLowest] += value == 0 ? 1 : 0;

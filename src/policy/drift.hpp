@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "core/coordinates.hpp"
 #include "hdmr_adp/model/model.hpp"
 
 namespace hdmr_adp {
@@ -23,16 +24,16 @@ class DriftRecorder {
 
   // `observe` is then called `steps` times, with the states stored one after another.
   void start(int replications, std::int64_t steps);
-  void observe(Values states);
+  void observe(Coordinates states);
   // Writes the rows of as many of the replications as `rows` has room for.
   void finish(std::span<double> rows) const;
 
  private:
-  static constexpr Value kNumeric = -1;  // in place of a highest index
+  static constexpr Coordinate kNumeric = -1;  // in place of a highest index
 
   std::size_t state_width_;
   std::vector<std::size_t> watched_;
-  std::vector<Value> highest_;  // by watched variable
+  std::vector<Coordinate> highest_;  // by watched variable
   std::int64_t steps_ = 0;
   std::int64_t observed_ = 0;
   std::vector<double> sums_;  // laid out as the rows

@@ -20,14 +20,14 @@ enum EpisodeStream : std::uint64_t {
 };
 
 // Both arrays have room for kLanes points.
-void rows_to_lanes(Values rows, int count, std::span<Value> columns) {
+void rows_to_lanes(Coordinates rows, int count, std::span<Coordinate> columns) {
   const std::size_t width = rows.size() / kLanes;
   for (std::size_t i = 0; i < width; ++i) {
     for (int lane = 0; lane < count; ++lane) columns[i * kLanes + lane] = rows[lane * width + i];
   }
 }
 
-void lanes_to_rows(Values columns, int count, std::span<Value> rows) {
+void lanes_to_rows(Coordinates columns, int count, std::span<Coordinate> rows) {
   const std::size_t width = rows.size() / kLanes;
   for (std::size_t i = 0; i < width; ++i) {
     for (int lane = 0; lane < count; ++lane) rows[lane * width + i] = columns[i * kLanes + lane];
@@ -42,21 +42,18 @@ EpisodeBatch::EpisodeBatch(const Model& model, Decider& decider)
       block_(model.info()),
       states_(block_.states.size()),
       actions_(block_.actions.size()),
-      next_(block_.states.size()) {
-  if (has_numeric(model.info().states)) block_.precise_states.resize(block_.states.size());
-}
+      next_(block_.states.size()) {}
 
-std::span<Value> EpisodeBatch::state(int episode) {
+std::span<Coordinate> EpisodeBatch::state(int episode) {
   return std::span(states_).subspan(episode * info().states.size(), info().states.size());
 }
 
-std::span<Value> EpisodeBatch::action(int episode) {
+std::span<Coordinate> EpisodeBatch::action(int episode) {
   return std::span(actions_).subspan(episode * info().actions.size(), info().actions.size());
 }
 
 void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count) {
   block_.count = count;
-  std::ranges::fill(block_.precise_states, NAN);
   paired_steps_ = 0.0;
   provocation_.lanes = 0;
   for (int i = 0; i < count; ++i) {
@@ -115,7 +112,6 @@ void EpisodeBatch::advance(int stage, std::uint64_t step) {
     stepper_->provoke(stage, block_, next_, losses_, provocation_);
   }
   provocation_.lanes = 0;
-  stepper_->read_precise_states(block_.precise_states);
   lanes_to_rows(next_, count(), states_);
 }
 

@@ -53,9 +53,9 @@ class EpisodeBatch {
 
   int count() const { return block_.count; }
   // Of all the episodes, one after another.
-  Values states() const { return Values(states_).first(count() * info().states.size()); }
-  std::span<Value> state(int episode);
-  std::span<Value> action(int episode);
+  Coordinates states() const { return Coordinates(states_).first(count() * info().states.size()); }
+  std::span<Coordinate> state(int episode);
+  std::span<Coordinate> action(int episode);
   double loss(int episode) const { return losses_[episode]; }  // of the last step
   // Between `advance` and the next `decide`: replaces the losses by their means, where known.
   void expect_losses(int stage) { stepper_->expect_losses(stage, block_, losses_); }
@@ -77,7 +77,7 @@ class EpisodeBatch {
   TupleBlock block_;
   std::array<std::uint64_t, kLanes> episode_keys_{};
   std::array<double, kLanes> losses_{};
-  std::vector<Value> states_, actions_, next_;
+  std::vector<Coordinate> states_, actions_, next_;
   double paired_steps_ = 0.0;
   std::array<Pairing, kLanes> pairings_{};
   Provocation provocation_;

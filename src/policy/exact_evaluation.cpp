@@ -16,7 +16,9 @@ ActionRule action_rule_of(const ModelInfo& info, Decider& decider) {
   return [&info, &decider](int stage, Values states, std::span<Value> actions) {
     const std::vector<std::uint64_t> keys(states.size() / info.states.size(), 0);
     std::vector<double> predictions(keys.size());
-    decider.decide(stage, states, keys, actions, predictions);
+    std::vector<Coordinate> chosen(actions.size());
+    decider.decide(stage, coordinates_of(info.states, states), keys, chosen, predictions);
+    to_values(info.actions, chosen, actions);
   };
 }
 

@@ -17,7 +17,9 @@ class ExactDecider final : public Decider {
         sets_(load_state_sets(model, group_, record)),
         packer_(info_.actions),
         losses_(record.get<double>(group_ + "losses")),
-        actions_(record.get<std::uint8_t>(group_ + "actions")) {
+        actions_(record.get<std::uint8_t>(group_ + "actions")),
+        state_(info_.states.size()),
+        action_(info_.actions.size()) {
     if (std::ssize(sets_) != decision_stages(info_) + 1) Record::refuse(group_ + "state_ranges");
     const auto too_large = [&](const auto& set) { return set->size() > losses_.size(); };
     starts_ = exact_stage_starts(sets_);
@@ -28,11 +30,12 @@ class ExactDecider final : public Decider {
     if (actions_.size() != losses_.size() * packer_.width()) Record::refuse(group_ + "actions");
   }
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     for (std::size_t i = 0; i < keys.size(); ++i) {
-      const Values state = states.subspan(i * info_.states.size(), info_.states.size());
-      const std::optional<std::uint64_t> number = sets_[stage]->find(state);
+      const Coordinates state = states.subspan(i * info_.states.size(), info_.states.size());
+      to_values(info_.states, state, state_);
+      const std::optional<std::uint64_t> number = sets_[stage]->find(state_);
       if (!number && otherwise_) {
         otherwise_->decide(stage, state, keys.subspan(i, 1),
                            actions.subspan(i * info_.actions.size(), info_.actions.size()),
@@ -40,16 +43,17 @@ class ExactDecider final : public Decider {
         continue;
       }
       if (!number) {
-        Place{info_, stage, state, {}}.fail(
+        TuplePlace{info_, stage, state, {}}.fail(
             std::string("the exact policy has no entry for this state, which cannot be reached ") +
             (info_.horizon == kNoHorizon ? "" : "at this stage ") + "from the initial state");
       }
       const std::uint64_t row = starts_[stage] + *number;
       losses[i] = losses_[row];
       if (!packer_.unpack(KeyBytes(actions_).subspan(row * packer_.width(), packer_.width()),
-                          actions.subspan(i * info_.actions.size(), info_.actions.size()))) {
+                          action_)) {
         Record::refuse(group_ + "actions");
       }
+      std::ranges::copy(action_, &actions[i * action_.size()]);
     }
   }
 
@@ -62,6 +66,7 @@ class ExactDecider final : public Decider {
   PointPacker packer_;
   std::vector<double> losses_;
   std::vector<std::uint8_t> actions_;
+  std::vector<Value> state_, action_;
 };
 
 }  // namespace

@@ -48,15 +48,16 @@ class PaperDecider final : public Decider {
     if (tables_.stages_done() != info_.horizon) Record::refuse("policy/starts");
   }
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates given, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     constexpr double kMostBytesHeld = 256e6;
+    const std::vector<Value> states = values_of(info_.states, given);
     for (std::size_t i = 0; i < keys.size(); ++i) {
       if (bytes_held_ > kMostBytesHeld) {
         stages_.clear();
         bytes_held_ = 0.0;
       }
-      const Values state = states.subspan(i * info_.states.size(), info_.states.size());
+      const Values state = Values(states).subspan(i * info_.states.size(), info_.states.size());
       const Best best =
           rule_ == DecisionRule::greedy ? greedy(stage, state) : look_ahead(stage, state);
       std::ranges::copy(lister_.action(best.action), &actions[i * info_.actions.size()]);
@@ -93,8 +94,9 @@ class PaperDecider final : public Decider {
   }
 
   double minimum(int stage, Values state) {
-    return stage < info_.horizon ? greedy(stage, state).loss_to_go
-                                 : lister_.stepper().terminal_loss(state);
+    return stage < info_.horizon
+               ? greedy(stage, state).loss_to_go
+               : lister_.stepper().terminal_loss(coordinates_of(info_.states, state));
   }
 
   // These three are over the successors last read.

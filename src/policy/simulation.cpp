@@ -77,17 +77,17 @@ class TraceBuffer {
     return static_cast<int>(std::clamp<std::int64_t>(kMostValuesHeld / width / steps, 1, kLanes));
   }
 
-  void add(int lane, Values state, Values action) {
-    std::vector<Value>& values = lanes_[lane].values;
+  void add(int lane, Coordinates state, Coordinates action) {
+    std::vector<Coordinate>& values = lanes_[lane].values;
     values.insert(values.end(), state.begin(), state.end());
     values.insert(values.end(), action.begin(), action.end());
   }
   void add_payoff(int lane, double payoff) { lanes_[lane].payoffs.push_back(payoff); }
 
   void hand_over(int lane, std::int64_t episode, std::int64_t first_step) {
-    Values rest = lanes_[lane].values;
+    Coordinates rest = lanes_[lane].values;
     for (const double payoff : lanes_[lane].payoffs) {
-      const Values action = rest.subspan(state_width_, action_width_);
+      const Coordinates action = rest.subspan(state_width_, action_width_);
       trace_({episode, first_step++, rest.first(state_width_), action, payoff});
       rest = rest.subspan(state_width_ + action_width_);
     }
@@ -97,7 +97,7 @@ class TraceBuffer {
 
  private:
   struct Lane {
-    std::vector<Value> values;
+    std::vector<Coordinate> values;
     std::vector<double> payoffs;
   };
 

@@ -22,8 +22,8 @@ std::int64_t discounted_episode_steps(double discount);
 struct TracedStep {
   std::int64_t episode;
   std::int64_t step;  // counted from the end of any warm-up
-  Values state;
-  Values action;
+  Coordinates state;
+  Coordinates action;
   double payoff;  // in the model's own sense, not discounted
 };
 

@@ -13,8 +13,8 @@ class TimedDecider final : public Decider {
  public:
   explicit TimedDecider(Decider& rule) : rule_(rule) {}
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     constexpr std::int64_t kCallsAlwaysTimed = 1000;
     constexpr double kQuickSeconds = 1e-5;
     constexpr int kCallsPerSample = 31;

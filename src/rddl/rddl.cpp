@@ -16,9 +16,9 @@ bool survives_random_play(const Model& model) {
   stepper->tolerate_overflow();
   TupleBlock block(info);
   block.count = kLanes / 4;
-  std::vector<Value> state(info.states.size());
-  std::vector<Value> action(info.actions.size());
-  std::vector<Value> next(block.states.size());
+  std::vector<Coordinate> state(info.states.size());
+  std::vector<Coordinate> action(info.actions.size());
+  std::vector<Coordinate> next(block.states.size());
   std::array<double, kLanes> losses;
   Random random(0);
   stepper->sample_initial(random, state);

@@ -16,12 +16,13 @@ constexpr std::uint64_t kStatesPerRead = 1024;
 
 }  // namespace
 
-ValueFunction terminal_losses(const Stepper& stepper) {
-  return [&stepper](Values states, std::span<double> values) {
+ValueFunction terminal_losses(Stepper& stepper) {
+  return [&stepper](Values given, std::span<double> values) {
+    const std::vector<Coordinate> states = coordinates_of(stepper.info().states, given);
     const PhaseScope scope(Phase::model);
     const std::size_t width = stepper.info().states.size();
     for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = stepper.terminal_loss(states.subspan(i * width, width));
+      values[i] = stepper.terminal_loss(Coordinates(states).subspan(i * width, width));
     }
   };
 }

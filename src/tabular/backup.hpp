@@ -21,7 +21,7 @@ namespace hdmr_adp {
 // Writes the values of some states, which are stored one after another.
 using ValueFunction = std::function<void(Values states, std::span<double> values)>;
 
-ValueFunction terminal_losses(const Stepper& stepper);
+ValueFunction terminal_losses(Stepper& stepper);
 
 // How `tabulate` deals out a set's values.
 Deal table_deal(const StateSet& states, const Communicator& comm);

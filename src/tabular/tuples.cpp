@@ -39,7 +39,8 @@ std::uint32_t TupleLister::number_of(Values action) {
 void TupleLister::list_feasible(int stage, Values state) {
   if (all_feasible_ && !last_numbers_.empty()) return;
   const ModelInfo& info = stepper_->info();
-  if (!stepper_->list_actions(stage, state, most_actions_, listed_)) {
+  state_.assign(state.begin(), state.end());
+  if (!stepper_->list_actions(stage, state_, most_actions_, listed_)) {
     Place{info, stage, state, {}}.fail(fmt::format(
         "the paper and exact methods try every action, at most {} in a state, but the model has "
         "up to {:.3g}; use --method hdmr",
@@ -47,8 +48,9 @@ void TupleLister::list_feasible(int stage, Values state) {
   }
   if (listed_ == last_listed_) return;
   last_numbers_.clear();
+  chosen_.assign(listed_.begin(), listed_.end());
   for (std::size_t begin = 0; begin < listed_.size(); begin += width_) {
-    last_numbers_.push_back(number_of(Values(listed_).subspan(begin, width_)));
+    last_numbers_.push_back(number_of(Values(chosen_).subspan(begin, width_)));
   }
   listed_.swap(last_listed_);
 }
@@ -60,12 +62,12 @@ void TupleLister::list(int stage, Tuples& tuples) {
   tuples.starts.assign(count + 1, 0);
   tuples.actions.clear();
   if (rule_) {
-    listed_.resize(count * width_);
-    rule_(stage, tuples.states, listed_);
+    chosen_.resize(count * width_);
+    rule_(stage, tuples.states, chosen_);
   }
   for (std::size_t i = 0; i < count; ++i) {
     if (rule_) {
-      tuples.actions.push_back(number_of(Values(listed_).subspan(i * width_, width_)));
+      tuples.actions.push_back(number_of(Values(chosen_).subspan(i * width_, width_)));
     } else {
       list_feasible(stage, tuples.state(i));
       tuples.actions.insert(tuples.actions.end(), last_numbers_.begin(), last_numbers_.end());

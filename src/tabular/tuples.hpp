@@ -55,7 +55,7 @@ class TupleLister {
   KeyBytes packed_action(std::uint32_t number) const { return numbers_.key(number); }
 
   const Model& model() const { return stepper_->model(); }
-  const Stepper& stepper() const { return *stepper_; }
+  Stepper& stepper() const { return *stepper_; }
   bool follows_rule() const { return static_cast<bool>(rule_); }
   bool all_feasible() const { return all_feasible_; }
 
@@ -80,7 +80,8 @@ class TupleLister {
   KeySet numbers_;
   std::vector<Value> actions_;
   // Most states have the same list as the one before, which is then not numbered again.
-  std::vector<Value> listed_, last_listed_;
+  std::vector<Coordinate> state_, listed_, last_listed_;
+  std::vector<Value> chosen_;
   std::vector<std::uint32_t> last_numbers_;
 };
 

@@ -39,6 +39,9 @@ class Policy {
   // The same answers for values.size() states, at less cost each. States and actions are stored
   // one after another.
   void decide(int stage, Values states, std::span<Value> actions, std::span<double> values);
+  // The same on each variable's number_of, so that reals keep double precision.
+  void decide_numbers(int stage, std::span<const double> states, std::span<double> actions,
+                      std::span<double> values);
   SimulationSummary simulate(const SimulationOptions& options = {});
 
  private:

@@ -22,8 +22,8 @@ struct Variable {
   // Index i stands for lowest + i. The default is index 0.
   static Variable integer(std::string name, std::int64_t lowest, std::int64_t highest);
   static Variable categorical(std::string name, std::vector<std::string> labels);
-  // The numeric kinds: a real number, and a whole number that needs no bounds. They are held in
-  // single precision. The default is 0, or the bound that is nearest to it.
+  // The numeric kinds: a real number, and a whole number that needs no bounds. A Value holds
+  // them in single precision. The default is 0, or the bound that is nearest to it.
   static Variable real(std::string name, double low = -kUnbounded, double high = kUnbounded);
   static Variable count(std::string name, double low = -kUnbounded, double high = kUnbounded);
 
@@ -39,7 +39,7 @@ struct Variable {
   bool ordered = false;
   // An omitted state variable takes this value; the no-op action consists of these.
   Value default_value = 0;
-  std::int64_t lowest = 0;          // integers only; a numeric variable keeps its bounds here
+  std::int64_t lowest = 0;          // integers only; a numeric variable refers to its bounds here
   std::vector<std::string> labels;  // categorical variables only
 };
 

@@ -76,7 +76,7 @@ Design::Design(std::vector<Variable> space, Deal rows, const PointSource& source
   const PhaseScope scope(Phase::sums);
   std::array<double, 2> largest{1.0, 0.0};  // a root, and a weight's share beyond a whole number
   const auto read_chunks = [&] {
-    std::vector<Value> point(space_.size());
+    std::vector<Coordinate> point(space_.size());
     for (const auto [index, first, size] : rows_.own_blocks()) {
       const std::size_t stride = (size + kSlabRows - 1) / kSlabRows * kSlabRows;
       Chunk& chunk = chunks_.emplace_back(Chunk{index,
@@ -93,7 +93,8 @@ Design::Design(std::vector<Variable> space, Deal rows, const PointSource& source
         largest[0] = std::max(largest[0], root);
         if (root != 0.0 && root != 1.0)
           largest[1] = std::max(largest[1], std::abs(std::round(root * root) / (root * root) - 1));
-        for (std::size_t v = 0; v < point.size(); ++v) chunk.values[v * stride + row] = point[v];
+        for (std::size_t v = 0; v < point.size(); ++v)
+          chunk.values[v * stride + row] = held_value(space_[v], point[v]);
       }
     }
   };

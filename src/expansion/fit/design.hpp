@@ -34,7 +34,7 @@ Deal deal_of_rows(std::size_t rows, const Communicator& comm, std::size_t grain 
 class Design {
  public:
   // Writes point `row`. It is asked only for this rank's rows, in order.
-  using PointSource = std::function<PointWeights(std::size_t row, std::span<Value> point)>;
+  using PointSource = std::function<PointWeights(std::size_t row, std::span<Coordinate> point)>;
   // Called on all ranks together, every so often in a long pass. It may throw on all of them.
   using Heartbeat = std::function<void()>;
 

@@ -5,7 +5,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "expansion/sparse/merged_lanes.hpp"
 
 namespace hdmr_adp {

@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "hdmr_adp/core/variable.hpp"
 
 namespace hdmr_adp {

@@ -103,9 +103,9 @@ FeasibleActions::Result FeasibleActions::search(std::size_t steps, const Visit& 
   return Result::none;
 }
 
-std::optional<std::vector<Value>> FeasibleActions::enumerate(std::span<const double> inputs,
-                                                             std::size_t limit) {
-  std::vector<Value> actions;
+std::optional<std::vector<Coordinate>> FeasibleActions::enumerate(std::span<const double> inputs,
+                                                                  std::size_t limit) {
+  std::vector<Coordinate> actions;
   if (!prepare(inputs)) return actions;
   // A search that never meets a dead end takes at most half as many steps.
   constexpr std::size_t kLargestLimit = std::size_t{1} << 32;
@@ -131,7 +131,8 @@ void FeasibleActions::set_key(std::span<const double> inputs, std::size_t limit)
 }
 
 // Under the key that was last set.
-const std::vector<Value>* FeasibleActions::remember(std::optional<std::vector<Value>> actions) {
+const std::vector<Coordinate>* FeasibleActions::remember(
+    std::optional<std::vector<Coordinate>> actions) {
   constexpr std::size_t kMostRememberedBytes = std::size_t{32} << 20;
   constexpr std::size_t kBytesPerEntry = 128;
   if (remembered_bytes_ > kMostRememberedBytes) {
@@ -139,7 +140,8 @@ const std::vector<Value>* FeasibleActions::remember(std::optional<std::vector<Va
     remembered_bytes_ = 0;
   }
   const auto& kept = lists_.emplace(key_, std::move(actions)).first->second;
-  remembered_bytes_ += kBytesPerEntry + key_.size() + (kept ? kept->capacity() * sizeof(Value) : 0);
+  remembered_bytes_ +=
+      kBytesPerEntry + key_.size() + (kept ? kept->capacity() * sizeof(Coordinate) : 0);
   return kept ? &*kept : nullptr;
 }
 
@@ -153,7 +155,8 @@ void FeasibleActions::note_too_many(std::span<const double> inputs, std::size_t 
   remember(std::nullopt);
 }
 
-const std::vector<Value>* FeasibleActions::list(std::span<const double> inputs, std::size_t limit) {
+const std::vector<Coordinate>* FeasibleActions::list(std::span<const double> inputs,
+                                                     std::size_t limit) {
   set_key(inputs, limit);
   const auto found = lists_.find(key_);
   if (found == lists_.end()) return remember(enumerate(inputs, limit));
@@ -215,7 +218,7 @@ bool FeasibleActions::find_open_values(std::span<const double> inputs,
 }
 
 bool FeasibleActions::repair(std::span<const double> inputs, std::span<const int> order,
-                             std::span<Value> action) {
+                             std::span<Coordinate> action) {
   if (!prepare(inputs)) return false;
   auto unplaced = levels_.begin();
   for (const int variable : order) {
@@ -223,7 +226,7 @@ bool FeasibleActions::repair(std::span<const double> inputs, std::span<const int
     if (level != levels_.end()) std::iter_swap(unplaced++, level);
   }
   for (const Level& level : levels_) {
-    const Value wish = action[level.variable];
+    const Coordinate wish = action[level.variable];
     std::ranges::sort(std::span(candidates_).subspan(level.first, level.count), {},
                       [&](Value value) { return std::pair(std::abs(value - wish), value); });
   }
@@ -233,7 +236,7 @@ bool FeasibleActions::repair(std::span<const double> inputs, std::span<const int
 }
 
 FeasibleActions::Result FeasibleActions::find_any(std::span<const double> inputs, Random& random,
-                                                  std::span<Value> action) {
+                                                  std::span<Coordinate> action) {
   constexpr std::size_t kMostSteps = 4'000'000;
   if (!prepare(inputs)) return Result::none;
   const ConstraintNetwork::Mark start = network_.mark();

@@ -22,14 +22,14 @@ class FeasibleActions {
 
   // The feasible actions in order, or null if there are or may be more than `limit`. The list is
   // good until the next call.
-  const std::vector<Value>* list(std::span<const double> inputs, std::size_t limit);
+  const std::vector<Coordinate>* list(std::span<const double> inputs, std::size_t limit);
 
   // Whether `list` would answer from memory.
   bool has_listed(std::span<const double> inputs, std::size_t limit);
   void note_too_many(std::span<const double> inputs, std::size_t limit);
 
   // Some feasible action. It is random, but not uniformly so.
-  Result find_any(std::span<const double> inputs, Random& random, std::span<Value> action);
+  Result find_any(std::span<const double> inputs, Random& random, std::span<Coordinate> action);
 
   // These keep their defaults from now on.
   void hold_at_default(std::span<const int> variables);
@@ -44,7 +44,8 @@ class FeasibleActions {
   std::vector<Change> open_changes(std::span<const double> inputs);
   // As Stepper's find_open_values and repair_action.
   bool find_open_values(std::span<const double> inputs, std::vector<std::uint8_t>& open);
-  bool repair(std::span<const double> inputs, std::span<const int> order, std::span<Value> action);
+  bool repair(std::span<const double> inputs, std::span<const int> order,
+              std::span<Coordinate> action);
 
  private:
   // A variable that still has several values to try.
@@ -62,8 +63,9 @@ class FeasibleActions {
   void try_first(const Level& level, Value value);
   template <class Visit>
   Result search(std::size_t steps, const Visit& visit);
-  std::optional<std::vector<Value>> enumerate(std::span<const double> inputs, std::size_t limit);
-  const std::vector<Value>* remember(std::optional<std::vector<Value>> actions);
+  std::optional<std::vector<Coordinate>> enumerate(std::span<const double> inputs,
+                                                   std::size_t limit);
+  const std::vector<Coordinate>* remember(std::optional<std::vector<Coordinate>> actions);
   void set_key(std::span<const double> inputs, std::size_t limit);
   void shuffle(int attempt, Random& random);
 
@@ -90,7 +92,7 @@ class FeasibleActions {
   int forced_changes_ = 0;
 
   // By inputs and limit. Many states share their inputs, and all do if there are none.
-  std::unordered_map<std::string, std::optional<std::vector<Value>>> lists_;
+  std::unordered_map<std::string, std::optional<std::vector<Coordinate>>> lists_;
   std::size_t remembered_bytes_ = 0;
   std::string key_;
 };

@@ -21,7 +21,7 @@ std::string describe_clash(const ModelInfo& info, const Step& model,
   std::vector<std::vector<Condition>> statements = by_statement(model.preconditions);
   Step relaxed = model;
   Random random(0);
-  std::vector<Value> action(info.actions.size());
+  std::vector<Coordinate> action(info.actions.size());
   std::string lines;
   for (std::vector<Condition>& statement : statements) {
     std::vector<Condition> left_out = std::exchange(statement, {});

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/keys.hpp"
-#include "core/numeric.hpp"
 #include "graph/expression/distributions.hpp"
 #include "graph/expression/functions.hpp"
 
@@ -112,14 +111,6 @@ NodeId Graph::equal(NodeId a, NodeId b) {
   if (a <= kTrue && nodes_[b].boolean) return a == kTrue ? b : logical_not(b);
   if (a == b && !nodes_[a].range.is_whole()) return kTrue;
   return finish(Op::equal, {a, b});
-}
-
-NodeId Graph::rounds_like(NodeId x, double number) {
-  if (is_constant(x)) return kFalse;
-  Node node = leaf_node(Op::equal, 0, {0.0, 1.0}, nodes_[x].inputs);
-  node.arguments = {x, constant(static_cast<float>(number))};
-  node.boolean = node.integer = true;
-  return intern(std::move(node));
 }
 
 NodeId Graph::within(NodeId x, Interval range) {
@@ -364,8 +355,8 @@ std::vector<NodeId> Graph::reachable(std::span<const NodeId> roots, std::uint8_t
   return found;
 }
 
-std::vector<double> Graph::evaluate(std::span<const NodeId> roots, Values state, Values action,
-                                    std::uint64_t key) const {
+std::vector<double> Graph::evaluate(std::span<const NodeId> roots, Coordinates state,
+                                    Coordinates action, std::uint64_t key) const {
   std::vector<double> values(nodes_.size());
   std::vector<double> arguments;
   for (const NodeId id : reachable(roots)) {
@@ -373,8 +364,8 @@ std::vector<double> Graph::evaluate(std::span<const NodeId> roots, Values state,
     if (node.op == Op::constant) {
       values[id] = node.value;
     } else if (node.op == Op::state || node.op == Op::action) {
-      const Value value = (node.op == Op::state ? state : action)[node.index];
-      values[id] = node.numeric ? float_in(value) : node.range.low + value;
+      const Coordinate value = (node.op == Op::state ? state : action)[node.index];
+      values[id] = node.numeric ? value : node.range.low + value;
     } else if (node.op == Op::draw) {
       values[id] = uniform_of(draw_bits(key, node.index));
     } else {

@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/coordinates.hpp"
 #include "graph/expression/node.hpp"
-#include "hdmr_adp/core/variable.hpp"
 
 namespace hdmr_adp::graph {
 
@@ -47,8 +47,6 @@ class Graph {
   NodeId equal(NodeId a, NodeId b);
   NodeId less(NodeId a, NodeId b) { return make(Op::less, {a, b}); }
   NodeId less_equal(NodeId a, NodeId b) { return make(Op::less_equal, {a, b}); }
-  // Whether x is the float nearest to the number, even if that lies just outside x's range.
-  NodeId rounds_like(NodeId x, double number);
   NodeId within(NodeId x, Interval range);
 
   NodeId sum(const std::vector<Addend>& terms, double offset = 0.0);
@@ -78,7 +76,7 @@ class Graph {
   std::vector<NodeId> reachable(std::span<const NodeId> roots, std::uint8_t inputs = 0) const;
 
   // The values, by id, of what the roots reach. It is slow: for messages, and the machine's oracle.
-  std::vector<double> evaluate(std::span<const NodeId> roots, Values state, Values action,
+  std::vector<double> evaluate(std::span<const NodeId> roots, Coordinates state, Coordinates action,
                                std::uint64_t key) const;
 
  private:

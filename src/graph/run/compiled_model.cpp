@@ -16,7 +16,7 @@ NodeId within_action_budget(const ModelInfo& info, Step& step) {
   std::vector<NodeId> changed;
   for (std::size_t i = 0; i < step.actions.size(); ++i) {
     const Variable& variable = info.actions[i];
-    const NodeId idle = graph.constant(number_of(variable, variable.default_value));
+    const NodeId idle = graph.constant(number_at(variable, default_coordinate(variable)));
     changed.push_back(graph.logical_not(graph.equal(step.actions[i], idle)));
   }
   return graph.less_equal(graph.total(changed), graph.constant(*info.max_nondefault_actions));

@@ -6,7 +6,7 @@
 #include <bit>
 #include <stdexcept>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "core/space.hpp"
 #include "graph/run/lane_stores.hpp"
 #include "graph/run/origins.hpp"
@@ -25,8 +25,7 @@ struct LaneTuple {
     get_lane(block.actions, lane, action);
   }
 
-  std::vector<Value> state;
-  std::vector<Value> action;
+  std::vector<Coordinate> state, action;
 };
 
 }  // namespace
@@ -75,7 +74,7 @@ void Dynamics::check_rewards(int stage, const TupleBlock& block, const Numbers& 
     if (std::abs(rewards[lane]) <= kMaxPayoff) continue;
     const LaneTuple tuple(info_, block, lane);
     try {
-      Place{info_, stage, tuple.state, tuple.action}.check_payoff(rewards[lane]);
+      TuplePlace{info_, stage, tuple.state, tuple.action}.check_payoff(rewards[lane]);
     } catch (const InputError& fault) {
       throw InputError(point_at(
           origin_of_bad_reward(model_.problem.step, tuple.state, tuple.action, block.keys[lane]),
@@ -93,15 +92,15 @@ void Dynamics::run_forecaster(int stage, const TupleBlock& block) {
   check_rewards(stage, block, forecaster_.numbers(model_.plan.expected_reward.value_or(kFalse)));
 }
 
-void Dynamics::sample(int stage, const TupleBlock& block, std::span<Value> next,
+void Dynamics::sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
                       std::span<double, kLanes> loss, bool tolerates_overflow) {
   const Step& step = model_.problem.step;
   sampler_.run(block);
   const Numbers& rewards = sampler_.numbers(step.reward);
   Mask overflowed = 0;
   for (std::size_t i = 0; i < info_.states.size(); ++i) {
-    overflowed |= store_values(sampler_.numbers(step.next_states[i]), info_.states[i], block.count,
-                               &next[i * kLanes]);
+    overflowed |= store_coordinates(sampler_.numbers(step.next_states[i]), info_.states[i],
+                                    block.count, &next[i * kLanes]);
   }
   for (int lane = 0; lane < block.count; ++lane) {
     loss[lane] = -rewards[lane];
@@ -122,26 +121,19 @@ void Dynamics::sample(int stage, const TupleBlock& block, std::span<Value> next,
 }
 
 void Dynamics::handle_overflow(int stage, const TupleBlock& block, int lane, bool tolerated,
-                               std::span<Value> next) const {
+                               std::span<Coordinate> next) const {
   const LaneTuple tuple(info_, block, lane);
   put_lane(next, lane, tuple.state);
   for (std::size_t i = 0; i < info_.states.size() && !tolerated; ++i) {
     const double number = sampler_.numbers(model_.problem.step.next_states[i])[lane];
     if (std::abs(number) <= kMaxNumber) continue;
-    Place{info_, stage, tuple.state, tuple.action}.fail(
+    TuplePlace{info_, stage, tuple.state, tuple.action}.fail(
         fmt::format("the next value of {} is {}; it must be a finite number, at most {} in size",
                     info_.states[i].name, number, kMaxNumber));
   }
 }
 
-void Dynamics::read_precise_states(std::span<double> states) const {
-  for (std::size_t i = 0; i < states.size() / kLanes; ++i) {
-    if (!info_.states[i].is_numeric()) continue;
-    std::ranges::copy(sampler_.numbers(model_.problem.step.next_states[i]), &states[i * kLanes]);
-  }
-}
-
-void Dynamics::provoke(int stage, const TupleBlock& block, std::span<Value> next,
+void Dynamics::provoke(int stage, const TupleBlock& block, std::span<Coordinate> next,
                        std::span<double, kLanes> loss, Provocation& provocation) {
   const ProvokedStep& step = model_.provoked;
   provocation.exposed = 0;
@@ -155,10 +147,10 @@ void Dynamics::provoke(int stage, const TupleBlock& block, std::span<Value> next
   if (const Mask faults = provoker_.mask(model_.provoked_fault) & lanes) {
     fail_check(stage, block, faults, step.faults, false);
   }
-  std::array<Value, kLanes> column;
+  std::array<Coordinate, kLanes> column;
   for (std::size_t i = 0; i < info_.states.size(); ++i) {
-    store_values(provoker_.numbers(step.next_states[i]), info_.states[i], block.count,
-                 column.data());
+    store_coordinates(provoker_.numbers(step.next_states[i]), info_.states[i], block.count,
+                      column.data());
     for (Mask left = lanes; left != 0; left &= left - 1) {
       next[i * kLanes + std::countr_zero(left)] = column[std::countr_zero(left)];
     }

@@ -15,10 +15,9 @@ class Dynamics {
   explicit Dynamics(const CompiledModel& model);
 
   // As in Stepper.
-  void sample(int stage, const TupleBlock& block, std::span<Value> next,
+  void sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss, bool tolerates_overflow = false);
-  void read_precise_states(std::span<double> states) const;
-  void provoke(int stage, const TupleBlock& block, std::span<Value> next,
+  void provoke(int stage, const TupleBlock& block, std::span<Coordinate> next,
                std::span<double, kLanes> loss, Provocation& provocation);
   void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss);
   void forecast(int stage, const TupleBlock& block, Forecast& forecast);
@@ -46,7 +45,7 @@ class Dynamics {
   void store_scenario(int lanes, Scenario& scenario);
   void store_points(const Variable& variable, const Cases& cases, int lanes, Scenario& scenario);
   void handle_overflow(int stage, const TupleBlock& block, int lane, bool tolerated,
-                       std::span<Value> next) const;
+                       std::span<Coordinate> next) const;
 
   bool add_scenario(double reward);
   double list_options();

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cmath>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "graph/run/scenario_walk.hpp"
 #include "graph/run/value_index.hpp"
 
@@ -41,7 +41,12 @@ template <class Entry>
   for (Mask lane = 0; lane < kLanes; ++lane) {
     const bool sound = std::abs(numbers[lane]) <= kMaxNumber;
     overflowed |= static_cast<Mask>(!sound) << lane;
-    row[lane] = std::bit_cast<Entry>(value_holding(sound ? numbers[lane] : 0.0));
+    const double number = sound ? numbers[lane] + 0.0 : 0.0;
+    if constexpr (std::is_same_v<Entry, Coordinate>) {
+      row[lane] = number;
+    } else {
+      row[lane] = std::bit_cast<Entry>(value_holding(number));
+    }
   }
   return overflowed;
 }
@@ -50,6 +55,12 @@ template <class Entry>
 
 HDMR_ADP_VECTORISED
 Mask store_values(const Numbers& numbers, const Variable& variable, int lanes, Value* column) {
+  return store_entries(numbers, variable, lanes, column);
+}
+
+HDMR_ADP_VECTORISED
+Mask store_coordinates(const Numbers& numbers, const Variable& variable, int lanes,
+                       Coordinate* column) {
   return store_entries(numbers, variable, lanes, column);
 }
 

@@ -2,13 +2,16 @@
 // `lanes` or a few more, and what they write is in range.
 #pragma once
 
+#include "core/coordinates.hpp"
 #include "graph/run/lanes.hpp"
-#include "hdmr_adp/core/variable.hpp"
 
 namespace hdmr_adp::graph {
 
 // Writes 0 where a number has overflowed or is NaN, and returns those lanes.
 Mask store_values(const Numbers& numbers, const Variable& variable, int lanes, Value* column);
+// The same in double precision.
+Mask store_coordinates(const Numbers& numbers, const Variable& variable, int lanes,
+                       Coordinate* column);
 // The same as the values of a point; see LaneVariable.
 Mask store_point_values(const Numbers& numbers, const Variable& variable, int lanes, float* row);
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <utility>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "graph/expression/distributions.hpp"
 #include "graph/expression/functions.hpp"
 
@@ -40,9 +40,10 @@ class Executor {
         return instruction_.value != 0.0 ? ~Mask{0} : 0;
       case Op::state:
       case Op::action: {
-        const Value* values = column();
+        const Coordinate* values = column();
         Mask result = 0;
-        for (int i = 0; i < Width; ++i) result |= kLaneBits[i] & -static_cast<Mask>(values[i]);
+        for (int i = 0; i < Width; ++i)
+          result |= kLaneBits[i] & -static_cast<Mask>(values[i] != 0.0);
         return result;
       }
       case Op::logical_not:
@@ -78,8 +79,7 @@ class Executor {
         return;
       case Op::state:
       case Op::action: {
-        if (instruction_.numeric) return read_numbers(out);
-        const Value* values = column();
+        const Coordinate* values = column();
         for (int i = 0; i < Width; ++i) out[i] = value + values[i];
         return;
       }
@@ -133,7 +133,7 @@ class Executor {
   [[gnu::always_inline]] const double* numbers(int operand) const {
     return run_.registers.numbers[operands_[operand].slot].data();
   }
-  [[gnu::always_inline]] const Value* column() const {
+  [[gnu::always_inline]] const Coordinate* column() const {
     const auto& columns = instruction_.op == Op::state ? run_.block.states : run_.block.actions;
     return columns.data() + instruction_.index * kLanes;
   }
@@ -172,15 +172,6 @@ class Executor {
         for (int i = 0; i < Width; ++i) out[i] += (term & kLaneBits[i]) != 0 ? weight : 0.0;
       }
     }
-  }
-
-  [[gnu::always_inline]] void read_numbers(double* __restrict out) const {
-    const Value* values = column();
-    for (int i = 0; i < Width; ++i) out[i] = float_in(values[i]);
-    if (instruction_.op != Op::state || run_.block.precise_states.empty()) return;
-    const double* precise = &run_.block.precise_states[instruction_.index * kLanes];
-    for (int i = 0; i < Width; ++i)
-      out[i] = static_cast<float>(precise[i]) == out[i] ? precise[i] : out[i];
   }
 
   [[gnu::always_inline]] void look_up(double* __restrict out) const {

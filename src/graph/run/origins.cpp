@@ -2,7 +2,8 @@
 
 namespace hdmr_adp::graph {
 
-Location origin_of_bad_reward(const Step& model, Values state, Values action, std::uint64_t key) {
+Location origin_of_bad_reward(const Step& model, Coordinates state, Coordinates action,
+                              std::uint64_t key) {
   constexpr int kDrawsTried = 32;
   std::vector<double> values;
   const auto is_bad = [&](NodeId id) { return !std::isfinite(values[id]); };

@@ -8,6 +8,7 @@ namespace hdmr_adp::graph {
 
 // The function or division that makes a tuple's reward infinite or NaN, under the key's draws or
 // some others; failing that, the reward's statement.
-Location origin_of_bad_reward(const Step& model, Values state, Values action, std::uint64_t key);
+Location origin_of_bad_reward(const Step& model, Coordinates state, Coordinates action,
+                              std::uint64_t key);
 
 }  // namespace hdmr_adp::graph

@@ -91,7 +91,10 @@ class Compiler {
     if (slot != kNoSlot) return slot;
     const Node& node = graph_[id];
     if (node.op == Op::constant || as_mask == node.boolean) {
-      append(id, node.op, as_mask, {}, node.op == Op::constant ? node.value : node.range.low);
+      append(id, node.op, as_mask, {},
+             node.op == Op::constant ? node.value
+             : node.numeric          ? 0.0
+                                     : node.range.low);
     } else {
       append(id, Op::sum, false, {{slot_for(id, true), true, 1.0}}, 0.0);
     }
@@ -132,7 +135,7 @@ class Compiler {
     const int slot = yields_mask ? program_.mask_registers++ : take_number_register();
     (yields_mask ? program_.mask_slot : program_.number_slot)[id] = slot;
     program_.instructions.push_back(
-        {op, yields_mask, graph_[id].numeric, slot, static_cast<int>(program_.operands.size()),
+        {op, yields_mask, slot, static_cast<int>(program_.operands.size()),
          static_cast<int>(operands.size()),
          op == Op::choice ? program_.choices++ : graph_[id].index, value});
     program_.operands.insert(program_.operands.end(), operands.begin(), operands.end());

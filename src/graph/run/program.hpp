@@ -20,7 +20,6 @@ struct Operand {
 struct Instruction {
   Op op;
   bool yields_mask;
-  bool numeric;  // as in Node
   int slot;
   int first_operand;
   int operand_count;

@@ -1,7 +1,7 @@
 // From a number that a program computed to a variable's Value.
 #pragma once
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 
 namespace hdmr_adp::graph {
 

@@ -18,7 +18,7 @@ struct Problem {
   ModelInfo info;
   std::string title;
   bool invariants_end_episodes = false;
-  std::vector<Value> initial_state;
+  std::vector<Coordinate> initial_state;
   Clocks clocks;
   // A terminal state is absorbing, pays nothing and allows the default action.
   Step step;

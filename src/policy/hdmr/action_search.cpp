@@ -20,7 +20,7 @@ ActionSearch::ActionSearch(Stepper& stepper, const SearchTuning& tuning)
       tuning_(tuning),
       valuer_(stepper),
       block_(stepper.info()),
-      defaults_(defaults_of(stepper.info().actions)) {}
+      defaults_(default_point(stepper.info().actions)) {}
 
 void ActionSearch::queue(std::span<const Move> moves) {
   const std::size_t start = queued_.size();
@@ -31,11 +31,11 @@ void ActionSearch::queue(std::span<const Move> moves) {
 void ActionSearch::rank_queue() {
   const std::size_t width = defaults_.size();
   const auto queued_action = [&](std::size_t i) {
-    return Values(queued_).subspan(i * width, width);
+    return Coordinates(queued_).subspan(i * width, width);
   };
   queued_values_.clear();
   valuer_.begin(stage_, *next_);
-  for (Values left = queued_; !left.empty();) {
+  for (Coordinates left = queued_; !left.empty();) {
     block_.count = 0;
     left = append_tuples(block_, state_, key_, left);
     const std::uint64_t feasible = stepper_.feasible(stage_, block_);
@@ -45,7 +45,7 @@ void ActionSearch::rank_queue() {
     }
     for (int lane = 0; lane < block_.count; ++lane) {
       const int run = std::min(std::countr_one(feasible >> lane), block_.count - lane);
-      valuer_.add(state_, key_, Values(queued_).subspan((first + lane) * width, run * width));
+      valuer_.add(state_, key_, Coordinates(queued_).subspan((first + lane) * width, run * width));
       lane += run;
     }
   }
@@ -63,11 +63,11 @@ void ActionSearch::repair_queue() {
   int repairs = open_.empty() ? 0 : tuning_.most_repairs;
   for (std::size_t first = 0; first < queued_.size() && repairs > 0; first += kLanes * width) {
     block_.count = 0;
-    append_tuples(block_, state_, key_, Values(queued_).subspan(first));
+    append_tuples(block_, state_, key_, Coordinates(queued_).subspan(first));
     const std::uint64_t feasible = stepper_.feasible(stage_, block_);
     for (int lane = 0; lane < block_.count && repairs > 0; ++lane) {
       if ((feasible >> lane & 1) != 0) continue;
-      const std::span<Value> action = std::span(queued_).subspan(first + lane * width, width);
+      const std::span<Coordinate> action = std::span(queued_).subspan(first + lane * width, width);
       order_.clear();
       for (const bool is_new : {true, false}) {
         for (int v = 0; v < std::ssize(action); ++v) {
@@ -111,18 +111,19 @@ void ActionSearch::try_starts(Proposal& proposal) {
 void ActionSearch::try_single_moves(const Proposal& proposal) {
   const ModelInfo& info = stepper_.info();
   moves_.clear();
+  const std::vector<Value> current = values_of(info.actions, current_);
   int changed = 0;
   Move cheapest_reset{-1, 0, kNoValue};
   for (int v = 0, first_cell = 0; v < std::ssize(current_); first_cell += info.actions[v++].size) {
     changed += current_[v] != defaults_[v] ? 1 : 0;
     for (Value x = 0; x < info.actions[v].size; ++x) {
-      const auto distance = static_cast<unsigned>(std::abs(x - current_[v]));
+      const auto distance = static_cast<unsigned>(std::abs(x - current[v]));
       const bool far = info.actions[v].ordered &&
                        std::cmp_greater(distance, tuning_.nearby_values) &&
                        !std::has_single_bit(distance);
       if (distance == 0 || (far && x != defaults_[v])) continue;
       if (!open_.empty() && open_[first_cell + x] == 0) continue;
-      moves_.push_back({v, x, proposal.change(current_, v, x)});
+      moves_.push_back({v, x, proposal.change(current, v, x)});
       if (x == defaults_[v] && moves_.back().score < cheapest_reset.score) {
         cheapest_reset = moves_.back();
       }
@@ -184,7 +185,7 @@ void ActionSearch::try_combined_moves() {
   rank_queue();
 }
 
-const Leaders& ActionSearch::find(int stage, Values state, const NextValue& next,
+const Leaders& ActionSearch::find(int stage, Coordinates state, const NextValue& next,
                                   Proposal& proposal, int rounds, int leaders) {
   stage_ = stage;
   state_ = state;
@@ -192,7 +193,7 @@ const Leaders& ActionSearch::find(int stage, Values state, const NextValue& next
   next_ = &next;
   leaders_.reset(leaders);
   if (tuning_.follows_preconditions == 0 || !stepper_.find_open_values(state, open_)) open_.clear();
-  proposal.set_state(state);
+  proposal.set_state(values_of(stepper_.info().states, state));
   try_starts(proposal);
   for (int round = 0; round < rounds; ++round) {
     current_.assign(leaders_.best().begin(), leaders_.best().end());

@@ -18,7 +18,7 @@ class ActionSearch {
 
   // The `leaders` best actions found in at most `rounds` rounds of local search; valid until the
   // next call.
-  const Leaders& find(int stage, Values state, const NextValue& next, Proposal& proposal,
+  const Leaders& find(int stage, Coordinates state, const NextValue& next, Proposal& proposal,
                       int rounds, int leaders);
 
  private:
@@ -34,7 +34,7 @@ class ActionSearch {
 
   // Queues the action that `current_` becomes under the moves.
   void queue(std::span<const Move> moves);
-  // Values the queued actions, infinite where infeasible, and notes the best.
+  // Coordinates the queued actions, infinite where infeasible, and notes the best.
   void rank_queue();
   // Makes the first few infeasible ones feasible, keeping what sets them apart from `current_`.
   void repair_queue();
@@ -43,14 +43,14 @@ class ActionSearch {
   SearchTuning tuning_;
   TupleValuer valuer_;
   TupleBlock block_;
-  std::vector<Value> defaults_;
+  std::vector<Coordinate> defaults_;
 
   int stage_ = 0;
-  Values state_;
+  Coordinates state_;
   std::uint64_t key_ = 0;
   const NextValue* next_ = nullptr;
 
-  std::vector<Value> current_, queued_;
+  std::vector<Coordinate> current_, queued_;
   Leaders leaders_;
   std::vector<std::uint8_t> open_;  // by cell; empty if the model does not tell
   std::vector<int> order_;

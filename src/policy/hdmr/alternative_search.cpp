@@ -75,8 +75,8 @@ AlternativeSearch::AlternativeSearch(Stepper& stepper, const Alternatives& alter
       block_(stepper.info()),
       changes_(alternatives.variants.replacements.size()) {}
 
-void AlternativeSearch::minimise(Values states, const NextValue& next, std::span<double> losses,
-                                 std::span<Value> actions) {
+void AlternativeSearch::minimise(Coordinates states, const NextValue& next,
+                                 std::span<double> losses, std::span<Coordinate> actions) {
   const std::size_t state_width = states.size() / losses.size();
   const std::size_t action_width = actions.size() / losses.size();
   block_.count = static_cast<int>(losses.size());

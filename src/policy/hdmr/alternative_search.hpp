@@ -20,8 +20,8 @@ class AlternativeSearch {
   AlternativeSearch(Stepper& stepper, const Alternatives& alternatives);
 
   // As BranchSearch::minimise, for a value with no merged coordinates.
-  void minimise(Values states, const NextValue& next, std::span<double> losses,
-                std::span<Value> actions);
+  void minimise(Coordinates states, const NextValue& next, std::span<double> losses,
+                std::span<Coordinate> actions);
 
  private:
   Stepper& stepper_;

@@ -61,7 +61,9 @@ void BranchSearch::value_successors(const NextValue& next) {
   const Value* changed = forecast_.changed_values.data();
   for (std::size_t column = 0; column < state_columns_.size(); column += kLanes) {
     for (int lane = 0; lane + count <= kLanes; lane += count) {
-      std::copy_n(&block_.states[column], count, &state_columns_[column + lane]);
+      for (int i = 0; i < count; ++i)
+        state_columns_[column + lane + i] =
+            held_value(info_.states[column / kLanes], block_.states[column + i]);
     }
   }
   for (int first = 0; first < successors; first += kLanes / count) {
@@ -98,7 +100,7 @@ void BranchSearch::value_branches() {
   }
 }
 
-void BranchSearch::choose_by_groups(std::span<double> losses, std::span<Value> actions) const {
+void BranchSearch::choose_by_groups(std::span<double> losses, std::span<Coordinate> actions) const {
   LaneValues total = common_;
   const std::uint64_t* feasible = forecast_.feasible.data();
   for (const Branching::Group& group : branching_.groups) {
@@ -123,8 +125,8 @@ void BranchSearch::choose_by_groups(std::span<double> losses, std::span<Value> a
   std::copy_n(total.begin(), losses.size(), losses.begin());
 }
 
-double BranchSearch::search_tables(int stage, int lane, Values state,
-                                   std::span<Value> action) const {
+double BranchSearch::search_tables(int stage, int lane, Coordinates state,
+                                   std::span<Coordinate> action) const {
   const std::vector<int> offsets = cell_offsets(info_.actions);
   std::vector<double> linear(offsets.back(), 0.0);
   std::map<std::pair<int, int>, std::vector<double>> tables;
@@ -149,15 +151,15 @@ double BranchSearch::search_tables(int stage, int lane, Values state,
   const PairwiseFunction function(sizes_of(info_.actions), pairs);
   LocalSearch search(function, {defaults_of(info_.actions), info_.max_nondefault_actions});
   const Candidates& found = search.minimize(linear, {}, {.starts = starts_}, [&](Values candidate) {
-    return stepper_.model().feasible(stage, state, candidate);
+    return stepper_.allows(stage, state, coordinates_of(info_.actions, candidate));
   });
   if (found.empty()) return HUGE_VAL;
   if (!action.empty()) std::ranges::copy(found.point(0), action.begin());
   return common_[lane] + function.value(linear, found.point(0));
 }
 
-void BranchSearch::minimise(int stage, Values states, const NextValue& next,
-                            std::span<double> losses, std::span<Value> actions) {
+void BranchSearch::minimise(int stage, Coordinates states, const NextValue& next,
+                            std::span<double> losses, std::span<Coordinate> actions) {
   const std::size_t state_width = info_.states.size();
   const std::size_t action_width = actions.size() / losses.size();
   block_.count = static_cast<int>(losses.size());

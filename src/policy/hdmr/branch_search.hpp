@@ -20,17 +20,17 @@ class BranchSearch {
 
   // For up to kLanes states; `actions` may be empty. A loss is not finite where the model has a
   // fault, or where no feasible action was found.
-  void minimise(int stage, Values states, const NextValue& next, std::span<double> losses,
-                std::span<Value> actions);
+  void minimise(int stage, Coordinates states, const NextValue& next, std::span<double> losses,
+                std::span<Coordinate> actions);
 
  private:
   using LaneValues = std::array<double, kLanes>;
 
   void value_successors(const NextValue& next);
   void value_branches();
-  void choose_by_groups(std::span<double> losses, std::span<Value> actions) const;
+  void choose_by_groups(std::span<double> losses, std::span<Coordinate> actions) const;
   // Where the action variables are tied together: local search on the tables of one lane.
-  double search_tables(int stage, int lane, Values state, std::span<Value> action) const;
+  double search_tables(int stage, int lane, Coordinates state, std::span<Coordinate> action) const;
 
   Stepper& stepper_;
   const ModelInfo& info_;

@@ -35,8 +35,8 @@ class HdmrLookaheadDecider final : public Decider {
   }
 
   // A stage's value holds only for what the clocks show at that stage, so they have the last word.
-  void decide(int stage, Values states, std::span<const std::uint64_t> /*keys*/,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> /*keys*/,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     if (clocks_.empty() || policy_->search.follows_clocks == 0)
       return decide_at(stage, states, {losses, actions});
     const std::size_t width = info_.states.size();
@@ -53,7 +53,7 @@ class HdmrLookaheadDecider final : public Decider {
   }
 
  private:
-  void decide_at(int stage, Values states, const Lookahead::Minima& out) {
+  void decide_at(int stage, Coordinates states, const Lookahead::Minima& out) {
     const SearchTuning& search = policy_->search;
     const StageTables& next = policy_->after(stage);
     const auto proposal = [this, stage]() -> Proposal& {
@@ -79,34 +79,37 @@ class HdmrGreedyDecider final : public Decider {
   HdmrGreedyDecider(const Model& model, SharedPolicy policy)
       : stepper_(make_stepper(model)), policy_(std::move(policy)) {}
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> /*keys*/,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> /*keys*/,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     const ModelInfo& info = stepper_->info();
     Proposal& proposal = proposals_.get(stage, info, policy_->stages[stage].advantage);
     for (std::size_t i = 0; i < losses.size(); ++i) {
-      const Values state = states.subspan(i * info.states.size(), info.states.size());
-      proposal.set_state(state);
+      const Coordinates state = states.subspan(i * info.states.size(), info.states.size());
+      const std::vector<Value> held = values_of(info.states, state);
+      proposal.set_state(held);
       choose(stage, state, proposal, actions.subspan(i * info.actions.size(), info.actions.size()));
-      losses[i] = policy_->stages[stage].value.at(state);
+      losses[i] = policy_->stages[stage].value.at(held);
     }
   }
 
  private:
-  void choose(int stage, Values state, Proposal& proposal, std::span<Value> action) {
+  void choose(int stage, Coordinates state, Proposal& proposal, std::span<Coordinate> action) {
     if (stepper_->list_actions(stage, state, policy_->search.most_listed_actions, listed_)) {
       double least = std::numeric_limits<double>::infinity();
       for (std::size_t at = 0; at < listed_.size(); at += action.size()) {
-        const Values listed = Values(listed_).subspan(at, action.size());
-        const double advantage = proposal.advantage(listed);
+        const Coordinates listed = Coordinates(listed_).subspan(at, action.size());
+        const double advantage = proposal.advantage(values_of(stepper_->info().actions, listed));
         if (advantage >= least) continue;
         least = advantage;
         std::ranges::copy(listed, action.begin());
       }
       return;
     }
-    const Candidates& found = proposal.candidates(
-        {.starts = policy_->search.greedy_starts},
-        [&](Values candidate) { return stepper_->model().feasible(stage, state, candidate); });
+    const Candidates& found =
+        proposal.candidates({.starts = policy_->search.greedy_starts}, [&](Values candidate) {
+          return stepper_->allows(stage, state,
+                                  coordinates_of(stepper_->info().actions, candidate));
+        });
     if (found.empty()) {
       Random random(forecast_key(state));
       stepper_->random_action(stage, state, random, action);
@@ -118,7 +121,7 @@ class HdmrGreedyDecider final : public Decider {
   std::unique_ptr<Stepper> stepper_;
   SharedPolicy policy_;
   StageCache<Proposal> proposals_;
-  std::vector<Value> listed_;
+  std::vector<Coordinate> listed_;
 };
 
 }  // namespace

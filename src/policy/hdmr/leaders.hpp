@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "hdmr_adp/core/variable.hpp"
+#include "core/coordinates.hpp"
 
 namespace hdmr_adp {
 
@@ -18,7 +18,7 @@ class Leaders {
   }
 
   // Of equally good actions, the earlier ranks higher.
-  void offer(Values action, double value) {
+  void offer(Coordinates action, double value) {
     const std::size_t place = std::ranges::upper_bound(values_, value) - values_.begin();
     if (place == most_) return;
     for (std::size_t i = 0; i < values_.size(); ++i) {
@@ -31,14 +31,14 @@ class Leaders {
   }
 
   int count() const { return static_cast<int>(values_.size()); }
-  Values actions() const { return actions_; }  // one after another, the best first
-  Values best() const { return actions().first(actions_.size() / values_.size()); }
+  Coordinates actions() const { return actions_; }  // one after another, the best first
+  Coordinates best() const { return actions().first(actions_.size() / values_.size()); }
   double best_value() const { return values_.front(); }
 
  private:
   std::size_t most_ = 1;
   std::vector<double> values_;
-  std::vector<Value> actions_;
+  std::vector<Coordinate> actions_;
 };
 
 }  // namespace hdmr_adp

@@ -33,14 +33,15 @@ void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
   valuer_.begin(stage.index, stage.next, &memory->forecasts, memory->most_bytes);
 }
 
-void Lookahead::minimise(const Stage& stage, Values states, const Minima& out, Memory* memory) {
+void Lookahead::minimise(const Stage& stage, Coordinates states, const Minima& out,
+                         Memory* memory) {
   const PhaseScope scope(Phase::minimiser);
   branches_ || (alternatives_ && stage.next.sum.merges.empty())
       ? minimise_by_structure(stage, states, out)
       : minimise_by_tuples(stage, states, out, memory);
 }
 
-void Lookahead::minimise_by_structure(const Stage& stage, Values states, const Minima& out) {
+void Lookahead::minimise_by_structure(const Stage& stage, Coordinates states, const Minima& out) {
   const std::size_t action_width = out.actions.empty() ? 0 : action_width_;
   const auto states_from = [&](std::size_t first, std::size_t count) {
     return states.subspan(first * state_width_, count * state_width_);
@@ -52,7 +53,7 @@ void Lookahead::minimise_by_structure(const Stage& stage, Values states, const M
   for (std::size_t first = 0; first < out.losses.size(); first += kLanes) {
     const std::size_t count = std::min<std::size_t>(kLanes, out.losses.size() - first);
     const Minima part = minima_from(first, count);
-    const Values own = states_from(first, count);
+    const Coordinates own = states_from(first, count);
     branches_ ? branches_->minimise(stage.index, own, stage.next, part.losses, part.actions)
               : alternatives_->minimise(own, stage.next, part.losses, part.actions);
   }
@@ -63,12 +64,12 @@ void Lookahead::minimise_by_structure(const Stage& stage, Values states, const M
   }
 }
 
-void Lookahead::minimise_by_tuples(const Stage& stage, Values states, const Minima& out,
+void Lookahead::minimise_by_tuples(const Stage& stage, Coordinates states, const Minima& out,
                                    Memory* memory) {
   action_counts_.clear();
   begin_valuing(stage, memory);
   for (std::size_t i = 0; i < out.losses.size(); ++i) {
-    const Values state = states.subspan(i * state_width_, state_width_);
+    const Coordinates state = states.subspan(i * state_width_, state_width_);
     if (!stepper_->list_actions(stage.index, state, most_listed_, listed_)) listed_.clear();
     if (i % 8 == 0) check_deadline();
     action_counts_.push_back(static_cast<int>(listed_.size() / action_width_));
@@ -79,13 +80,13 @@ void Lookahead::minimise_by_tuples(const Stage& stage, Values states, const Mini
   choose(stage, action_counts_, valuer_.finish(), given_states, out);
 }
 
-void Lookahead::minimise_among(const Stage& stage, Values states, const ShortLists& lists,
+void Lookahead::minimise_among(const Stage& stage, Coordinates states, const ShortLists& lists,
                                std::span<double> losses, Memory& memory) {
   const PhaseScope scope(Phase::minimiser);
   begin_valuing(stage, &memory);
-  Values actions = lists.actions;
+  Coordinates actions = lists.actions;
   for (std::size_t i = 0; i < losses.size(); ++i) {
-    const Values state = states.subspan(i * state_width_, state_width_);
+    const Coordinates state = states.subspan(i * state_width_, state_width_);
     valuer_.add(state, forecast_key(state), actions.first(lists.counts[i] * action_width_));
     actions = actions.subspan(lists.counts[i] * action_width_);
   }
@@ -94,7 +95,7 @@ void Lookahead::minimise_among(const Stage& stage, Values states, const ShortLis
 }
 
 void Lookahead::minimise_again(const Stage& stage, const Memory& memory,
-                               const std::function<Values()>& states, const Minima& out) {
+                               const std::function<Coordinates()>& states, const Minima& out) {
   const PhaseScope scope(Phase::minimiser);
   values_.clear();
   append_q_values(stepper_->info(), memory.forecasts, stage.next, values_);
@@ -102,7 +103,7 @@ void Lookahead::minimise_again(const Stage& stage, const Memory& memory,
 }
 
 // The actions near the best are all but as good, so a short list has that one alone.
-void Lookahead::search_numbers(const Stage& stage, Values states, const Minima& out) {
+void Lookahead::search_numbers(const Stage& stage, Coordinates states, const Minima& out) {
   listed_.resize(out.losses.size() * action_width_);
   numbers_->minimise(stage.index, states, stage.next, out.losses, listed_);
   if (!out.actions.empty()) std::ranges::copy(listed_, out.actions.begin());
@@ -112,24 +113,24 @@ void Lookahead::search_numbers(const Stage& stage, Values states, const Minima& 
   }
 }
 
-const Leaders& Lookahead::rank_listed(const Stage& stage, Values state,
+const Leaders& Lookahead::rank_listed(const Stage& stage, Coordinates state,
                                       std::span<const double> values) {
   stepper_->list_actions(stage.index, state, most_listed_, listed_);
   leaders_.reset(stage.leaders);
   const std::size_t first =
       stage.leaders == 1 ? std::ranges::min_element(values) - values.begin() : 0;
   for (std::size_t i = first; i < (stage.leaders == 1 ? first + 1 : values.size()); ++i) {
-    leaders_.offer(Values(listed_).subspan(i * action_width_, action_width_), values[i]);
+    leaders_.offer(Coordinates(listed_).subspan(i * action_width_, action_width_), values[i]);
   }
   return leaders_;
 }
 
 void Lookahead::choose(const Stage& stage, std::span<const int> action_counts,
-                       std::span<const double> values, const std::function<Values()>& states,
+                       std::span<const double> values, const std::function<Coordinates()>& states,
                        const Minima& out) {
   if (numbers_ && action_counts[0] == 0) return search_numbers(stage, states(), out);
   const bool losses_only = out.actions.empty() && out.short_lists == nullptr;
-  Values all_states;
+  Coordinates all_states;
   for (std::size_t i = 0; i < out.losses.size(); ++i) {
     const std::span<const double> own = values.first(action_counts[i]);
     values = values.subspan(own.size());
@@ -138,7 +139,7 @@ void Lookahead::choose(const Stage& stage, std::span<const int> action_counts,
       continue;
     }
     if (all_states.empty()) all_states = states();
-    const Values state = all_states.subspan(i * state_width_, state_width_);
+    const Coordinates state = all_states.subspan(i * state_width_, state_width_);
     const Leaders& leaders = own.empty()
                                  ? search_.find(stage.index, state, stage.next, stage.proposal(),
                                                 stage.search_rounds, stage.leaders)

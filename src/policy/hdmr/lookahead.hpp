@@ -37,12 +37,13 @@ class Lookahead {
   // The Leaders of some states.
   struct ShortLists {
     std::vector<int> counts;  // by state
-    std::vector<Value> actions;
+    std::vector<Coordinate> actions;
   };
 
   struct Minima {
     std::span<double> losses;
-    std::span<Value> actions{};  // may be empty. Of equally good listed actions, the first wins
+    std::span<Coordinate>
+        actions{};  // may be empty. Of equally good listed actions, the first wins
     ShortLists* short_lists = nullptr;  // appended to, if given
   };
 
@@ -59,28 +60,30 @@ class Lookahead {
   // A search by the model's structure takes neither short lists nor a memory.
   bool uses_structure() const { return branches_ || alternatives_; }
 
-  void minimise(const Stage& stage, Values states, const Minima& out, Memory* memory = nullptr);
+  void minimise(const Stage& stage, Coordinates states, const Minima& out,
+                Memory* memory = nullptr);
 
   // Tries only the actions on the lists.
-  void minimise_among(const Stage& stage, Values states, const ShortLists& lists,
+  void minimise_among(const Stage& stage, Coordinates states, const ShortLists& lists,
                       std::span<double> losses, Memory& memory);
 
   // The same as the call that filled `memory`, bit for bit. `states` is called only if needed.
   void minimise_again(const Stage& stage, const Memory& memory,
-                      const std::function<Values()>& states, const Minima& out);
+                      const std::function<Coordinates()>& states, const Minima& out);
 
   Stepper& stepper() { return *stepper_; }
   TupleValuer& valuer() { return valuer_; }
 
  private:
-  void minimise_by_structure(const Stage& stage, Values states, const Minima& out);
-  void minimise_by_tuples(const Stage& stage, Values states, const Minima& out, Memory* memory);
+  void minimise_by_structure(const Stage& stage, Coordinates states, const Minima& out);
+  void minimise_by_tuples(const Stage& stage, Coordinates states, const Minima& out,
+                          Memory* memory);
   void begin_valuing(const Stage& stage, Memory* memory);
   void choose(const Stage& stage, std::span<const int> action_counts,
-              std::span<const double> values, const std::function<Values()>& states,
+              std::span<const double> values, const std::function<Coordinates()>& states,
               const Minima& out);
-  void search_numbers(const Stage& stage, Values states, const Minima& out);
-  const Leaders& rank_listed(const Stage& stage, Values state, std::span<const double> values);
+  void search_numbers(const Stage& stage, Coordinates states, const Minima& out);
+  const Leaders& rank_listed(const Stage& stage, Coordinates state, std::span<const double> values);
 
   std::unique_ptr<Stepper> stepper_;
   std::size_t most_listed_;
@@ -94,7 +97,7 @@ class Lookahead {
   Leaders leaders_;
   std::vector<int> action_counts_;
   std::vector<double> values_;
-  std::vector<Value> listed_;
+  std::vector<Coordinate> listed_;
 };
 
 }  // namespace hdmr_adp

@@ -26,7 +26,7 @@ void NumericSearch::mark_feasible(int stage, std::span<NumericSeeker* const> see
     std::size_t offer = usable_.size();
     usable_.resize(offer + seeker->offers().size() / width, true);
     if (seeker->is_probing() && stepper_.constraint_count() > 0) continue;
-    for (Values left = seeker->offers(); !left.empty();) {
+    for (Coordinates left = seeker->offers(); !left.empty();) {
       const int first = block_.count;
       left = append_tuples(block_, seeker->state(), 0, left);
       for (int lane = first; lane < block_.count; ++lane) offers[lane] = offer++;
@@ -44,7 +44,7 @@ void NumericSearch::take_turn(int stage, const NextValue& next,
   std::size_t offer = 0;
   for (const NumericSeeker* seeker : seekers) {
     const std::uint64_t key = forecast_key(seeker->state());
-    for (Values left = seeker->offers(); !left.empty();) {
+    for (Coordinates left = seeker->offers(); !left.empty();) {
       std::size_t run = 0;
       while (run * width < left.size() && usable_[offer + run]) ++run;
       valuer_.add(seeker->state(), key, left.first(run * width));
@@ -62,15 +62,15 @@ void NumericSearch::take_turn(int stage, const NextValue& next,
   }
 }
 
-void NumericSearch::minimise(int stage, Values states, const NextValue& next,
-                             std::span<double> losses, std::span<Value> actions) {
+void NumericSearch::minimise(int stage, Coordinates states, const NextValue& next,
+                             std::span<double> losses, std::span<Coordinate> actions) {
   const std::size_t state_width = states.size() / losses.size();
   const std::size_t action_width = actions.size() / losses.size();
   for (std::size_t first = 0; first < losses.size(); first += kLanes) {
     const std::size_t count = std::min<std::size_t>(kLanes, losses.size() - first);
     std::vector<NumericSeeker*> busy;
     std::array<double, kLanes> here;
-    next.evaluate(states.subspan(first * state_width, count * state_width),
+    next.evaluate(stepper_.info().states, states.subspan(first * state_width, count * state_width),
                   std::span(here).first(count));
     for (std::size_t i = 0; i < count; ++i) {
       if (i == seekers_.size())

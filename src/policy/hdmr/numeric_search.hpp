@@ -19,8 +19,8 @@ class NumericSearch {
   ~NumericSearch();
 
   // Every action is feasible. A loss is infinite if all that were tried overflow.
-  void minimise(int stage, Values states, const NextValue& next, std::span<double> losses,
-                std::span<Value> actions);
+  void minimise(int stage, Coordinates states, const NextValue& next, std::span<double> losses,
+                std::span<Coordinate> actions);
 
  private:
   void mark_feasible(int stage, std::span<NumericSeeker* const> seekers);

@@ -34,12 +34,12 @@ NumericSeeker::NumericSeeker(Stepper& stepper, TupleBlock& scratch, const Search
   point_.resize(width());
 }
 
-void NumericSeeker::begin(int stage, Values state, double magnitude) {
+void NumericSeeker::begin(int stage, Coordinates state, double magnitude) {
   stage_ = stage;
   state_ = state;
   magnitude_ = magnitude;
-  best_ = defaults_of(info_.actions);
-  std::ranges::transform(info_.actions, best_, point_.begin(), number_of);
+  best_ = default_point(info_.actions);
+  std::ranges::transform(info_.actions, best_, point_.begin(), number_at);
   best_value_ = HUGE_VAL;
   largest_gain_ = 0.0;
   descents_ = 0;
@@ -66,13 +66,13 @@ void NumericSeeker::offer(bool projected) {
   }
   for (std::size_t v = 0; v < width(); ++v) {
     offers_.push_back(draft_[v] == point_[v] ? best_[v]
-                                             : nearest_value(info_.actions[v], draft_[v]));
+                                             : nearest_coordinate(info_.actions[v], draft_[v]));
   }
 }
 
 void NumericSeeker::offer_move(int variable, double number) {
   number = std::clamp(number, region_.low(variable), region_.high(variable));
-  number = number_of(info_.actions[variable], nearest_value(info_.actions[variable], number));
+  number = number_at(info_.actions[variable], nearest_coordinate(info_.actions[variable], number));
   const bool repeated =
       !moves_.empty() && moves_.back().variable == variable && moves_.back().number == number;
   if (!is_probing() && (number == point_[variable] || repeated)) return;
@@ -87,7 +87,7 @@ void NumericSeeker::keep_best(std::span<const double> values) {
   if (least == values.end() || !(*least < best_value_)) return;
   best_value_ = *least;
   std::copy_n(&offers_[(least - values.begin()) * width()], width(), best_.begin());
-  std::ranges::transform(info_.actions, best_, point_.begin(), number_of);
+  std::ranges::transform(info_.actions, best_, point_.begin(), number_at);
 }
 
 double NumericSeeker::tolerance() const {
@@ -164,7 +164,7 @@ void NumericSeeker::offer_scan() {
           offer_move(v, point_[v] + sign * multiple * scales_[v]);
       }
     }
-    offer_move(v, number_of(variable, variable.default_value));
+    offer_move(v, number_at(variable, default_coordinate(variable)));
   }
   if (offers_.empty()) learn_scan({});
 }

@@ -21,17 +21,17 @@ class NumericSeeker {
   NumericSeeker(Stepper& stepper, TupleBlock& scratch, const SearchTuning& tuning);
 
   // `magnitude` is about that of the numbers that Q is computed from, which sets its precision.
-  void begin(int stage, Values state, double magnitude);
+  void begin(int stage, Coordinates state, double magnitude);
 
-  Values state() const { return state_; }
+  Coordinates state() const { return state_; }
   // Actions one after another; none once the search has ended.
-  Values offers() const { return offers_; }
+  Coordinates offers() const { return offers_; }
   // Whether they only measure a slope, and need not be feasible.
   bool is_probing() const { return turn_ == Turn::probes; }
   // Of the offers: infinite where one is infeasible.
   void learn(std::span<const double> values);
 
-  Values best() const { return best_; }
+  Coordinates best() const { return best_; }
   double best_value() const { return best_value_; }
 
  private:
@@ -74,17 +74,17 @@ class NumericSeeker {
   std::vector<int> graded_;  // the variables that a descent moves
 
   int stage_ = 0;
-  Values state_;
+  Coordinates state_;
   double magnitude_ = 0.0;
   ActionRegion region_;
   std::vector<double> scales_;  // by variable; 0 until a scan has found that of an unbounded one
 
   Turn turn_ = Turn::starts;
-  std::vector<Value> offers_;
+  std::vector<Coordinate> offers_;
   std::vector<double> draft_;  // the numbers of the next offer
   std::vector<Move> moves_;    // of a scan or of probes, by offer
 
-  std::vector<Value> best_;
+  std::vector<Coordinate> best_;
   std::vector<double> point_;  // its numbers
   double best_value_ = 0.0;
   double value_at_scan_ = 0.0;

@@ -11,8 +11,8 @@ namespace {
 
 // Whole rows of a fixed length are much quicker to write than runs of varying length.
 HDMR_ADP_VECTORISED
-void fill_lanes_from(int first, Values point, Value* columns) {
-  for (const Value value : point) {
+void fill_lanes_from(int first, Coordinates point, Coordinate* columns) {
+  for (const Coordinate value : point) {
     for (int lane = 0; lane < kLanes; ++lane) columns[lane] = lane >= first ? value : columns[lane];
     columns += kLanes;
   }
@@ -20,7 +20,7 @@ void fill_lanes_from(int first, Values point, Value* columns) {
 
 }  // namespace
 
-void NextValue::evaluate(Values states, std::span<double> values) const {
+void NextValue::evaluate(Space space, Coordinates states, std::span<double> values) const {
   const std::size_t width = states.size() / values.size();
   thread_local std::vector<Value> columns;
   thread_local std::vector<LaneVariable> variables;
@@ -31,7 +31,7 @@ void NextValue::evaluate(Values states, std::span<double> values) const {
     const std::size_t count = std::min<std::size_t>(kLanes, values.size() - first);
     for (std::size_t i = 0; i < count; ++i) {
       for (std::size_t v = 0; v < width; ++v)
-        columns[v * kLanes + i] = states[(first + i) * width + v];
+        columns[v * kLanes + i] = held_value(space[v], states[(first + i) * width + v]);
     }
     LaneRow row;
     evaluator.evaluate(variables, row, static_cast<int>(count));
@@ -51,9 +51,10 @@ void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, cons
   profile().tuples += forecasts.losses().size();
 }
 
-std::uint64_t forecast_key(Values state) { return hash_of(state); }
+std::uint64_t forecast_key(Coordinates state) { return hash_of(state); }
 
-Values append_tuples(TupleBlock& block, Values state, std::uint64_t key, Values actions) {
+Coordinates append_tuples(TupleBlock& block, Coordinates state, std::uint64_t key,
+                          Coordinates actions) {
   const std::size_t width = block.actions.size() / kLanes;
   const int count = std::min(kLanes - block.count, static_cast<int>(actions.size() / width));
   constexpr int kShortRun = 8;
@@ -76,7 +77,7 @@ void TupleValuer::begin(int stage, const NextValue& next, ForecastStore* keep,
   values_.clear();
 }
 
-void TupleValuer::add(Values state, std::uint64_t key, Values actions) {
+void TupleValuer::add(Coordinates state, std::uint64_t key, Coordinates actions) {
   while (!actions.empty()) {
     actions = append_tuples(block_, state, key, actions);
     if (block_.count == kLanes) flush();

@@ -31,7 +31,7 @@ struct NextValue {
   }
 
   // At some states, which are stored one after another.
-  void evaluate(Values states, std::span<double> values) const;
+  void evaluate(Space space, Coordinates states, std::span<double> values) const;
 
   // Made on first use; always pass the same.
   const TermVariants& variants(const Variants& of) const {
@@ -61,7 +61,7 @@ class TupleValuer {
   void begin(int stage, const NextValue& next, ForecastStore* keep = nullptr,
              std::size_t keep_bytes = 0);
   // One state with several actions, which meet common random numbers.
-  void add(Values state, std::uint64_t key, Values actions);
+  void add(Coordinates state, std::uint64_t key, Coordinates actions);
   // Q in the order added; valid until the next `begin`.
   std::span<const double> finish();
 
@@ -80,10 +80,11 @@ class TupleValuer {
 };
 
 // The key of a state's sampled forecasts. It makes a decision a function of the state alone.
-std::uint64_t forecast_key(Values state);
+std::uint64_t forecast_key(Coordinates state);
 
 // Fills lanes from block.count on with one state and as many of the actions as fit. Returns the
 // actions that are left.
-Values append_tuples(TupleBlock& block, Values state, std::uint64_t key, Values actions);
+Coordinates append_tuples(TupleBlock& block, Coordinates state, std::uint64_t key,
+                          Coordinates actions);
 
 }  // namespace hdmr_adp

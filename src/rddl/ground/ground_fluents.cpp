@@ -29,31 +29,11 @@ std::vector<GroundFluent> ground_fluents(const Schema& schema, Role role, Locati
   return variables;
 }
 
-std::vector<double> values_of(const std::vector<GroundFluent>& variables) {
+std::vector<double> given_values(const std::vector<GroundFluent>& variables) {
   std::vector<double> values;
   values.reserve(variables.size());
   for (const GroundFluent& variable : variables) values.push_back(variable.value());
   return values;
-}
-
-std::vector<double> inexact_constants(const Graph& graph, NodeId definition, double initial) {
-  constexpr std::size_t kMostVisited = 64;
-  std::vector<double> numbers{initial};
-  std::vector<NodeId> open{definition};
-  for (std::size_t i = 0; i < std::min(open.size(), kMostVisited); ++i) {
-    const Node& node = graph[open[i]];
-    if (node.op == Op::constant) numbers.push_back(node.value);
-    const bool branches = node.op == Op::select || node.op == Op::pick;
-    if (branches || node.op == Op::minimum || node.op == Op::maximum) {
-      open.insert(open.end(), node.arguments.begin() + (branches ? 1 : 0), node.arguments.end());
-    }
-  }
-  std::erase_if(numbers, [](double number) {
-    return static_cast<float>(number) == number || std::isnan(number);
-  });
-  std::ranges::sort(numbers);
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
-  return numbers;
 }
 
 }  // namespace hdmr_adp::rddl

@@ -22,9 +22,6 @@ struct GroundFluent {
 // Throws InputError if there are none, or too many.
 std::vector<GroundFluent> ground_fluents(const Schema& schema, Role role, Location domain);
 
-std::vector<double> values_of(const std::vector<GroundFluent>& variables);
-
-// The initial value and those that a definition can pass on unchanged, as far as floats lose them.
-std::vector<double> inexact_constants(const Graph& graph, NodeId definition, double initial);
+std::vector<double> given_values(const std::vector<GroundFluent>& variables);
 
 }  // namespace hdmr_adp::rddl

@@ -30,10 +30,7 @@ class Grounder {
                             ? graph_.numeric_variable(op, index, ranges[index], !real)
                             : graph_.variable(op, index, ranges[index],
                                               fluent.range == Fluent::Range::boolean));
-        const auto exact = all_ranges.exact_numbers.find(index);
-        const bool restored = role == Role::state && exact != all_ranges.exact_numbers.end();
-        expander_.variables[f].push_back(restored ? with_exact_numbers(nodes.back(), exact->second)
-                                                  : nodes.back());
+        expander_.variables[f].push_back(nodes.back());
       }
     }
   }
@@ -99,16 +96,6 @@ class Grounder {
   }
 
  private:
-  // A level that was cut off at 0.6 must still equal 0.6 after its trip through a float.
-  NodeId with_exact_numbers(NodeId variable, const std::vector<double>& numbers) {
-    NodeId restored = variable;
-    for (const double number : numbers) {
-      const NodeId is_rounded = graph_.rounds_like(variable, number);
-      restored = graph_.select(is_rounded, graph_.constant(number), restored);
-    }
-    return restored;
-  }
-
   bool reads_action_that(NodeId id, bool (*is_wanted)(const Node&)) const {
     return std::ranges::any_of(graph_.reachable({&id, 1}, kReadsAction), [&](NodeId leaf) {
       return graph_[leaf].op == Op::action && is_wanted(graph_[leaf]);

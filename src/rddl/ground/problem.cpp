@@ -46,14 +46,14 @@ class ProblemBuilder {
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       info.states.push_back(variable_of(states_[i], ranges_.states[i]));
-      problem.initial_state.push_back(value_of(info.states.back(), states_[i].value()));
+      problem.initial_state.push_back(coordinate_for(info.states.back(), states_[i].value()));
     }
     for (std::size_t i = 0; i < actions_.size(); ++i) {
       info.actions.push_back(variable_of(actions_[i], ranges_.actions[i]));
     }
     std::vector<double> defaults;
     for (const Variable& action : info.actions)
-      defaults.push_back(number_of(action, action.default_value));
+      defaults.push_back(number_at(action, default_coordinate(action)));
     const int count = static_cast<int>(actions_.size());
     const int cap = std::min(schema_.max_nondefault_actions.value_or(count),
                              implied_action_cap(problem.step, defaults));
@@ -80,7 +80,7 @@ class ProblemBuilder {
     const std::vector<Interval> narrow = ranges_.states;
     const int budget = schema_.max_nondefault_actions.value_or(2 * kMaxVariables);
     ranges_.states = ranges_with_oversteps(model, ranges_, sources_,
-                                           {values_of(states_), values_of(actions_), budget});
+                                           {given_values(states_), given_values(actions_), budget});
     if (ranges_.states == narrow) return;
     model = ground(domain_, schema_, order_, ranges_, limits_);
     stop_oversteps(model, narrow, ranges_.states, sources_);
@@ -125,7 +125,7 @@ class ProblemBuilder {
     constexpr int kMostShown = 8;
     Graph& graph = model.graph;
     const std::vector<NodeId> results =
-        graph.with_values(nodes_of(model.invariants), Op::state, values_of(states_));
+        graph.with_values(nodes_of(model.invariants), Op::state, given_values(states_));
     const auto broken = std::ranges::find(results, kFalse);
     if (broken == results.end()) return;
     const Condition& invariant = model.invariants[broken - results.begin()];
@@ -165,7 +165,7 @@ class ProblemBuilder {
   ClockRun clock_run(const Step& model) const {
     const int steps =
         horizon_ == kNoHorizon ? kMaxVariableSize + 1 : std::clamp(horizon_, 1, kMaxHorizon);
-    ClockRun run = run_clocks(model, values_of(states_), steps);
+    ClockRun run = run_clocks(model, given_values(states_), steps);
     return horizon_ == kNoHorizon && run.first_repeat < 0 ? ClockRun() : run;
   }
 
@@ -189,7 +189,7 @@ class ProblemBuilder {
     Clocks clocks{run.variables, {}, run.first_repeat >= 0 && 2 * run.first_repeat <= horizon_};
     for (std::size_t i = 0; i < run.values.size(); ++i) {
       clocks.readings.push_back(
-          nearest_value(info.states[run.variables[i % run.variables.size()]], run.values[i]));
+          nearest_coordinate(info.states[run.variables[i % run.variables.size()]], run.values[i]));
     }
     return clocks;
   }
@@ -239,9 +239,6 @@ class ProblemBuilder {
         const Interval known = ranges_.states[i];
         range = {std::isinf(known.low) ? next.low : known.low,
                  std::isinf(known.high) ? next.high : known.high};
-        ranges.exact_numbers.try_emplace(
-            static_cast<int>(i),
-            inexact_constants(model.graph, model.next_states[i], states_[i].value()));
         continue;
       }
       if (range != ranges_.states[i]) continue;
@@ -274,12 +271,9 @@ class ProblemBuilder {
     const Fluent& fluent = *source.fluent;
     const std::string name = name_of(source);
     if (source.is_real() || is_too_wide(range)) {
-      // A state's bounds round as its numbers do.
-      if (fluent.role == Role::state)
-        range = {static_cast<float>(range.low), static_cast<float>(range.high)};
       Variable variable =
           (source.is_real() ? Variable::real : Variable::count)(name, range.low, range.high);
-      variable.default_value = nearest_value(variable, fluent.default_value);
+      set_default(variable, fluent.default_value);
       return variable;
     }
     if (std::max(-range.low, range.high) > kLargestInteger) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <vector>
 
 #include "graph/step/step.hpp"
@@ -19,8 +18,6 @@ struct Limits {
 struct Ranges {
   std::vector<Interval> states;
   std::vector<Interval> actions;
-  // By real state variable: numbers that it may take exactly, although a float cannot hold them.
-  std::map<int, std::vector<double>> exact_numbers{};
 
   bool operator==(const Ranges&) const = default;
 };

@@ -9,32 +9,33 @@
 namespace hdmr_adp {
 namespace {
 
-void change_one_variable(const ModelInfo& info, Random& random, std::span<Value> action) {
+void change_one_variable(const ModelInfo& info, Random& random, std::span<Coordinate> action) {
   const std::size_t v = random.below(action.size());
   const Variable& variable = info.actions[v];
   if (variable.size == 1) return;
   if (is_graded(variable)) {
-    const auto step = static_cast<Value>(1 + random.below(std::max(2, variable.size / 8)));
-    action[v] = std::clamp(action[v] + (random.below(2) == 0 ? step : -step), 0, variable.size - 1);
-  } else {
+    const auto step = static_cast<Coordinate>(1 + random.below(std::max(2, variable.size / 8)));
     action[v] =
-        static_cast<Value>((action[v] + 1 + random.below(variable.size - 1)) % variable.size);
+        std::clamp(action[v] + (random.below(2) == 0 ? step : -step), 0.0, variable.size - 1.0);
+  } else {
+    action[v] = static_cast<Coordinate>(
+        (static_cast<Value>(action[v]) + 1 + random.below(variable.size - 1)) % variable.size);
   }
 }
 
 // Every numeric variable moves, by a share of its range or else of the action's size.
 void shake_numbers(const ModelInfo& info, const Tuning& tuning, double shrinkage, Random& random,
-                   std::span<Value> action) {
+                   std::span<Coordinate> action) {
   const double share =
       shrinkage * tuning.least_perturbation *
       std::pow(tuning.most_perturbation / tuning.least_perturbation, random.uniform());
   double total = 0.0;
   for (std::size_t v = 0; v < action.size(); ++v)
-    total += std::abs(number_of(info.actions[v], action[v]));
+    total += std::abs(number_at(info.actions[v], action[v]));
   for (std::size_t v = 0; v < action.size(); ++v) {
     const Variable& variable = info.actions[v];
     if (!variable.is_numeric()) continue;
-    const double number = number_of(variable, action[v]);
+    const double number = number_at(variable, action[v]);
     double size = variable.high() - variable.low();
     if (std::isinf(size))
       size = total > 0.0
@@ -43,17 +44,18 @@ void shake_numbers(const ModelInfo& info, const Tuning& tuning, double shrinkage
     const double deviation =
         std::max(share * size, variable.kind == Variable::Kind::count ? shrinkage : 0.0);
     action[v] =
-        nearest_value(variable, number + deviation * draw_number(-HUGE_VAL, HUGE_VAL, random));
+        nearest_coordinate(variable, number + deviation * draw_number(-HUGE_VAL, HUGE_VAL, random));
   }
 }
 
 // Gives one variable another value that the preconditions leave open, and lets the rest make way.
-bool force_one_change(Stepper& stepper, Values state, Random& random, std::span<Value> action) {
+bool force_one_change(Stepper& stepper, Coordinates state, Random& random,
+                      std::span<Coordinate> action) {
   thread_local std::vector<std::uint8_t> open;
   if (!stepper.find_open_values(state, open)) return false;
   const std::vector<Variable>& variables = stepper.info().actions;
   std::vector<int> order{0};
-  Value chosen = 0;
+  Coordinate chosen = 0;
   std::uint64_t seen = 0;
   for (int v = 0, cell = 0; v < std::ssize(action); ++v) {
     if (action[v] != variables[v].default_value) order.push_back(v);
@@ -63,30 +65,30 @@ bool force_one_change(Stepper& stepper, Values state, Random& random, std::span<
     }
   }
   if (seen == 0) return true;
-  const Value before = std::exchange(action[order[0]], chosen);
+  const Coordinate before = std::exchange(action[order[0]], chosen);
   if (stepper.repair_action(state, order, action)) return true;
   action[order[0]] = before;
   return false;
 }
 
 // Restores the default of one variable on which `original` and `action` agree.
-void undo_one_variable(const ModelInfo& info, Values original, Random& random,
-                       std::span<Value> action) {
+void undo_one_variable(const ModelInfo& info, Coordinates original, Random& random,
+                       std::span<Coordinate> action) {
   std::size_t chosen = 0;
   std::uint64_t seen = 0;
   for (std::size_t v = 0; v < action.size(); ++v) {
-    const bool kept = action[v] == original[v] && action[v] != info.actions[v].default_value;
+    const bool kept = action[v] == original[v] && action[v] != default_coordinate(info.actions[v]);
     if (kept && random.below(++seen) == 0) chosen = v;
   }
-  if (seen > 0) action[chosen] = info.actions[chosen].default_value;
+  if (seen > 0) action[chosen] = default_coordinate(info.actions[chosen]);
 }
 
 }  // namespace
 
-void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
-                    std::span<Value> action) {
+void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Coordinates state,
+                    Random& random, std::span<Coordinate> action) {
   const ModelInfo& info = stepper.info();
-  const std::vector<Value> original(action.begin(), action.end());
+  const std::vector<Coordinate> original(action.begin(), action.end());
   for (int attempt = 0; attempt < tuning.perturbation_tries; ++attempt) {
     const bool numeric = has_numeric(info.actions);
     change_one_variable(info, random, action);
@@ -95,7 +97,7 @@ void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values st
       undo_one_variable(info, original, random, action);
     }
     if (!std::ranges::equal(action, original) && within_budget(info, action) &&
-        stepper.model().feasible(stage, state, action)) {
+        stepper.allows(stage, state, action)) {
       return;
     }
     std::ranges::copy(original, action.begin());
@@ -105,8 +107,8 @@ void perturb_action(Stepper& stepper, const Tuning& tuning, int stage, Values st
   }
 }
 
-void change_action(Stepper& stepper, const Tuning& tuning, int stage, Values state, Random& random,
-                   std::span<Value> action) {
+void change_action(Stepper& stepper, const Tuning& tuning, int stage, Coordinates state,
+                   Random& random, std::span<Coordinate> action) {
   if (random.uniform() < (has_numeric(stepper.info().actions) ? tuning.numeric_random_share
                                                               : tuning.random_action_share)) {
     stepper.random_action(stage, state, random, action);

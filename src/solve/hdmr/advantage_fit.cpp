@@ -33,16 +33,18 @@ AdvantageFit::AdvantageFit(HdmrRun& run, const SweepPlan& plan, const StatePool&
       default_is_feasible_(sampled_.deal().own_count()),
       design_(
           joint_space(run.model.info()), sampled_.deal().times(kTuplesPerState),
-          [&](std::size_t row, std::span<Value> tuple) { return make_tuple(stage, row, tuple); },
+          [&](std::size_t row, std::span<Coordinate> tuple) {
+            return make_tuple(stage, row, tuple);
+          },
           plan.tuning.fit, [&run] { run.heartbeat(); }),
       regression_(design_, std::move(terms)),
       targets_(design_.rows().own_count()) {}
 
-PointWeights AdvantageFit::make_tuple(int stage, std::size_t row, std::span<Value> tuple) {
+PointWeights AdvantageFit::make_tuple(int stage, std::size_t row, std::span<Coordinate> tuple) {
   const PhaseScope scope(Phase::model);
   const ModelInfo& info = run_.model.info();
-  const std::span<Value> state = tuple.first(info.states.size());
-  const std::span<Value> action = tuple.subspan(info.states.size());
+  const std::span<Coordinate> state = tuple.first(info.states.size());
+  const std::span<Coordinate> action = tuple.subspan(info.states.size());
   const std::size_t sampled = sampled_.deal().place(row / kTuplesPerState);
   const std::size_t kind = row % kTuplesPerState;
   if (kind == 0) check_deadline();
@@ -50,13 +52,13 @@ PointWeights AdvantageFit::make_tuple(int stage, std::size_t row, std::span<Valu
   layout_.unpack_state(sampled_.own(), sampled, state);
 
   if (kind == 0) {
-    std::ranges::copy(defaults_of(info.actions), action.begin());
+    std::ranges::copy(default_point(info.actions), action.begin());
   } else {
     layout_.unpack_action(sampled_.own(), sampled, action);
   }
   // An episode's last visit carries the action of the step before, which may not suit it.
   const bool usable = kind + plan_.tuning.random_tuples < kTuplesPerState &&
-                      run_.model.feasible(stage, state, action);
+                      lookahead_.stepper().allows(stage, state, action);
   if (kind == 0) default_is_feasible_[sampled] = usable;
   if (!usable) {
     lookahead_.stepper().random_action(stage, state, random, action);
@@ -71,13 +73,14 @@ PointWeights AdvantageFit::make_tuple(int stage, std::size_t row, std::span<Valu
 void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::Chunk& chunk) {
   const PhaseScope scope(Phase::minimiser);
   const ModelInfo& info = run_.model.info();
-  std::vector<Value> state(info.states.size());
-  std::vector<Value> actions(kTuplesPerState * info.actions.size());
+  std::vector<Coordinate> state(info.states.size());
+  std::vector<Coordinate> actions(kTuplesPerState * info.actions.size());
   TupleValuer& valuer = lookahead_.valuer();
   valuer.begin(stage, next);
   for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
     const Value* column = &chunk.values[first];
-    for (std::size_t v = 0; v < state.size(); ++v) state[v] = column[v * chunk.stride()];
+    for (std::size_t v = 0; v < state.size(); ++v)
+      state[v] = coordinate_of(info.states[v], column[v * chunk.stride()]);
     for (std::size_t v = 0; v < info.actions.size(); ++v) {
       for (std::size_t k = 0; k < kTuplesPerState; ++k) {
         actions[k * info.actions.size() + v] = column[(state.size() + v) * chunk.stride() + k];

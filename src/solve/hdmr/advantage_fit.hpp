@@ -23,7 +23,7 @@ class AdvantageFit {
   TermSum fit(int stage, const NextValue& next, bool adapt);
 
  private:
-  PointWeights make_tuple(int stage, std::size_t row, std::span<Value> tuple);
+  PointWeights make_tuple(int stage, std::size_t row, std::span<Coordinate> tuple);
   void value_tuples(int stage, const NextValue& next, const Design::Chunk& chunk);
 
   HdmrRun& run_;

@@ -80,12 +80,12 @@ void Backups::compute(int stage, FreshOutcomes fresh) {
   map_means([&](std::size_t chunk) { back_up(rule, chunk, losses_); });
 }
 
-Values Backups::states_of(std::size_t chunk) {
+Coordinates Backups::states_of(std::size_t chunk) {
   const auto [first, count] = chunks_[chunk].places;
   const std::size_t width = run_.model.info().states.size();
   states_.resize(count * fresh_.size() * width);
   for (std::size_t i = 0; i < count; ++i) {
-    const std::span<Value> states =
+    const std::span<Coordinate> states =
         std::span(states_).subspan(i * fresh_.size() * width, fresh_.size() * width);
     layout_.unpack_state(pool_.states.own(), first + i, states.first(width));
     fresh_.vary(states);
@@ -95,7 +95,7 @@ Values Backups::states_of(std::size_t chunk) {
 
 void Backups::read_terminal_losses(std::size_t chunk, std::span<double> losses) {
   const PhaseScope scope(Phase::model);
-  const Values states = states_of(chunk);
+  const Coordinates states = states_of(chunk);
   const std::size_t width = states.size() / losses.size();
   for (std::size_t i = 0; i < losses.size(); ++i) {
     losses[i] = lookahead_.stepper().terminal_loss(states.subspan(i * width, width));

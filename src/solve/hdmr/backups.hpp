@@ -35,7 +35,7 @@ class Backups {
   };
 
   // Each of the chunk's states under each fresh outcome.
-  Values states_of(std::size_t chunk);
+  Coordinates states_of(std::size_t chunk);
   void read_terminal_losses(std::size_t chunk, std::span<double> losses);
   void back_up(const Lookahead::Stage& rule, std::size_t chunk, std::span<double> losses);
   void try_all_actions(const Lookahead::Stage& rule, std::size_t chunk,
@@ -53,7 +53,7 @@ class Backups {
   std::size_t spare_for_leaders_ = 0;
   Lookahead::Memory scratch_;
   FreshOutcomes fresh_;
-  std::vector<Value> states_;
+  std::vector<Coordinate> states_;
   std::vector<double> losses_;
 };
 

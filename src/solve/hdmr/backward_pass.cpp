@@ -28,7 +28,7 @@ struct StageSample {
       : pool(std::move(states)),
         design(
             run.model.info().states, pool.states.deal(),
-            [&](std::size_t row, std::span<Value> state) {
+            [&](std::size_t row, std::span<Coordinate> state) {
               const std::size_t place = pool.states.deal().place(row);
               layout.unpack_state(pool.states.own(), place, state);
               for (const int variable : plan.averaged) state[variable] = 0;
@@ -119,8 +119,8 @@ class SweepPass {
   FreshOutcomes outcomes_at(int stage) const {
     if (plan_.averaged.empty() || (stage == 0 && !plan_.stationary)) return {};
     const int before = plan_.stationary ? 0 : stage - 1;
-    const Values state =
-        Values(first_episode_).subspan(before * info_.states.size(), info_.states.size());
+    const Coordinates state =
+        Coordinates(first_episode_).subspan(before * info_.states.size(), info_.states.size());
     // Every rank makes the same step, and so meets the same fault.
     return {*fresh_stepper_, plan_, before, state};
   }
@@ -130,7 +130,7 @@ class SweepPass {
     const StageTables& tables = sweep_.policy.stages[stage];
     std::vector<double> values(kStates);
     NextValue(tables.value, tables.floor, 0.0)
-        .evaluate(sample_->pool.spaced_states(info_, kStates), values);
+        .evaluate(info_.states, sample_->pool.spaced_states(info_, kStates), values);
     return std::accumulate(values.begin(), values.end(), 0.0) / kStates;
   }
 
@@ -310,7 +310,7 @@ class SweepPass {
   std::unique_ptr<StageSample> sample_;
   // For the averaged variables.
   std::unique_ptr<Stepper> fresh_stepper_;
-  std::vector<Value> first_episode_;
+  std::vector<Coordinate> first_episode_;
 };
 
 }  // namespace

@@ -156,7 +156,7 @@ class BellmanFit {
         reach_(next_reach()),
         design_(
             info_.states, sample.rows.deal(),
-            [this](std::size_t row, std::span<Value> state) {
+            [this](std::size_t row, std::span<Coordinate> state) {
               const Deal& deal = sample_.rows.deal();
               std::copy_n(&sample_.chunks[row / deal.block_size()]
                                .states[row % deal.block_size() * state.size()],

@@ -39,10 +39,10 @@ class ChunkSampler {
 
   void fill(std::size_t index, BellmanSample::Chunk& chunk, std::span<BellmanSample::Row> rows) {
     Random random(derive_key(seed_, index));
-    std::vector<Value> reached(rows.size() * width());
+    std::vector<Coordinate> reached(rows.size() * width());
     chunk.states.resize(reached.size());
     for (std::size_t first = 0; first < rows.size(); first += kLanes) {
-      const auto part = [&](std::vector<Value>& states) {
+      const auto part = [&](std::vector<Coordinate>& states) {
         return std::span(states).subspan(first * width(), kLanes * width());
       };
       step_aside(visits_.deal().block(index).first + first, random, part(reached));
@@ -63,7 +63,8 @@ class ChunkSampler {
   std::size_t width() const { return info_.states.size(); }
 
   // By the last sound state before each. Returns whether there were any.
-  bool replace_overflowed(std::span<Value> states, std::span<const BellmanSample::Row> rows) const {
+  bool replace_overflowed(std::span<Coordinate> states,
+                          std::span<const BellmanSample::Row> rows) const {
     const auto is_sound = [](const BellmanSample::Row& row) {
       return std::abs(row.residual) < kMaxPayoff;
     };
@@ -81,12 +82,12 @@ class ChunkSampler {
     return true;
   }
 
-  void step_aside(std::size_t first_visit, Random& random, std::span<Value> states) {
+  void step_aside(std::size_t first_visit, Random& random, std::span<Coordinate> states) {
     const PhaseScope scope(Phase::model);
-    const std::span<Value> action = std::span(actions_).first(info_.actions.size());
+    const std::span<Coordinate> action = std::span(actions_).first(info_.actions.size());
     std::array<bool, kLanes> steps{};
     for (int lane = 0; lane < kLanes; ++lane) {
-      const std::span<Value> state = states.subspan(lane * width(), width());
+      const std::span<Coordinate> state = states.subspan(lane * width(), width());
       layout_.unpack_state(visits_.at(first_visit + lane), 0, state);
       layout_.unpack_action(visits_.at(first_visit + lane), 0, action);
       steps[lane] = random.uniform() < tuning_.side_step_share;
@@ -115,14 +116,14 @@ class ChunkSampler {
     chunk.forecasts.clear();
     valuer.begin(0, value_, &chunk.forecasts, std::numeric_limits<std::size_t>::max());
     for (std::size_t row = 0; row < rows.size(); ++row) {
-      const Values state = Values(chunk.states).subspan(row * width(), width());
+      const Coordinates state = Coordinates(chunk.states).subspan(row * width(), width());
       valuer.add(state, forecast_key(state),
-                 Values(actions_).subspan(row * info_.actions.size(), info_.actions.size()));
+                 Coordinates(actions_).subspan(row * info_.actions.size(), info_.actions.size()));
     }
     valuer.finish();
 
     std::vector<double> values(rows.size());
-    value_.evaluate(chunk.states, values);
+    value_.evaluate(info_.states, chunk.states, values);
     for (std::size_t row = 0; row < rows.size(); ++row) {
       rows[row] = {values[row], chunk.forecasts.losses()[row], least[row] - values[row]};
     }
@@ -139,7 +140,7 @@ class ChunkSampler {
   Lookahead lookahead_;
   std::optional<Proposal> proposal_;
   TupleBlock block_;
-  std::vector<Value> next_, actions_;
+  std::vector<Coordinate> next_, actions_;
 };
 
 }  // namespace

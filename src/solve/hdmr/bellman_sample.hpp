@@ -22,7 +22,7 @@ struct BellmanSample {
   };
   // Some states, and the forecasts of their best actions.
   struct Chunk {
-    std::vector<Value> states;
+    std::vector<Coordinate> states;
     ForecastStore forecasts;
   };
 

@@ -45,7 +45,7 @@ std::vector<Disaster> take_out_disasters(const ModelInfo& info, const SweepPlan&
   const VisitLayout layout(info);
   const std::vector<int> offsets = cell_offsets(info.states);
   const Deal& deal = pool.states.deal();
-  std::vector<Value> state(info.states.size());
+  std::vector<Coordinate> state(info.states.size());
   const auto for_own_cells = [&](bool of_ordinary, const auto& visit) {
     for (const Chunk& block : deal.own_blocks()) {
       for (std::size_t row = block.first; row < block.first + block.size; ++row) {
@@ -64,7 +64,7 @@ std::vector<Disaster> take_out_disasters(const ModelInfo& info, const SweepPlan&
   std::vector<Sighting> sightings;
   for_own_cells(false, [&](std::size_t row, int v, int cell) {
     if (seen_ordinarily[cell] == 0)
-      sightings.push_back({static_cast<std::int32_t>(row), v, state[v]});
+      sightings.push_back({static_cast<std::int32_t>(row), v, static_cast<Value>(state[v])});
   });
   sightings = deal.comm().all_gather(std::span<const Sighting>(sightings));
   std::ranges::sort(sightings);

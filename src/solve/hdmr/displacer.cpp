@@ -28,7 +28,7 @@ Displacer::Displacer(const ModelInfo& info, const Visits& visits, std::size_t co
   std::vector<std::size_t> measured;
   for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1)
     measured.push_back(visit);
-  const std::vector<Value> states = gather_states(info, visits, measured);
+  const std::vector<Coordinate> states = gather_states(info, visits, measured);
   const std::size_t width = info.states.size();
   const StateSpread spread(info.states, states);
   for (int v = 0; v < std::ssize(info.states); ++v) {
@@ -45,7 +45,7 @@ Displacer::Displacer(const ModelInfo& info, const Visits& visits, std::size_t co
   }
 }
 
-void Displacer::displace(Stepper& stepper, Random& random, std::span<Value> states) {
+void Displacer::displace(Stepper& stepper, Random& random, std::span<Coordinate> states) {
   if (tuning_.least_displacement == 0.0) return;
   const PhaseScope scope(Phase::model);
   const std::size_t width = reaches_.size();
@@ -55,11 +55,11 @@ void Displacer::displace(Stepper& stepper, Random& random, std::span<Value> stat
         tuning_.least_displacement *
         std::pow(tuning_.most_displacement / tuning_.least_displacement, random.uniform());
     for (std::size_t v = 0; v < width; ++v) {
-      Value& value = block_.states[v * kLanes + lane] = states[lane * width + v];
+      Coordinate& value = block_.states[v * kLanes + lane] = states[lane * width + v];
       const auto [scale, least] = reaches_[v];
       if (scale == 0.0) continue;
-      const double number = number_of(info_.states[v], value) + size * scale * bell_shaped(random);
-      value = nearest_value(info_.states[v], std::max(number, least));
+      const double number = number_at(info_.states[v], value) + size * scale * bell_shaped(random);
+      value = nearest_coordinate(info_.states[v], std::max(number, least));
     }
   }
   const std::uint64_t lawful = stepper.lawful_states(block_);

@@ -21,7 +21,7 @@ class Displacer {
             bool (*moves)(const Variable&));
 
   // Up to kLanes states, stored one after another. One that would break an invariant stays.
-  void displace(Stepper& stepper, Random& random, std::span<Value> states);
+  void displace(Stepper& stepper, Random& random, std::span<Coordinate> states);
 
  private:
   struct Reach {

@@ -7,13 +7,14 @@
 
 namespace hdmr_adp {
 
-bool DistinctSteps::draw(int stage, Values state, Random& random, std::span<Value> action) {
+bool DistinctSteps::draw(int stage, Coordinates state, Random& random,
+                         std::span<Coordinate> action) {
   if (!stepper_.list_actions(stage, state, most_listed_, listed_)) return false;
   const std::uint64_t key = random();
-  std::vector<Value> successor(state.size());
+  std::vector<Coordinate> successor(state.size());
   std::array<double, kLanes> losses;
   successors_.clear();
-  for (Values left = listed_; !left.empty();) {
+  for (Coordinates left = listed_; !left.empty();) {
     block_.count = 0;
     left = append_tuples(block_, state, key, left);
     stepper_.sample(stage, block_, next_, losses);

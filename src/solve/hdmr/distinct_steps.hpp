@@ -18,13 +18,13 @@ class DistinctSteps {
 
   // Draws an action so that each successor that some action leads to, under common random numbers,
   // is as likely as the others. Returns false if the actions are too many to list.
-  bool draw(int stage, Values state, Random& random, std::span<Value> action);
+  bool draw(int stage, Coordinates state, Random& random, std::span<Coordinate> action);
 
  private:
   Stepper& stepper_;
   std::size_t most_listed_;
   TupleBlock block_;
-  std::vector<Value> next_, listed_;
+  std::vector<Coordinate> next_, listed_;
   std::vector<std::pair<std::uint64_t, std::size_t>> successors_;  // a hash, and an action
 };
 

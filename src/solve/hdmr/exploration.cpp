@@ -36,9 +36,9 @@ bool must_scout(const HdmrPolicy& latest) {
 // Draws earlier visits, favouring those in which some variable has a rare value.
 class RareVisits {
  public:
-  RareVisits(const ModelInfo& info, std::vector<Value> states, bool scouting)
+  RareVisits(const ModelInfo& info, std::vector<Coordinate> states, bool scouting)
       : width_(info.states.size()), states_(std::move(states)) {
-    std::vector<Value> cells = states_;
+    std::vector<Coordinate> cells = states_;
     std::vector<double> rarities(cells.size() / width_, 0.0);
     const StateSpread spread(info.states, cells);
     std::vector<double> counts;
@@ -57,14 +57,14 @@ class RareVisits {
     std::partial_sum(rarities.begin(), rarities.end(), std::back_inserter(cumulative_));
   }
 
-  Values draw(Random& random) const {
+  Coordinates draw(Random& random) const {
     const auto found = std::ranges::lower_bound(cumulative_, random.uniform() * cumulative_.back());
-    return Values(states_).subspan((found - cumulative_.begin()) * width_, width_);
+    return Coordinates(states_).subspan((found - cumulative_.begin()) * width_, width_);
   }
 
  private:
   std::size_t width_;
-  std::vector<Value> states_;
+  std::vector<Coordinate> states_;
   std::vector<double> cumulative_;
 };
 
@@ -124,7 +124,7 @@ class Explorer {
         targets.push_back(plan_.stationary ? drawn : drawn * plan_.slots + list);
       }
     }
-    const std::vector<Value> states = gather_states(info_, visits_, targets);
+    const std::vector<Coordinate> states = gather_states(info_, visits_, targets);
     const auto values = static_cast<std::ptrdiff_t>(states.size() / lists);
     for (auto first = states.begin(); first != states.end(); first += values)
       rare_.emplace_back(info_, std::vector(first, first + values), scouting_);
@@ -220,7 +220,7 @@ class Explorer {
       if (is_myopic(i)) continue;
       const std::span held = std::span(held_).subspan(i * width, width);
       if (stage == 0 || random.uniform() * tuning_.held_steps < 1.0 ||
-          !batch.stepper().model().feasible(stage, batch.state(i), held)) {
+          !batch.stepper().allows(stage, batch.state(i), held)) {
         if (scouting_ || i % 2 == 1)
           batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
         std::ranges::copy(batch.action(i), held.begin());
@@ -253,7 +253,7 @@ class Explorer {
   double provocation_rate_;
   std::vector<RareVisits> rare_;
   std::optional<Displacer> displacer_;
-  std::vector<Value> held_;
+  std::vector<Coordinate> held_;
   double runaway_loss_ = 0.0;
   std::array<double, kLanes> last_losses_{};
 };

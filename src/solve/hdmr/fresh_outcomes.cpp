@@ -7,9 +7,10 @@
 
 namespace hdmr_adp {
 
-FreshOutcomes::FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage, Values state) {
+FreshOutcomes::FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage,
+                             Coordinates state) {
   const ModelInfo& info = stepper.info();
-  std::vector<Value> action(info.actions.size());
+  std::vector<Coordinate> action(info.actions.size());
   Random random(0);
   stepper.random_action(stage, state, random, action);
   TupleBlock block(info);
@@ -20,10 +21,11 @@ FreshOutcomes::FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage,
   stepper.forecast(stage, block, forecast);
 
   for (const int variable : plan.averaged) {
-    const std::vector<Value> values = std::exchange(values_, {});
+    const std::vector<Coordinate> values = std::exchange(values_, {});
     const std::vector<double> probabilities = std::exchange(probabilities_, {});
     for (std::size_t outcome = 0; outcome < probabilities.size(); ++outcome) {
-      const Values earlier = Values(values).subspan(outcome * variables_.size(), variables_.size());
+      const Coordinates earlier =
+          Coordinates(values).subspan(outcome * variables_.size(), variables_.size());
       for (Value x = 0; x < info.states[variable].size; ++x) {
         const double chance = forecast.scenarios[0].chance(info, variable, x, 0);
         if (chance == 0.0) continue;
@@ -39,7 +41,7 @@ FreshOutcomes::FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage,
   for (double& probability : probabilities_) probability /= total;
 }
 
-void FreshOutcomes::vary(std::span<Value> states) const {
+void FreshOutcomes::vary(std::span<Coordinate> states) const {
   const std::size_t width = states.size() / size();
   for (std::size_t outcome = 0; outcome < size(); ++outcome) {
     if (outcome > 0) std::copy_n(states.begin(), width, &states[outcome * width]);

@@ -18,17 +18,17 @@ class FreshOutcomes {
   // One outcome, which changes nothing.
   FreshOutcomes() = default;
   // What a step from `state` at `stage` leads to. Any state of that stage will do.
-  FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage, Values state);
+  FreshOutcomes(Stepper& stepper, const SweepPlan& plan, int stage, Coordinates state);
 
   std::size_t size() const { return probabilities_.size(); }
   // Of size() states, makes each the first one under an outcome of its own.
-  void vary(std::span<Value> states) const;
+  void vary(std::span<Coordinate> states) const;
   // Of size() values for each mean.
   void average(std::span<const double> values, std::span<double> means) const;
 
  private:
   std::vector<int> variables_;
-  std::vector<Value> values_;  // [outcome * variables_.size() + i]
+  std::vector<Coordinate> values_;  // [outcome * variables_.size() + i]
   std::vector<double> probabilities_{1.0};
 };
 

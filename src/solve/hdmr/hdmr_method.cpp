@@ -61,13 +61,14 @@ double predicted_loss_of(const HdmrRun& run, const SharedPolicy& policy) {
   constexpr double kLeastWeight = 1.0 / 4096;
   double total = 0.0;
   run.comm().together([&] {
-    const Outcomes initial = initial_states_of(run.model);
+    const Starts initial = make_stepper(run.model)->starts();
     const auto decider = make_hdmr_decider(run.model, policy);
-    std::vector<Value> action(run.model.info().actions.size());
+    std::vector<Coordinate> action(run.model.info().actions.size());
     double weight = 0.0;
-    for (std::size_t i = 0; i < initial.size(); ++i) {
-      weight += initial.probability(i);
-      if (weight <= 0.0 || (weight < kLeastWeight && i + 1 < initial.size())) continue;
+    for (std::size_t i = 0; i < initial.probabilities.size(); ++i) {
+      weight += initial.probabilities[i];
+      if (weight <= 0.0 || (weight < kLeastWeight && i + 1 < initial.probabilities.size()))
+        continue;
       const std::uint64_t key = 0;
       double loss = 0.0;
       decider->decide(0, initial.state(i), {&key, 1}, action, {&loss, 1});

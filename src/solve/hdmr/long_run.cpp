@@ -48,18 +48,18 @@ double predicted_gain(const HdmrRun& run, const HdmrPolicy& policy) {
   const ModelInfo& info = run.model.info();
   const Visits& visits = run.state.sweep.visits;
   std::vector<double> residuals(std::min(kStates, visits.size()), 0.0);
-  const std::vector<Value> spaced =
+  const std::vector<Coordinate> spaced =
       gather_states(info, visits, spaced_items(residuals.size(), visits.size()));
   const auto decider = make_hdmr_decider(run.model, std::make_shared<HdmrPolicy>(policy));
   const NextValue value(policy.stages[0].value, policy.stages[0].floor, 1.0);
-  std::vector<Value> actions(kLanes * info.actions.size());
+  std::vector<Coordinate> actions(kLanes * info.actions.size());
   const auto measure = [&](const Chunk& chunk) {
-    const Values states =
-        Values(spaced).subspan(chunk.first * info.states.size(), kLanes * info.states.size());
+    const Coordinates states =
+        Coordinates(spaced).subspan(chunk.first * info.states.size(), kLanes * info.states.size());
     std::array<double, kLanes> least;
     std::array<double, kLanes> values;
     decider->decide(0, states, std::array<std::uint64_t, kLanes>(), actions, least);
-    value.evaluate(states, values);
+    value.evaluate(info.states, states, values);
     std::ranges::transform(least, values, &residuals[chunk.first], std::minus());
   };
   std::uint64_t done = 0;

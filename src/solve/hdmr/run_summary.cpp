@@ -74,8 +74,9 @@ void warn_of_misfit(const Tuning& tuning, Summary& summary) {
 
 void note_effects(const ModelInfo& info, const StatePool& pool, int stage, const TermSum& value,
                   SweepProgress& sweep) {
-  const std::vector<Value> states = pool.spaced_states(info, kStatesForEffects);
-  TermEffects effects = effects_of(value, info.states, states, pool.states.deal().comm());
+  const std::vector<Coordinate> states = pool.spaced_states(info, kStatesForEffects);
+  TermEffects effects =
+      effects_of(value, info.states, values_of(info.states, states), pool.states.deal().comm());
   effects.components.resize(std::min(effects.components.size(), kMostEffectsKept));
   std::vector<std::int32_t> variables;
   std::vector<double> shares;

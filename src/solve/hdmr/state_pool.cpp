@@ -123,9 +123,9 @@ class PoolBuilder {
       for (std::size_t number = 0; number < visit_count_; number += spacing)
         which.push_back(visit_at(pool, number));
     }
-    const std::vector<Value> states = gather_states(info_, visits_, which);
+    const std::vector<Coordinate> states = gather_states(info_, visits_, which);
     for (std::size_t each = states.size() / pools_, pool = 0; pool < pools_; ++pool)
-      spreads_.emplace_back(info_.states, Values(states).subspan(pool * each, each));
+      spreads_.emplace_back(info_.states, Coordinates(states).subspan(pool * each, each));
   }
 
   // Exploration can send an unbounded variable far away, where it would swamp the fit.
@@ -243,7 +243,7 @@ class PoolBuilder {
   std::size_t visit_count_;           // of one pool
   std::size_t width_;                 // of a tally
   std::vector<StateSpread> spreads_;  // by pool, if a variable is numeric
-  std::vector<Value> state_;
+  std::vector<Coordinate> state_;
 };
 
 }  // namespace

@@ -21,7 +21,7 @@ struct StatePool {
 
   std::size_t size() const { return states.size(); }
   // Collective. `count` evenly spaced states, one after another.
-  std::vector<Value> spaced_states(const ModelInfo& info, std::size_t count) const {
+  std::vector<Coordinate> spaced_states(const ModelInfo& info, std::size_t count) const {
     return gather_states(info, states, spaced_items(count, size()));
   }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/numeric.hpp"
+#include "core/coordinates.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp {
@@ -15,14 +15,13 @@ double quantile_of(std::span<const double> sorted, double share) {
 
 }  // namespace
 
-StateSpread::StateSpread(Space space, Values states) : measures_(space.size()) {
+StateSpread::StateSpread(Space space, Coordinates states) : measures_(space.size()) {
   constexpr double kDeviationsBetweenTenths = 2.56;
   constexpr double kSpreadsToStray = 5;
   std::vector<double> numbers(states.size() / space.size());
   for (std::size_t v = 0; v < space.size(); ++v) {
     if (!space[v].is_numeric()) continue;
-    for (std::size_t i = 0; i < numbers.size(); ++i)
-      numbers[i] = float_in(states[i * space.size() + v]);
+    for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = states[i * space.size() + v];
     std::ranges::sort(numbers);
     Measure& measure = measures_[v] = {
         quantile_of(numbers, 0.5),
@@ -36,19 +35,19 @@ StateSpread::StateSpread(Space space, Values states) : measures_(space.size()) {
   }
 }
 
-double StateSpread::distance(Values state) const {
+double StateSpread::distance(Coordinates state) const {
   double most = 0.0;
   for (std::size_t v = 0; v < state.size(); ++v) {
     const Measure& measure = measures_[v];
     if (measure.can_stray)
-      most = std::max(most, std::abs(float_in(state[v]) - measure.median) / measure.spread);
+      most = std::max(most, std::abs(state[v] - measure.median) / measure.spread);
   }
   return most;
 }
 
-int StateSpread::cell_of(int variable, Value value) const {
+int StateSpread::cell_of(int variable, Coordinate value) const {
   const Measure& measure = measures_[variable];
-  const double share = (float_in(value) - measure.least) / (measure.greatest - measure.least);
+  const double share = (value - measure.least) / (measure.greatest - measure.least);
   return share > 0.0 ? static_cast<int>(std::min(share * kCells, kCells - 1.0)) : 0;
 }
 

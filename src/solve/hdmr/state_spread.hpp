@@ -14,12 +14,12 @@ class StateSpread {
   static constexpr int kCells = 32;
 
   // The states are stored one after another.
-  StateSpread(Space space, Values states);
+  StateSpread(Space space, Coordinates states);
 
   // The most spreads by which a variable that lacks a bound is off its median.
-  double distance(Values state) const;
+  double distance(Coordinates state) const;
   // One of kCells equally wide ones, from the least number that is no stray to the greatest.
-  int cell_of(int variable, Value value) const;
+  int cell_of(int variable, Coordinate value) const;
 
   // Of a numeric variable. The spread is about a standard deviation.
   double spread(int variable) const { return measures_[variable].spread; }

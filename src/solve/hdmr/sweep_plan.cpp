@@ -20,8 +20,8 @@ constexpr std::uint64_t kTrialPurpose = 0x747269616c;
 bool has_wide_actions(const Model& model, const SearchTuning& search) {
   const auto stepper = make_stepper(model);
   if (search.follows_preconditions != 0) stepper->ignore_idle_actions();
-  std::vector<Value> state(model.info().states.size());
-  std::vector<Value> actions;
+  std::vector<Coordinate> state(model.info().states.size());
+  std::vector<Coordinate> actions;
   Random random(0);
   stepper->sample_initial(random, state);
   return !stepper->list_actions(0, state, search.most_listed_actions, actions);
@@ -36,7 +36,7 @@ double share_for_numbers(const ModelInfo& info, const Tuning& tuning) {
 
 double share_for_constraints(const Model& model, const Tuning& tuning) {
   const auto stepper = make_stepper(model);
-  std::vector<Value> state(model.info().states.size());
+  std::vector<Coordinate> state(model.info().states.size());
   Random random(0);
   stepper->sample_initial(random, state);
   std::vector<std::uint8_t> open;

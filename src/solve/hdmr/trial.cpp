@@ -176,7 +176,8 @@ class Contestant {
   void add_values(int stage, double weight, std::span<double> sums) {
     if (!has_value()) return;
     std::array<double, kLanes> values;
-    value_after(stage).evaluate(batch_.states(), std::span(values).first(batch_.count()));
+    value_after(stage).evaluate(info_.states, batch_.states(),
+                                std::span(values).first(batch_.count()));
     for (int i = 0; i < batch_.count(); ++i) sums[i] += weight * values[i];
   }
 

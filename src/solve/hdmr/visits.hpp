@@ -20,15 +20,18 @@ class VisitLayout {
   std::size_t words() const { return words_; }
 
   // The visit's words must be zero.
-  void pack(Values state, Values action, std::span<std::int64_t> visits, std::size_t visit) const;
+  void pack(Coordinates state, Coordinates action, std::span<std::int64_t> visits,
+            std::size_t visit) const;
   void unpack_state(std::span<const std::int64_t> visits, std::size_t visit,
-                    std::span<Value> state) const;
+                    std::span<Coordinate> state) const;
   void unpack_action(std::span<const std::int64_t> visits, std::size_t visit,
-                     std::span<Value> action) const;
+                     std::span<Coordinate> action) const;
   // The bits of a visit's words that hold its state, but for some variables.
   std::vector<std::int64_t> state_mask(std::span<const int> left_out) const;
 
  private:
+  static constexpr std::int64_t kWholeWord = -1;  // the mask of a numeric variable
+
   struct Field {
     int word;
     int shift;
@@ -37,7 +40,7 @@ class VisitLayout {
   };
 
   static void unpack(std::span<const Field> fields, const std::int64_t* words,
-                     std::span<Value> point);
+                     std::span<Coordinate> point);
 
   std::vector<Field> state_fields_, action_fields_;
   std::size_t state_words_ = 0;
@@ -48,7 +51,7 @@ class VisitLayout {
 using Visits = Dealt<std::int64_t>;
 
 // Collective. The states of some visits, one after another, on every rank.
-std::vector<Value> gather_states(const ModelInfo& info, const Visits& visits,
-                                 std::span<const std::size_t> which);
+std::vector<Coordinate> gather_states(const ModelInfo& info, const Visits& visits,
+                                      std::span<const std::size_t> which);
 
 }  // namespace hdmr_adp
