@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
+#include <limits>
+#include <optional>
 #include <set>
 
 #include "api/fingerprint.hpp"
@@ -94,6 +97,29 @@ void store_definition(const ModelDefinition& definition, Record& record) {
   }
 }
 
+std::optional<double> parsed_number(std::string_view text) {
+  double number = 0.0;
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
+  const bool is_number = parsed.ec == std::errc() && parsed.ptr == text.data() + text.size();
+  return is_number ? std::optional(number) : std::nullopt;
+}
+
+// Formats 1 and 2 hold bounds as floats, rounded inward.
+bool agree_as_floats(std::optional<double> there, double here) {
+  constexpr double kTolerance = 1e-6;
+  if (!there) return false;
+  here = std::clamp(here, -kMaxNumber, kMaxNumber);
+  return std::abs(std::clamp(*there, -kMaxNumber, kMaxNumber) - here) <=
+         kTolerance * std::abs(here) + std::numeric_limits<float>::min();
+}
+
+bool is_range_of(const Variable& variable, std::string_view label) {
+  const std::size_t dots = label.find("..");
+  return dots != std::string_view::npos &&
+         agree_as_floats(parsed_number(label.substr(0, dots)), variable.low()) &&
+         agree_as_floats(parsed_number(label.substr(dots + 2)), variable.high());
+}
+
 // The following return the first difference, or nothing.
 template <class T>
 std::string value_difference(const std::string& what, const T& there, const T& here) {
@@ -105,7 +131,9 @@ std::string first_difference(std::initializer_list<std::string> differences) {
   return found == differences.end() ? "" : *found;
 }
 
-std::string space_difference(const std::string& role, const Record& there, const Record& here) {
+// Where a text decides, numeric bounds are derived from it, and releases may derive other ones.
+std::string space_difference(const std::string& role, Space space, const Record& there,
+                             const Record& here, bool text_decides) {
   const std::string group = "model/" + role + "s/";
   const std::vector<std::string> names_there = split_lines(there.text(group + "names"));
   const std::vector<std::string> names = split_lines(here.text(group + "names"));
@@ -124,14 +152,31 @@ std::string space_difference(const std::string& role, const Record& there, const
       return value_difference("the number of values of " + names[i], sizes_there[i], sizes[i]);
     }
   }
-  for (const std::string part : {"labels", "defaults", "ordered"}) {
-    if (there.entry(group + part).data == here.entry(group + part).data) continue;
+  const auto differ_in = [&](std::string_view part) {
     return fmt::format("the {} variables differ in '{}'", role, part);
+  };
+  const std::vector<std::string> labels_there = split_lines(there.text(group + "labels"));
+  const std::vector<std::string> labels = split_lines(here.text(group + "labels"));
+  const std::vector<Value>& defaults_there = there.get<Value>(group + "defaults");
+  if (labels_there.size() != labels.size()) return differ_in("labels");
+  if (defaults_there.size() != space.size()) Record::refuse(group + "defaults");
+  for (std::size_t i = 0, cell = 0; i < space.size(); cell += space[i++].size) {
+    const Variable& variable = space[i];
+    if (!variable.is_numeric()) {
+      if (!std::equal(&labels[cell], &labels[cell] + variable.size, &labels_there[cell]))
+        return differ_in("labels");
+      if (defaults_there[i] != variable.default_value) return differ_in("defaults");
+    } else if (!text_decides) {
+      if (!is_range_of(variable, labels_there[cell])) return differ_in("labels");
+      if (!agree_as_floats(float_in(defaults_there[i]), default_coordinate(variable)))
+        return differ_in("defaults");
+    }
   }
-  return {};
+  const bool same_order = there.entry(group + "ordered").data == here.entry(group + "ordered").data;
+  return same_order ? "" : differ_in("ordered");
 }
 
-std::string info_difference(const Record& there, const ModelInfo& info) {
+std::string info_difference(const Record& there, const ModelInfo& info, bool text_decides) {
   Record here;
   store_info(info, here);
   const auto integer = [&](const std::string& what, const std::string& name) {
@@ -142,7 +187,8 @@ std::string info_difference(const Record& there, const ModelInfo& info) {
        value_difference("the horizon", horizon_text(there.integer("model/horizon")),
                         horizon_text(info.horizon)),
        value_difference("the discount", there.real("model/discount"), info.discount),
-       space_difference("state", there, here), space_difference("action", there, here),
+       space_difference("state", info.states, there, here, text_decides),
+       space_difference("action", info.actions, there, here, text_decides),
        integer("the limit on non-default actions", "model/max_nondefault_actions"),
        integer("the flag `stationary`", "model/stationary")});
 }
@@ -151,11 +197,8 @@ std::string info_difference(const Record& there, const ModelInfo& info) {
 std::string parameter_text(const ModelDefinition& definition, const std::string& key) {
   const auto found = definition.parameters.find(key);
   if (found == definition.parameters.end()) return "not set";
-  const std::string& text = found->second;
-  double number = 0.0;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
-  const bool is_number = parsed.ec == std::errc() && parsed.ptr == text.data() + text.size();
-  return is_number ? fmt::format("{}", number) : text;
+  const std::optional<double> number = parsed_number(found->second);
+  return number ? fmt::format("{}", *number) : found->second;
 }
 
 std::string parameter_difference(const ModelDefinition& there, const ModelDefinition& here,
@@ -248,9 +291,9 @@ std::string model_difference(const Record& record, const Model& model,
   using Kind = ModelDefinition::Kind;
   const ModelDefinition stored = stored_definition(record);
   const bool same_kind = stored.kind == definition.kind;
-  std::string observed = info_difference(record, model.info());
   // RDDL is compared in full below. Probing it too would tie old files to today's way of sampling.
   const bool text_decides = same_kind && definition.kind == Kind::rddl;
+  std::string observed = info_difference(record, model.info(), text_decides);
   if (observed.empty() && !text_decides) observed = fingerprint_difference(record, model);
 
   // The cause that the user can act on comes first. A built-in model that behaves the same has only

@@ -15,7 +15,7 @@
 
 namespace hdmr_adp {
 
-inline constexpr int kFormatVersion = 2;
+inline constexpr int kFormatVersion = 3;
 
 // Hands `write` one file, in pieces, with the entries of all `parts`. Of equal names, the first
 // counts. A large entry that is fetched is never in memory whole.

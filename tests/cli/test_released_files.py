@@ -7,6 +7,7 @@ import pytest
 
 FOLDER = Path(__file__).parent
 NAMES = sorted(str(path.relative_to(FOLDER).with_suffix("")) for path in FOLDER.glob("format_*/*"))
+HALF_SWEPT = ["format_1/hdmr_stopped", "format_2/hdmr_stopped", "format_2/hdmr_discounted_stopped"]
 
 
 def copy_to_resume(hdmr, name):
@@ -71,15 +72,14 @@ def test_every_file_resumes_under_another_tuning(hdmr, monkeypatch, name):
     more = ("--sweeps", before["sweeps"] + 1) if "hdmr" in name else ()
     solved = hdmr.json("--restart", *more)
     assert hdmr.json("inspect", "hdmr_adp.h5")["complete"]
-    assert any("discarded" in line for line in solved["warnings"]) == (
-        name == "format_1/hdmr_stopped"
-    )
+    assert any("discarded" in line for line in solved["warnings"]) == (name in HALF_SWEPT)
     if more:
         assert solved["sweeps"] == more[1]
     if name.endswith(("hdmr", "hdmr_stopped")):
         assert exact_worth(hdmr, "hdmr_adp.h5") == pytest.approx(71.59, rel=1e-2)
 
 
-def test_a_discarded_sweep_leaves_the_best_policy_as_it_was(hdmr):
-    before = copy_to_resume(hdmr, "format_1/hdmr_stopped")
+@pytest.mark.parametrize("name", HALF_SWEPT)
+def test_a_discarded_sweep_leaves_the_best_policy_as_it_was(hdmr, name):
+    before = copy_to_resume(hdmr, name)
     assert hdmr.json("--restart", "--sweeps", 0)["policy_hash"] == before["policy_hash"]

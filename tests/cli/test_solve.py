@@ -103,7 +103,7 @@ def test_rddl_travels_in_the_file_and_only_its_meaning_counts(hdmr, lamp):
 def test_h5py_reads_the_documented_layout(hdmr, method):
     result = hdmr.json(*SMALL, *method)
     with h5py.File(hdmr.folder / "hdmr_adp.h5") as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == (b"hdmr_adp", 2)
+        assert (file.attrs["format"], file.attrs["format_version"]) == (b"hdmr_adp", 3)
         assert file["settings/method"][()].decode() == method[1]
         assert file["summary/predicted_total"][()] == result["predicted_total"]
         sizes = file["model/states/sizes"][:]

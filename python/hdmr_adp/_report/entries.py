@@ -11,7 +11,7 @@ import h5py
 
 from hdmr_adp._names import HEADER, in_user_names
 
-FORMAT, FORMAT_VERSION = "hdmr_adp", 2
+FORMAT, FORMAT_VERSION = "hdmr_adp", 3
 NO_HORIZON = -1
 
 # The file's model/, settings/ and summary/ datasets by path: texts, and NumPy numbers or arrays.
