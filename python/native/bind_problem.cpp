@@ -20,7 +20,12 @@ std::shared_ptr<Problem> rddl_problem(const Texts& sources,
                                       const std::map<std::string, std::string>& parameters,
                                       std::optional<int> horizon, std::optional<double> discount) {
   ModelDefinition definition{ModelDefinition::Kind::rddl, "", {}, parameters, horizon, discount};
-  for (const auto& [path, text] : sources) definition.rddl.push_back({path, text});
+  for (const auto& [path, text] : sources) {
+    // An array model states declared ranges as invariants, for want of another way in RDDL.
+    const bool written = text.starts_with("// Written by hdmr_adp from an array");
+    definition.rddl.push_back(
+        {.path = path, .text = text, .edition = written ? kRddlWithFixedRanges : kCurrentRddl});
+  }
   return problem_from(std::move(definition));
 }
 

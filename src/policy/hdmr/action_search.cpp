@@ -189,7 +189,7 @@ const Leaders& ActionSearch::find(int stage, Coordinates state, const NextValue&
                                   Proposal& proposal, int rounds, int leaders) {
   stage_ = stage;
   state_ = state;
-  key_ = forecast_key(state);
+  key_ = forecast_key(stepper_.info().states, state);
   next_ = &next;
   leaders_.reset(leaders);
   if (tuning_.follows_preconditions == 0 || !stepper_.find_open_values(state, open_)) open_.clear();

@@ -34,7 +34,7 @@ class ActionSearch {
 
   // Queues the action that `current_` becomes under the moves.
   void queue(std::span<const Move> moves);
-  // Coordinates the queued actions, infinite where infeasible, and notes the best.
+  // Values the queued actions, infinite where infeasible, and notes the best.
   void rank_queue();
   // Makes the first few infeasible ones feasible, keeping what sets them apart from `current_`.
   void repair_queue();

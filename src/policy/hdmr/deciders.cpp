@@ -111,7 +111,7 @@ class HdmrGreedyDecider final : public Decider {
                                   coordinates_of(stepper_->info().actions, candidate));
         });
     if (found.empty()) {
-      Random random(forecast_key(state));
+      Random random(forecast_key(stepper_->info().states, state));
       stepper_->random_action(stage, state, random, action);
     } else {
       std::ranges::copy(found.point(0), action.begin());

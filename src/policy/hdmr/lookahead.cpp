@@ -73,7 +73,7 @@ void Lookahead::minimise_by_tuples(const Stage& stage, Coordinates states, const
     if (!stepper_->list_actions(stage.index, state, most_listed_, listed_)) listed_.clear();
     if (i % 8 == 0) check_deadline();
     action_counts_.push_back(static_cast<int>(listed_.size() / action_width_));
-    valuer_.add(state, forecast_key(state), listed_);
+    valuer_.add(state, forecast_key(stepper_->info().states, state), listed_);
   }
   if (memory != nullptr) memory->action_counts = action_counts_;
   const auto given_states = [&] { return states; };
@@ -87,7 +87,8 @@ void Lookahead::minimise_among(const Stage& stage, Coordinates states, const Sho
   Coordinates actions = lists.actions;
   for (std::size_t i = 0; i < losses.size(); ++i) {
     const Coordinates state = states.subspan(i * state_width_, state_width_);
-    valuer_.add(state, forecast_key(state), actions.first(lists.counts[i] * action_width_));
+    valuer_.add(state, forecast_key(stepper_->info().states, state),
+                actions.first(lists.counts[i] * action_width_));
     actions = actions.subspan(lists.counts[i] * action_width_);
   }
   memory.action_counts = lists.counts;

@@ -43,7 +43,7 @@ void NumericSearch::take_turn(int stage, const NextValue& next,
   valuer_.begin(stage, next);
   std::size_t offer = 0;
   for (const NumericSeeker* seeker : seekers) {
-    const std::uint64_t key = forecast_key(seeker->state());
+    const std::uint64_t key = forecast_key(stepper_.info().states, seeker->state());
     for (Coordinates left = seeker->offers(); !left.empty();) {
       std::size_t run = 0;
       while (run * width < left.size() && usable_[offer + run]) ++run;

@@ -125,7 +125,7 @@ void NumericSeeker::offer_starts() {
 
 void NumericSeeker::offer_random_starts() {
   begin_turn(Turn::random_starts);
-  Random random(forecast_key(state_));
+  Random random(forecast_key(info_.states, state_));
   offers_.resize(tuning_.random_starts * width());
   for (std::size_t first = 0; first < offers_.size(); first += width()) {
     stepper_.random_action(stage_, state_, random, std::span(offers_).subspan(first, width()));

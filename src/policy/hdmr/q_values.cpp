@@ -51,7 +51,13 @@ void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, cons
   profile().tuples += forecasts.losses().size();
 }
 
-std::uint64_t forecast_key(Coordinates state) { return hash_of(state); }
+// Of the state as Values, so that stored policies go on meeting the draws that they met.
+std::uint64_t forecast_key(Space space, Coordinates state) {
+  thread_local std::vector<Value> held;
+  held.resize(state.size());
+  std::ranges::transform(space, state, held.begin(), held_value);
+  return hash_of(held);
+}
 
 Coordinates append_tuples(TupleBlock& block, Coordinates state, std::uint64_t key,
                           Coordinates actions) {

@@ -80,7 +80,7 @@ class TupleValuer {
 };
 
 // The key of a state's sampled forecasts. It makes a decision a function of the state alone.
-std::uint64_t forecast_key(Coordinates state);
+std::uint64_t forecast_key(Space space, Coordinates state);
 
 // Fills lanes from block.count on with one state and as many of the actions as fit. Returns the
 // actions that are left.

@@ -79,14 +79,14 @@ void AdvantageFit::value_tuples(int stage, const NextValue& next, const Design::
   valuer.begin(stage, next);
   for (int first = 0; first < chunk.rows; first += kTuplesPerState) {
     const Value* column = &chunk.values[first];
-    for (std::size_t v = 0; v < state.size(); ++v)
-      state[v] = coordinate_of(info.states[v], column[v * chunk.stride()]);
+    // The design's copy is rounded, and the actions may not be feasible there.
+    layout_.unpack_state(sampled_.own(), (chunk.first_place + first) / kTuplesPerState, state);
     for (std::size_t v = 0; v < info.actions.size(); ++v) {
       for (std::size_t k = 0; k < kTuplesPerState; ++k) {
         actions[k * info.actions.size() + v] = column[(state.size() + v) * chunk.stride() + k];
       }
     }
-    valuer.add(state, forecast_key(state), actions);
+    valuer.add(state, forecast_key(info.states, state), actions);
   }
   const std::span<const double> values = valuer.finish();
   for (int first = 0; first < chunk.rows; first += kTuplesPerState) {

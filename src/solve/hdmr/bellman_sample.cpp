@@ -117,7 +117,7 @@ class ChunkSampler {
     valuer.begin(0, value_, &chunk.forecasts, std::numeric_limits<std::size_t>::max());
     for (std::size_t row = 0; row < rows.size(); ++row) {
       const Coordinates state = Coordinates(chunk.states).subspan(row * width(), width());
-      valuer.add(state, forecast_key(state),
+      valuer.add(state, forecast_key(info_.states, state),
                  Coordinates(actions_).subspan(row * info_.actions.size(), info_.actions.size()));
     }
     valuer.finish();
