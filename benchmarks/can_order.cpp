@@ -45,8 +45,8 @@ class CanOrderDecider final : public Decider {
   CanOrderDecider(const Rule& rule, const ReplenishmentSettings& settings, int horizon)
       : rule_(rule), settings_(settings), horizon_(horizon) {}
 
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     std::ranges::fill(losses, std::numeric_limits<double>::quiet_NaN());
     std::ranges::fill(actions, 0);
     if (stage >= horizon_ - rule_.quiet_stages) return;
@@ -57,27 +57,27 @@ class CanOrderDecider final : public Decider {
   }
 
  private:
-  void order(Values stocks, std::span<Value> orders) const {
+  void order(Coordinates stocks, std::span<Coordinate> orders) const {
     bool due = false;
     for (std::size_t i = 0; i < stocks.size(); ++i) due |= stocks[i] <= rule_.levels[i].must_order;
     if (!due) return;
     for (std::size_t i = 0; i < stocks.size(); ++i) {
       if (stocks[i] > rule_.levels[i].can_order) continue;
-      orders[i] = std::min(rule_.levels[i].up_to - stocks[i], settings_.max_order);
+      orders[i] = std::min<Coordinate>(rule_.levels[i].up_to - stocks[i], settings_.max_order);
     }
-    const int units = std::accumulate(orders.begin(), orders.end(), 0);
+    const int units = static_cast<int>(std::accumulate(orders.begin(), orders.end(), 0.0));
     const int last_load = units % settings_.truck_capacity;
     if (units < settings_.truck_capacity || last_load >= rule_.least_load) return;
     for (int unit = 0; unit < last_load; ++unit) --orders[least_urgent(stocks, orders)];
   }
 
   // The ordered product that would end nearest to its S, as a share of S.
-  std::size_t least_urgent(Values stocks, Values orders) const {
+  std::size_t least_urgent(Coordinates stocks, Coordinates orders) const {
     std::size_t chosen = 0;
     double fullest = 0.0;
     for (std::size_t i = 0; i < stocks.size(); ++i) {
       if (orders[i] == 0) continue;
-      const double fill = static_cast<double>(stocks[i] + orders[i]) / rule_.levels[i].up_to;
+      const double fill = (stocks[i] + orders[i]) / rule_.levels[i].up_to;
       if (fill <= fullest) continue;
       fullest = fill;
       chosen = i;

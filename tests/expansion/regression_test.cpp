@@ -26,8 +26,8 @@ struct WeightedPoints {
 
   // Small bands, so that there are several.
   Design design(const Communicator& comm) const {
-    const auto source = [this](std::size_t row, std::span<Value> point) {
-      std::ranges::copy(points[row], point.begin());
+    const auto source = [this](std::size_t row, std::span<Coordinate> point) {
+      to_coordinates(space, points[row], point);
       return weights[row];
     };
     return {space, deal_of_rows(points.size(), comm), source, {.band_bytes = 1}};

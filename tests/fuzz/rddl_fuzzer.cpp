@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstdlib>
 
+#include "core/space.hpp"
 #include "core/text.hpp"
 #include "graph/graph_model.hpp"
 #include "hdmr_adp/core/error.hpp"
@@ -22,10 +23,10 @@ void play(const Model& model) {
   const ModelInfo& info = model.info();
   const auto stepper = make_stepper(model);
   Random random(1);
-  std::vector<Value> state(info.states.size());
-  std::vector<Value> action(info.actions.size());
+  std::vector<Coordinate> state(info.states.size());
+  std::vector<Coordinate> action(info.actions.size());
   TupleBlock block(info);
-  std::vector<Value> next(block.states.size());
+  std::vector<Coordinate> next(block.states.size());
   Forecast forecast;
   stepper->sample_initial(random, state);
   for (int stage = 0; stage < 3; ++stage) {
@@ -44,7 +45,7 @@ void play(const Model& model) {
     stepper->sample(stage, block, next, forecast.loss);
     get_lane(next, 0, state);
     for (std::size_t i = 0; i < state.size(); ++i) {
-      insist(state[i] >= 0 && state[i] < info.states[i].size);
+      insist(is_valid(info.states[i], state[i]));
     }
   }
 }

@@ -47,10 +47,10 @@ TEST(ActionSpace, DrawsAreUniformWithinTheBudget) {
   const auto all = by_brute_force(2);
   std::map<std::vector<Value>, int> counts;
   Random random(7);
-  std::vector<Value> action(3);
+  std::vector<Coordinate> action(3);
   for (int i = 0; i < kDraws; ++i) {
     draw_action(info, 2, random, action);
-    ++counts[action];
+    ++counts[values_of(info.actions, action)];
   }
   ASSERT_EQ(counts.size(), all.size());
   const double expected = kDraws / static_cast<double>(all.size());

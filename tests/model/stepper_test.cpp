@@ -86,11 +86,11 @@ TEST(Stepper, RoundingInProbabilitiesIsAccepted) {
 
 TEST(Stepper, ListsOnlyFeasibleActionsAndRefusesAStateWithNone) {
   CounterModel model;
-  std::vector<Value> actions;
-  ASSERT_TRUE(Stepper(model).list_actions(0, std::array{0}, 10, actions));
-  EXPECT_EQ(actions, (std::vector<Value>{0, 1}));
+  std::vector<Coordinate> actions;
+  ASSERT_TRUE(Stepper(model).list_actions(0, std::array{0.0}, 10, actions));
+  EXPECT_EQ(actions, (std::vector<Coordinate>{0, 1}));
   model.largest_step = -1;
-  EXPECT_THAT(input_error_of([&] { Stepper(model).list_actions(4, std::array{0}, 10, actions); }),
+  EXPECT_THAT(input_error_of([&] { Stepper(model).list_actions(4, std::array{0.0}, 10, actions); }),
               HasSubstr("no feasible action (at stage 4, state {count=0})"));
 }
 

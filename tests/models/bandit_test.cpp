@@ -44,13 +44,14 @@ TEST(Bandit, ItsStepperAgreesWithTheGeneralOne) {
   std::vector<Value> state(12);
   for (int lane = 0; lane < block.count; ++lane) {
     bandit->state_at(4, random.below(*bandit->state_count(4)), state);
-    put_lane(block.states, lane, state);
-    put_lane(block.actions, lane, std::vector<Value>{lane % 2, lane % 3});
+    put_lane(block.states, lane, coordinates_of(bandit->info().states, state));
+    put_lane(block.actions, lane,
+             coordinates_of(bandit->info().actions, std::array{lane % 2, lane % 3}));
     block.keys[lane] = random();
   }
   struct Answers {
     Forecast forecast;
-    std::vector<Value> next;
+    std::vector<Coordinate> next;
     std::array<double, kLanes> losses{};
   };
   const auto ask = [&](Stepper& stepper) {

@@ -227,13 +227,15 @@ TEST(Inventory, TheFastSteppersMatchTheGeneralOne) {
     for (const int count : {kLanes, 1, 37}) {
       block.count = count;
       for (int lane = 0; lane < kLanes; ++lane) {
-        put_lane(block.states, lane, any_inventory_point(info.states, random));
-        put_lane(block.actions, lane, any_inventory_point(info.actions, random));
+        put_lane(block.states, lane,
+                 coordinates_of(info.states, any_inventory_point(info.states, random)));
+        put_lane(block.actions, lane,
+                 coordinates_of(info.actions, any_inventory_point(info.actions, random)));
         block.keys[lane] = random();
       }
       EXPECT_EQ(fast->feasible(0, block), plain.feasible(0, block));
 
-      InventoryPoint plain_next(block.states.size()), fast_next(plain_next);
+      std::vector<Coordinate> plain_next(block.states.size()), fast_next(plain_next);
       std::array<double, kLanes> plain_loss{}, fast_loss{};
       plain.sample(0, block, plain_next, plain_loss);
       fast->sample(0, block, fast_next, fast_loss);

@@ -36,15 +36,16 @@ Sketch workshop(const std::string& wear_after_repair) {
 
 struct Choices {
   std::vector<double> losses;
-  std::vector<Value> actions;
+  std::vector<Coordinate> actions;
 };
 
 Choices choose(const Model& model, const NextValue& next, Values states, int uses_alternatives) {
   const std::size_t count = states.size() / model.info().states.size();
   Choices choices{std::vector<double>(count),
-                  std::vector<Value>(count * model.info().actions.size())};
+                  std::vector<Coordinate>(count * model.info().actions.size())};
   Lookahead(model, {.uses_alternatives = uses_alternatives})
-      .minimise({0, next, {}, 1}, states, {choices.losses, choices.actions});
+      .minimise({0, next, {}, 1}, coordinates_of(model.info().states, states),
+                {choices.losses, choices.actions});
   return choices;
 }
 

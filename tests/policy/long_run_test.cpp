@@ -110,11 +110,11 @@ TEST(LongRunOnRanks, OrdinaryCoursesRaiseNoWarning) {
 
 class CountingRule final : public Decider {
  public:
-  void decide(int stage, Values states, std::span<const std::uint64_t> keys,
-              std::span<Value> actions, std::span<double> losses) override {
+  void decide(int stage, Coordinates states, std::span<const std::uint64_t> keys,
+              std::span<Coordinate> actions, std::span<double> losses) override {
     for (std::size_t i = 0; i < keys.size(); ++i, ++decisions) {
       const std::uint64_t hash = hash_of(states.subspan(2 * i, 2), stage + (random ? keys[i] : 0));
-      actions[i] = static_cast<Value>(hash % 1000);
+      actions[i] = static_cast<Coordinate>(hash % 1000);
       losses[i] = static_cast<double>(hash);
     }
   }
@@ -136,11 +136,11 @@ double share_decided(Value range, std::size_t bytes, bool random = false, bool* 
   plain.random = inner.random = random;
   CachedDecider cached(info, inner, bytes);
   Random draws(1);
-  std::vector<Value> states(2 * kBatch), expected(kBatch), actions(kBatch);
+  std::vector<Coordinate> states(2 * kBatch), expected(kBatch), actions(kBatch);
   std::vector<double> expected_losses(kBatch), losses(kBatch);
   std::vector<std::uint64_t> keys(kBatch);
   for (int batch = 0; batch < kBatches; ++batch) {
-    for (Value& value : states) value = static_cast<Value>(draws.below(range));
+    for (Coordinate& value : states) value = static_cast<Coordinate>(draws.below(range));
     for (std::uint64_t& key : keys) key = draws();
     const int stage = batch % 100 == 99 ? 1 : 0;
     plain.decide(stage, states, keys, expected, expected_losses);

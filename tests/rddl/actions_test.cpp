@@ -33,20 +33,20 @@ TEST(RddlActions, AHugeSpaceIsListedInStatesThatAllowLittle) {
                          "  [use(?a, ?b, ?c, ?d) => (on | (?a == ?b ^ ?b == ?c ^ ?c == ?d))];")
                          .load();
   const auto stepper = make_stepper(*model);
-  std::vector<Value> actions;
-  EXPECT_TRUE(stepper->list_actions(0, Point{0}, 256, actions));
+  std::vector<Coordinate> actions;
+  EXPECT_TRUE(stepper->list_actions(0, Row{0}, 256, actions));
   EXPECT_EQ(actions.size(), 8U * 81);
-  EXPECT_FALSE(stepper->list_actions(0, Point{1}, 256, actions));
+  EXPECT_FALSE(stepper->list_actions(0, Row{1}, 256, actions));
 }
 
 TEST(RddlActions, ARandomActionIsFoundWhereGuessingFails) {
   const auto model = many_bits(kEachGroup + std::string(" == 1 + on];")).load();
   const auto stepper = make_stepper(*model);
   Random random(1);
-  std::set<Point> seen;
+  std::set<Row> seen;
   for (int i = 0; i < 20; ++i) {
-    Point action(81);
-    stepper->random_action(0, Point{i % 2}, random, action);
+    Row action(81);
+    stepper->random_action(0, Row(1, i % 2), random, action);
     for (int group = 0; group < 9; ++group) {
       EXPECT_EQ(std::count(&action[9 * group], &action[9 * group] + 9, 1), 1 + i % 2);
     }
@@ -63,18 +63,18 @@ TEST(RddlActions, RandomActionsAreUniformOverAShortList) {
   Random random(2);
   std::vector<int> counts(4);
   for (int i = 0; i < 4000; ++i) {
-    Point action(1);
-    stepper->random_action(0, Point{0}, random, action);
-    ++counts.at(action[0]);
+    Row action(1);
+    stepper->random_action(0, Row{0}, random, action);
+    ++counts.at(static_cast<std::size_t>(action[0]));
   }
   for (const int count : counts) EXPECT_NEAR(count, 1000, 110);
 }
 
 TEST(RddlActions, AStateWithNoFeasibleActionIsAnError) {
   const auto model = Sketch{.sections = "action-preconditions { go | on; ~go | on; };"}.load();
-  std::vector<Value> actions;
+  std::vector<Coordinate> actions;
   EXPECT_THAT(
-      input_error_of([&] { make_stepper(*model)->list_actions(2, Point{0}, 8, actions); }),
+      input_error_of([&] { make_stepper(*model)->list_actions(2, Row{0}, 8, actions); }),
       ::testing::StartsWith("the state has no feasible action (at stage 2, state {on=false})"));
 }
 

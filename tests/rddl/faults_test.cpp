@@ -102,13 +102,13 @@ TEST(RddlFaults, ARunTimeFaultCountsOnlyOnTheBranchTakenAndInUsedLanes) {
       .overrides = {
           {"n", "0..2"}}}.load();
   const auto stepper = make_stepper(*model);
-  const auto errors_of = [&](const Point& state, const Point& action, int count) {
+  const auto errors_of = [&](const Row& state, const Row& action, int count) {
     TupleBlock block = block_of(*model, {0, 0}, {0});
     put_lane(block.states, 20, state);
     put_lane(block.actions, 20, action);
     block.count = count;
     Forecast forecast;
-    std::vector<Value> next(block.states.size());
+    std::vector<Coordinate> next(block.states.size());
     std::string error = input_error_of([&] { stepper->forecast(3, block, forecast); });
     EXPECT_EQ(input_error_of([&] { stepper->sample(3, block, next, forecast.loss); }), error);
     return error;

@@ -57,7 +57,7 @@ TEST(RddlForecast, TooManyScenariosAreSampledWhateverTheOtherLanesHold) {
   TupleBlock block = block_of(*model, {0, 0}, Point(9, 1));
   const Forecast alike = forecast_of(*model, block);
   EXPECT_EQ(alike.count, Forecast::kSampledScenarios);
-  put_lane(block.actions, 0, Point{1, 1, 1, 1, 1, 1, 0, 0, 0});
+  put_lane(block.actions, 0, Row{1, 1, 1, 1, 1, 1, 0, 0, 0});
   const Forecast mixed = forecast_of(*model, block);
   EXPECT_EQ(mixed.count, Forecast::kMaxScenarios);
   EXPECT_NEAR(forecast_probability(*model, mixed, 0, {0, 1}), std::pow(0.9, 6), 1e-6);
@@ -137,7 +137,7 @@ TEST(RddlForecast, DistributionsHaveTheirTextbookProbabilities) {
     Law law = listed_step(*model, {0}, {0}).law;
     EXPECT_NEAR(law[Point{1}], row.listable ? row.probability : 0.0, 1e-5);
     const auto stepper = make_stepper(*model);
-    std::vector<Value> next(kLanes);
+    std::vector<Coordinate> next(kLanes);
     std::array<double, kLanes> loss{};
     double frequency = 0.0;
     for (int i = 0; i < kBlocks; ++i) {

@@ -91,7 +91,8 @@ TEST(RddlMeaning, AStepBeyondAnInvariantsBoundIsPaidAndEndsTheEpisode) {
     const Step last = listed_step(*model, {9}, {1});
     const Point beyond = last.law.begin()->first;
     EXPECT_EQ(last.reward, 1);
-    EXPECT_EQ(make_stepper(*model)->broken_invariant(beyond), 0);
+    EXPECT_EQ(make_stepper(*model)->broken_invariant(coordinates_of(model->info().states, beyond)),
+              0);
     EXPECT_THAT(structure_of(*model).invariants, ElementsAre(HasSubstr("'n <= 9'")));
     EXPECT_EQ(listed_step(*model, beyond, {1}).reward, 0);
     EXPECT_EQ(load_as_release_1(with_counter(next, "1"))->info().states[0].size, 10);
@@ -132,8 +133,8 @@ TEST(RddlMeaning, FaultsAtRunTimeShowTheirLines) {
                                   "action-preconditions {\n go => n < 5;\n go => n > 0;\n"
                                   "n > 6 => go; };")
                          .load();
-  std::vector<Value> actions;
-  EXPECT_THAT(input_error_of([&] { make_stepper(*model)->list_actions(0, Point{7}, 9, actions); }),
+  std::vector<Coordinate> actions;
+  EXPECT_THAT(input_error_of([&] { make_stepper(*model)->list_actions(0, Row{7}, 9, actions); }),
               AllOf(HasSubstr(":7:"), HasSubstr(":9:"), Not(HasSubstr(":8:"))));
 }
 
@@ -145,11 +146,11 @@ TEST(RddlMeaning, ARepairKeepsWhatComesFirstAndMakesTheRestFit) {
                  "take(@a) => on; };"}
           .load();
   const auto stepper = make_stepper(*model);
-  Point action{1, 1, 1};
-  ASSERT_TRUE(stepper->repair_action(Point{1}, std::array{2, 1, 0}, action));
-  EXPECT_EQ(action, (Point{1, 0, 1}));
+  Row action{1, 1, 1};
+  ASSERT_TRUE(stepper->repair_action(Row{1}, std::array{2, 1, 0}, action));
+  EXPECT_EQ(action, (Row{1, 0, 1}));
   std::vector<std::uint8_t> open;
-  ASSERT_TRUE(stepper->find_open_values(Point{0}, open));
+  ASSERT_TRUE(stepper->find_open_values(Row{0}, open));
   EXPECT_THAT(open, ElementsAre(1, 0, 1, 1, 1, 1));
 }
 

@@ -23,15 +23,15 @@ TupleBlock random_block(const ModelInfo& info, Random& random) {
   TupleBlock block(info);
   block.count = 1 + static_cast<int>(random.below(kLanes));
   for (int lane = 0; lane < kLanes; ++lane) {
-    put_lane(block.states, lane, random_point(info.states, random));
-    put_lane(block.actions, lane, random_point(info.actions, random));
+    put_lane(block.states, lane, coordinates_of(info.states, random_point(info.states, random)));
+    put_lane(block.actions, lane, coordinates_of(info.actions, random_point(info.actions, random)));
     block.keys[lane] = random();
   }
   return block;
 }
 
-Point lane_of(const std::vector<Value>& columns, int lane) {
-  Point point(columns.size() / kLanes);
+Row lane_of(Coordinates columns, int lane) {
+  Row point(columns.size() / kLanes);
   get_lane(columns, lane, point);
   return point;
 }
@@ -46,8 +46,8 @@ TEST(RddlRandomModels, SuccessorsAndForecastsMatchBruteForce) {
     Forecast forecast;
     make_stepper(*model)->forecast(0, block, forecast);
     for (const int lane : {0, block.count - 1}) {
-      const Point state = lane_of(block.states, lane);
-      const Point action = lane_of(block.actions, lane);
+      const Point state = values_of(model->info().states, lane_of(block.states, lane));
+      const Point action = values_of(model->info().actions, lane_of(block.actions, lane));
       const Step expected = reference.step(state, action);
       Step listed = listed_step(*model, state, action);
       ASSERT_EQ(listed.law.size(), expected.law.size());
@@ -72,11 +72,12 @@ TEST(RddlRandomModels, SamplesHaveTheFrequenciesOfBruteForce) {
     const Point state = random_point(model->info().states, random);
     const Point action = random_point(model->info().actions, random);
     Law seen;
-    std::vector<Value> next(state.size() * kLanes);
+    std::vector<Coordinate> next(state.size() * kLanes);
     std::array<double, kLanes> loss{};
     for (int i = 0; i < kBlocks; ++i) {
       stepper->sample(0, block_of(*model, state, action, i * kLanes), next, loss);
-      for (int lane = 0; lane < kLanes; ++lane) seen[lane_of(next, lane)] += 1 / kSamples;
+      for (int lane = 0; lane < kLanes; ++lane)
+        seen[values_of(model->info().states, lane_of(next, lane))] += 1 / kSamples;
     }
     const Law law = reference.step(state, action).law;
     for (const auto& [point, probability] : law) {
@@ -120,7 +121,7 @@ TEST(RddlRandomModels, ListedActionsAreTheFeasibleOnesInOrder) {
     Random random(seed);
     for (int trial = 0; trial < 6; ++trial) {
       const Point state = random_point(model->info().states, random);
-      std::vector<Value> expected;
+      std::vector<Coordinate> expected;
       for (int i = 0; i < 12; ++i) {
         const Point action{i / 6, i / 3 % 2, i % 3};
         const int changes = action[0] + (1 - action[1]) + std::min(action[2], 1);
@@ -128,9 +129,10 @@ TEST(RddlRandomModels, ListedActionsAreTheFeasibleOnesInOrder) {
         ASSERT_EQ(model->feasible(0, state, action), feasible);
         if (feasible) expected.insert(expected.end(), action.begin(), action.end());
       }
-      std::vector<Value> listed;
-      ASSERT_FALSE(stepper->list_actions(0, state, expected.size() / 3 - 1, listed));
-      ASSERT_TRUE(stepper->list_actions(0, state, expected.size() / 3, listed));
+      const Row row = coordinates_of(model->info().states, state);
+      std::vector<Coordinate> listed;
+      ASSERT_FALSE(stepper->list_actions(0, row, expected.size() / 3 - 1, listed));
+      ASSERT_TRUE(stepper->list_actions(0, row, expected.size() / 3, listed));
       ASSERT_EQ(listed, expected);
     }
   }

@@ -46,6 +46,7 @@ struct Sketch {
 };
 
 using Point = std::vector<Value>;
+using Row = std::vector<Coordinate>;  // a point as steppers take it
 using Law = std::map<Point, double>;
 
 struct Step {
@@ -71,8 +72,8 @@ inline TupleBlock block_of(const Model& model, const Point& state, const Point& 
   TupleBlock block(model.info());
   block.count = kLanes;
   for (int lane = 0; lane < kLanes; ++lane) {
-    put_lane(block.states, lane, state);
-    put_lane(block.actions, lane, action);
+    put_lane(block.states, lane, coordinates_of(model.info().states, state));
+    put_lane(block.actions, lane, coordinates_of(model.info().actions, action));
     block.keys[lane] = first_key + lane;
   }
   return block;

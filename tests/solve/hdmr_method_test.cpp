@@ -124,7 +124,10 @@ class PlainTotal {
     double least = std::numeric_limits<double>::infinity();
     if (decider_ != nullptr) {
       const std::uint64_t key = 0;
-      decider_->decide(stage, state, {&key, 1}, action, {&least, 1});
+      std::vector<Coordinate> chosen(action.size());
+      decider_->decide(stage, coordinates_of(model_.info().states, state), {&key, 1}, chosen,
+                       {&least, 1});
+      to_values(model_.info().actions, chosen, action);
       EXPECT_TRUE(within_budget(model_.info(), action) && model_.feasible(stage, state, action));
       least = after(stage, state, action);
     } else {

@@ -22,12 +22,12 @@ TEST(StatePoolOnRanks, HoldsEachStateOnceInTheOrderOfItsFirstVisit) {
     const SweepPlan plan(*model, {}, 1, 0, by_stage);
     Visits visits(deal_of_visits(plan, plan.episodes, world()), layout.words());
     constexpr int kStage = 3;
-    std::vector<Value> expected;
-    std::map<std::vector<Value>, int> fitted_visits;
+    std::vector<Coordinate> expected;
+    std::map<Row, int> fitted_visits;
     Random random(4);
     for (std::size_t visit = 0; visit < visits.size(); ++visit) {
-      const std::vector<Value> state = random_point_in(info.states, random);
-      const std::vector<Value> action = random_point_in(info.actions, random);
+      const Row state = coordinates_of(info.states, random_point_in(info.states, random));
+      const Row action = coordinates_of(info.actions, random_point_in(info.actions, random));
       if (visits.deal().owns(visit)) layout.pack(state, action, visits.at(visit), 0);
       if (by_stage && visit % plan.slots != kStage) continue;
       if (!fitted_visits.contains(state))
@@ -38,7 +38,7 @@ TEST(StatePoolOnRanks, HoldsEachStateOnceInTheOrderOfItsFirstVisit) {
 
     const StatePool pool = std::move(StatePool::of_stages(info, plan, visits, 1, kStage).back());
     ASSERT_EQ(pool.spaced_states(info, pool.size()), expected);
-    std::vector<Value> state(info.states.size());
+    Row state(info.states.size());
     for (std::size_t place = 0; place < pool.weights.size(); ++place) {
       layout.unpack_state(pool.states.own(), place, state);
       EXPECT_NEAR(std::pow(pool.weights[place].root_of_weight, 2), std::sqrt(fitted_visits[state]),

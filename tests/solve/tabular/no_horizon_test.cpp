@@ -29,12 +29,12 @@ ChainMove surely(double loss, Value next) { return {loss, {{1.0, next}}}; }
 
 // The action and the predicted loss in every state.
 std::pair<std::vector<Value>, std::vector<double>> chain_decisions(Decider& decider, Value states) {
-  std::vector<Value> all(states);
+  std::vector<Coordinate> all(states);
   std::iota(all.begin(), all.end(), 0);
-  std::vector<Value> actions(states);
+  std::vector<Coordinate> actions(states);
   std::vector<double> losses(states);
   decider.decide(0, all, std::vector<std::uint64_t>(states), actions, losses);
-  return {actions, losses};
+  return {{actions.begin(), actions.end()}, losses};
 }
 
 }  // namespace

@@ -21,10 +21,12 @@ struct OneDecision {
 };
 
 OneDecision decide_one(const Model& model, Decider& decider, int stage, Values state) {
-  OneDecision decision{Point(model.info().actions.size())};
+  const ModelInfo& info = model.info();
+  std::vector<Coordinate> action(info.actions.size());
+  double loss = 0.0;
   const std::uint64_t key = 0;
-  decider.decide(stage, state, std::span(&key, 1), decision.action, std::span(&decision.loss, 1));
-  return decision;
+  decider.decide(stage, coordinates_of(info.states, state), {&key, 1}, action, {&loss, 1});
+  return {values_of(info.actions, action), loss};
 }
 
 // The Bellman recursion, over every action or over those of a decider.
