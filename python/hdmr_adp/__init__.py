@@ -15,6 +15,7 @@ __all__ = [
     "Simulation",
     "Simulator",
     "SolverWarning",
+    "from_matrices",
     "load",
     "read_rddl",
     "solve",
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from hdmr_adp._array import Array
     from hdmr_adp._generator import Generator
     from hdmr_adp._manners import SolverWarning
+    from hdmr_adp._matrices import from_matrices
     from hdmr_adp._model import Model
     from hdmr_adp._policy import Policy, Simulation, load
     from hdmr_adp._rddl_model import read_rddl

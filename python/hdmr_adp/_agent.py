@@ -1,13 +1,15 @@
 """A policy as an agent of pyRDDLGym."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from pyRDDLGym.core.policy import BaseAgent
 
-from hdmr_adp._layout import Layout, split_name
-from hdmr_adp._policy import Policy
+from hdmr_adp._layout import Layout, Numbers, split_name
+from hdmr_adp._names import ALIASES, STAGE
+
+Variables = Sequence[tuple[str, str, list[str]]]
 
 
 def gym_name(name: str) -> str:
@@ -18,10 +20,11 @@ def gym_name(name: str) -> str:
 class Agent(BaseAgent):  # type: ignore[misc]
     """It counts the stages itself, from the last `reset`."""
 
-    def __init__(self, policy: Policy) -> None:
-        native = policy._problem.native
-        self._policy, self._stage = policy, 0
-        self._states, self._actions = Layout(native.states, False), Layout(native.actions, False)
+    def __init__(
+        self, states: Variables, actions: Variables, decide: Callable[[Numbers, int], Numbers]
+    ) -> None:
+        self._decide, self._stage = decide, 0
+        self._states, self._actions = Layout(states, False), Layout(actions, False)
         self._state_names = {gym_name(name): name for name in self._states.entries}
         self._action_names = {name: gym_name(name) for name in self._actions.entries}
 
@@ -30,9 +33,11 @@ class Agent(BaseAgent):  # type: ignore[misc]
 
     def sample_action(self, state: Mapping[str, Any]) -> dict[str, Any]:
         given = {self._state_names.get(key, key): value for key, value in state.items()}
+        if ALIASES[STAGE] not in self._states.entries:  # RDDL needs it for a terminal payoff
+            given.pop(ALIASES[STAGE], None)
         self._states.require_all(given)
         row, _ = self._states.fill(np.zeros(self._states.size), given)
-        results = self._policy._decide_rows(row, self._stage)
+        results = self._decide(row, self._stage)
         self._stage += 1
         return {
             self._action_names[name]: group.decoded(results).item()

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdmr_adp._array import as_array, kind_from, known_values
+from hdmr_adp._cells import Kind
 from hdmr_adp._distributions import shape_from
 from hdmr_adp._manners import user_line
 from hdmr_adp._names import entry_name
-from hdmr_adp._nodes import Kind
 
 NO_HORIZON = -1
-LONGEST_HORIZON, MOST_VALUES = 100_000, 65_536
+LONGEST_HORIZON, MOST_VALUES = 100_000, 2**24
 
 
 def checked_horizon(horizon: Any) -> int:
@@ -58,7 +58,7 @@ class Declaration:
 def numbers_for(name: str, part: str, value: Any, shape: tuple[int, ...]) -> NDArray[np.float64]:
     known = known_values(as_array(value, f"{part} of {name}"))
     if known is None:
-        raise TypeError(f"{part} of {name} must be plain numbers; put other limits in require()")
+        raise TypeError(f"{part} of {name} must be plain numbers")
     try:
         return np.broadcast_to(known, shape).astype(float)
     except ValueError:
@@ -106,7 +106,7 @@ class Variables:
         initial: Any,
         ordered: bool,
     ) -> Declaration:
-        self._check_name(name)
+        self.check_name(name)
         kind, dimensions = kind_from(dtype), shape_from(shape)
         if 0 in dimensions:
             raise ValueError(f"{name} has shape {dimensions}, with no entries")
@@ -127,7 +127,7 @@ class Variables:
         among.append(declared)
         return declared
 
-    def _check_name(self, name: str) -> None:
+    def check_name(self, name: str) -> None:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name):
             raise ValueError(
                 f"the name {name!r} must start with a letter, and hold only ASCII letters, digits "

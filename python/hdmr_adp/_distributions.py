@@ -1,4 +1,4 @@
-"""The distributions of numpy.random.Generator, in terms of RDDL's."""
+"""The distributions of numpy.random.Generator, in terms of the graph's."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -99,10 +99,7 @@ class Distributions(ABC, Generic[Draws]):
 
     def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Size = None) -> Draws:
         """Normal with the mean `loc` and the standard deviation `scale`."""
-        scale = self._values(scale, "scale")
-        if (known := self._known(scale)) is not None and (known < 0).any():
-            raise ValueError(f"scale is {known.min()}; it must be at least 0")
-        return self._draw("Normal", size, loc=loc, scale=scale * abs(scale))
+        return self._draw("scaled Normal", size, loc=loc, scale=scale)
 
     def standard_normal(self, size: Size = None) -> Draws:
         """Normal with the mean 0 and the standard deviation 1."""

@@ -1,65 +1,42 @@
 """Indexing by symbolic integers, with NumPy's rules for the shape of the result."""
 
-from collections.abc import Sequence
+import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hdmr_adp._nodes import (
-    Cell,
-    Node,
-    as_object,
-    bounds_of,
-    is_whole,
-    kind_of,
-    make,
-    require_finite,
-    select,
-)
-from hdmr_adp._operations import apply
-
-Cells = NDArray[Any]  # of dtype object
+from hdmr_adp._cells import Cells, cells_of, is_node, numbers_in, require_finite
+from hdmr_adp._draft import Draft, Lookups, side_by_side
 
 
-def checked_index(index: Cell, size: int, axis: str) -> Cell:
+def checked_index(draft: Draft, index: Cells, size: int, axis: str) -> Cells:
     """From 0 to size - 1. Nothing can raise when the model runs, so the bounds must prove it."""
-    low, high = bounds_of(index)
-    if low < -size or high >= size:
+    facts = draft.facts(index)
+    if (wrong := (facts.low < -size) | (facts.high >= size)).any():
         raise IndexError(
-            f"the index may be from {low:g} to {high:g}, but {axis} has {size} entries; "
-            f"if it never leaves them, say so with np.clip(index, 0, {size - 1})"
+            f"the index may be from {facts.low[wrong][0]:g} to {facts.high[wrong][0]:g}, but "
+            f"{axis} has {size} entries; if it never leaves them, say so with "
+            f"np.clip(index, 0, {size - 1})"
         )
-    return index if low >= 0 else apply(np.remainder, index, size)
+    wraps = facts.low < 0
+    if not wraps.any():
+        return index
+    return np.where(wraps, draft.apply("mod", np.where(wraps, index, 0), cells_of(size)), index)
 
 
-def choose(options: Sequence[Cell], index: Cell, first: int = 0) -> Cell:
-    """options[index - first], by halves."""
-    if len(options) == 1:
-        return options[0]
-    half = len(options) // 2
-    lower, upper = choose(options[:half], index, first), choose(options[half:], index, first + half)
-    return select(apply(np.less, index, first + half), lower, upper)
-
-
-def look_up(table: Cells, indices: Sequence[Cell]) -> Cell:
-    """One index for each axis of the table."""
-    known: Any = tuple(slice(None) if isinstance(index, Node) else index for index in indices)
-    table = table[(*known, ...)]
-    indices = [index for index in indices if isinstance(index, Node)]
-    entries: list[Cell] = table.ravel().tolist()
-    if all(entry is entries[0] or entry == entries[0] for entry in entries):
-        return entries[0]
-    if any(isinstance(entry, Node) for entry in entries):
-        return choose([look_up(table[i, ...], indices[1:]) for i in range(len(table))], indices[0])
-    for entry in entries:
-        require_finite(entry)
-    numbers = np.array(entries).reshape(table.shape)
-    objects = [as_object(index, size) for index, size in zip(indices, table.shape, strict=True)]
-    bounds = (numbers.min().item(), numbers.max().item())
-    node = make("lookup", objects, kind_of(entries[0]), bounds, all(map(is_whole, entries)))
-    node.detail = numbers
-    return node
+def look_up(draft: Draft, table: Cells, indices: list[Cells], columns: Any) -> Cells:
+    """table[*indices, columns]. However many the indices, an entry costs one read."""
+    shape = table.shape[:-1]
+    strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    rows = draft.sum(side_by_side(*indices), strides)
+    table = table.reshape(-1, table.shape[-1])
+    require_finite(table)
+    if is_node(table).any():
+        return draft.join("pick", np.concatenate([rows[..., None], table.T[columns]], axis=-1))
+    number = draft.add_table(numbers_in(table), table.shape[1])
+    results = draft.lookup(number, rows, cells_of(columns))
+    draft.lookups.append(Lookups(results.copy(), number, shape, indices, columns))
+    return results
 
 
 def axes_taken(part: Any) -> int:
@@ -70,7 +47,9 @@ def axes_taken(part: Any) -> int:
     return np.ndim(part) if np.asarray(part).dtype == bool else 1
 
 
-def gather(cells: Cells, key: list[Any], symbolic: dict[int, Cells], name: str) -> Cells:
+def gather(
+    draft: Draft, cells: Cells, key: list[Any], symbolic: dict[int, Cells], name: str
+) -> Cells:
     """cells[key], where `symbolic` holds the parts of the key that are symbolic, by position.
 
     Each of those is replaced by the numbers of its own cells, on an axis that is as long as it has
@@ -84,13 +63,20 @@ def gather(cells: Cells, key: list[Any], symbolic: dict[int, Cells], name: str) 
         raise IndexError(f"{name} has {cells.ndim} axes, but {cells.ndim - spare} are indexed")
     for place, index in symbolic.items():
         axis = sum(spare if part is Ellipsis else axes_taken(part) for part in key[:place])
-        where = f"axis {axis} of {name}"
-        by_axis[axis] = [checked_index(cell, shape[axis], where) for cell in index.flat]
+        by_axis[axis] = checked_index(draft, index.flatten(), shape[axis], f"axis {axis} of {name}")
         shape[axis] = index.size
     grids = [np.broadcast_to(grid, shape)[tuple(key)] for grid in np.indices(shape, sparse=True)]
-    result = np.empty(np.shape(grids[0]), object)
-    for at in np.ndindex(result.shape):
-        part = [slice(None) if axis in by_axis else grid[at] for axis, grid in enumerate(grids)]
-        indices = [by_axis[axis][grids[axis][at]] for axis in sorted(by_axis)]
-        result[at] = look_up(cells[tuple(part)], indices)
-    return result
+    result_shape = np.shape(grids[0])
+    if 0 in result_shape:
+        return np.zeros(result_shape, np.int64)
+    # The symbolic axes make the table's rows, and what is used of the others its columns.
+    plain = [axis for axis in range(cells.ndim) if axis not in by_axis]
+    places, lengths = [0 * np.ravel(grids[0])], [1]
+    places += [np.ravel(grids[axis]) for axis in plain]
+    lengths += [shape[axis] for axis in plain]
+    used, columns = np.unique(np.ravel_multi_index(places, lengths), return_inverse=True)
+    moved = np.expand_dims(cells.transpose([*by_axis, *plain]), len(by_axis))
+    at: Any = (..., *np.unravel_index(used, lengths))
+    table = moved[at]
+    indices = [index[np.ravel(grids[axis])] for axis, index in by_axis.items()]
+    return look_up(draft, table, indices, columns).reshape(result_shape)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hdmr_adp._names import CLOCK, in_user_names
+from hdmr_adp._names import ENDED, STAGE, user_name
 
 Numbers = NDArray[np.float64]
 DTYPES = {"bool": np.dtype(bool), "int": np.dtype(np.int64), "float": np.dtype(float)}
@@ -26,16 +26,19 @@ class Group:
     end: int
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
-    labels: NDArray[np.str_] | None
+    labels: NDArray[Any] | None  # texts, or the few numbers that an observed float can be
 
     def encoded(self, name: str, value: Any) -> NDArray[Any]:
+        if holds_masked(value):
+            raise ValueError(f"{name} has a masked entry; it must be known")
         try:
             array = np.asarray(value)
         except ValueError:
             raise ValueError(f"the rows of {name} differ in length") from None
+        has_numbers = self.labels is not None and self.labels.dtype == float
         if array.dtype.kind in "biuf":
-            return array
-        if self.labels is None:
+            return self._places_of(name, array, self.labels) if has_numbers else array
+        if self.labels is None or has_numbers:
             raise TypeError(f"{name} must be numbers, but is {value!r:.60}")
         places = {str(label): place for place, label in enumerate(self.labels)}
         try:
@@ -43,6 +46,13 @@ class Group:
         except KeyError as error:
             raise ValueError(f"{name} is {error}; it must be one of {list(places)}") from None
         return np.reshape(indices, array.shape)
+
+    @staticmethod
+    def _places_of(name: str, array: NDArray[Any], numbers: Any) -> NDArray[Any]:
+        places = np.searchsorted((numbers[:-1] + numbers[1:]) / 2, array)
+        if (wrong := ~(abs(numbers[places] - array) <= 1e-6 * abs(numbers).max())).any():
+            raise ValueError(f"{name} is {array[wrong][0]}; it must be one of {numbers.tolist()}")
+        return np.asarray(places)
 
     def decoded(self, table: Numbers) -> Any:
         if table.ndim == 1 and self.labels is None:  # the common cases, by a quicker way
@@ -56,6 +66,12 @@ class Group:
         return values[()] if self.labels is None else self.labels[values]
 
 
+def holds_masked(value: Any) -> bool:
+    if type(value) in (list, tuple):
+        return any(type(part) not in PLAIN_NUMBERS and holds_masked(part) for part in value)
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+
+
 def split_name(name: str) -> tuple[str, tuple[str, ...]]:
     parts = re.fullmatch(r"(.+?)[(\[](.+)[)\]]", name)
     return (parts[1], tuple(parts[2].split(","))) if parts else (name, ())
@@ -64,17 +80,20 @@ def split_name(name: str) -> tuple[str, tuple[str, ...]]:
 class Layout:
     """The states or the actions. `running(c1)` and `running(c2)` form the array `running`."""
 
-    def __init__(self, variables: Sequence[tuple[str, str, list[str]]], written: bool) -> None:
+    def __init__(self, variables: Sequence[tuple[str, str, list[str]]], from_arrays: bool) -> None:
         self.size = len(variables)
-        self.clock: int | None = None  # the place of an array model's hidden stage
+        self.hidden: dict[str, int] = {}  # the places of what an array model keeps for itself
         self.entries: dict[str, Group] = {}
-        for place, (name, kind, labels) in enumerate(variables):
-            texts = np.array(labels) if labels and not written else None
-            if written and name == CLOCK:
-                self.clock = place
+        for place, (spelt, kind, texts) in enumerate(variables):
+            name, labels = spelt, np.array(texts) if texts else None
+            if from_arrays:
+                name = user_name(spelt)
+                labels = np.array(texts, float) if texts and not texts[0][0].isalpha() else None
+            if from_arrays and name in (STAGE, ENDED):
+                self.hidden[name] = place
             else:
-                self.entries[in_user_names(name) if written else name] = Group(
-                    place, place + 1, (), DTYPES.get(kind, DTYPES["int"]), texts
+                self.entries[name] = Group(
+                    place, place + 1, (), DTYPES.get(kind, DTYPES["int"]), labels
                 )
         self.arrays: dict[str, Group] = {}
         for stem, names in groupby(self.entries, lambda name: split_name(name)[0]):
@@ -101,7 +120,12 @@ class Layout:
         for name, value in given.items():
             group = self._known.get(name) or self._refuse_name(name)
             covered += group.end - group.first
-            if type(value) in PLAIN_NUMBERS and not group.shape and table is row:
+            if (
+                type(value) in PLAIN_NUMBERS
+                and not group.shape
+                and table is row
+                and group.labels is None
+            ):
                 row[group.first] = value
                 continue
             array = group.encoded(name, value)

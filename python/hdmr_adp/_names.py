@@ -1,10 +1,12 @@
-"""Between the user's names and those in the RDDL that is written for an array model."""
+"""Between the user's names and those of an array model in RDDL and on the command line."""
 
 import re
 from collections.abc import Sequence
+from itertools import count, product
 
-HEADER = "// Written by hdmr_adp from an array model."
-CLOCK = "the-stage"
+# State variables that a model keeps for itself.
+STAGE, ENDED = "_stage", "_ended"
+ALIASES = {STAGE: "the-stage", ENDED: "has-ended"}
 # The user's names have no hyphen, and all that are made up have one.
 KEYWORD_SUFFIX = "-var"
 KEYWORDS = frozenset(
@@ -20,30 +22,47 @@ KEYWORDS = frozenset(
 
 
 def fluent_name(name: str) -> str:
-    return name + KEYWORD_SUFFIX if name in KEYWORDS else name
+    return name + KEYWORD_SUFFIX if name in KEYWORDS else ALIASES.get(name, name)
 
 
 def entry_name(name: str, index: Sequence[object]) -> str:
     return f"{name}[{','.join(map(str, index))}]" if index else name
 
 
-def in_user_names(text: str) -> str:
-    """stock(i2) becomes stock[2], and the value j3 of an unordered variable becomes 3."""
-    text = re.sub(rf"(?<=\w){KEYWORD_SUFFIX}\b", "", text)
-    text = re.sub(r"(?<==)[i-z]+(\d+)\b", r"\1", text)
-    return re.sub(
-        r"(?<=[\w'])\(((?:[i-z]+\d+,?)+)\)", lambda m: f"[{re.sub('[i-z]', '', m[1])}]", text
-    )
+def user_name(alias: str) -> str:
+    """stock(i2) is stock[2]. A name of the user's stays as it is."""
+    for name, own_alias in ALIASES.items():
+        if alias == own_alias:
+            return name
+    stem, _, objects = alias.partition("(")
+    return entry_name(stem.removesuffix(KEYWORD_SUFFIX), re.findall(r"\d+", objects))
 
 
-def in_user_terms(message: str, text: str) -> str:
-    """A message about the RDDL `text`, pointed at the Python line that its comment names."""
-    place = re.search(r"^.*?\.rddl:(\d+):\d+: (.*)\n  .*\n *\^", message, re.MULTILINE)
-    if place:
-        lines = text.splitlines()
-        origin = lines[min(int(place[1]), len(lines)) - 1].partition("// ")[2]
-        cause = f"{origin}: {place[2]}" if origin else place[2]
-        message = message[: place.start()] + cause + message[place.end() :]
-    message = re.sub(rf", {CLOCK}=\d+|{CLOCK}=\d+(, )?| in x-\d+", "", message)
-    message = re.sub(r"no state invariant bounds (\S+) from below", r"\1 has no low", message)
-    return re.sub(r"the value of (\w+)'", r"the next \1", in_user_names(message))
+def is_written_from_arrays(rddl: str) -> bool:
+    """Whether its blocks are named as Model.save names them. Its variables then are too."""
+    head = re.search(r"(?m)^domain (\S+)-domain \{$", rddl)
+    return bool(head and f"\nnon-fluents {head[1]}-tables {{\n" in rddl)
+
+
+class Naming:
+    """An RDDL type for each length of axis."""
+
+    def __init__(self, user_names: Sequence[str]) -> None:
+        # pyRDDLGym wants the objects of all types to differ, from each other and from the fluents.
+        taken = {name.rstrip("0123456789") for name in user_names if name[-1].isdigit()}
+        words = ("".join(w) for n in count(1) for w in product("ijklmnopqrstuvwxyz", repeat=n))
+        self._free_prefixes = (word for word in words if word not in taken)
+        self.prefixes: dict[int, str] = {}  # by the size of the type
+
+    def type_of(self, size: int) -> str:
+        if size not in self.prefixes:
+            self.prefixes[size] = next(self._free_prefixes)
+        return f"range-{size}"
+
+    def object(self, size: int, index: int) -> str:
+        self.type_of(size)
+        return f"@{self.prefixes[size]}{index}"
+
+    def entry(self, name: str, shape: Sequence[int], index: Sequence[int]) -> str:
+        objects = ", ".join(self.object(*pair) for pair in zip(shape, index, strict=True))
+        return f"{name}({objects})" if objects else name

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdmr_adp._declarations import NO_HORIZON
-from hdmr_adp._layout import Layout, Numbers
+from hdmr_adp._layout import Numbers
 from hdmr_adp._manners import Supervisor, warn_user, whole_option
+from hdmr_adp._names import ENDED, STAGE
 from hdmr_adp._native import core
-from hdmr_adp._problem import Problem, in_python_terms
+from hdmr_adp._problem import Problem
 from hdmr_adp._ranks import failing_on_all, handle_of
 from hdmr_adp._simulator import Simulator
 
@@ -71,17 +72,16 @@ class Policy:
             self._native = core.Policy(content, path, problem.native if problem else None, rule)
         except (core.InputError, RuntimeError) as error:
             if problem is None:
-                raise ValueError(in_python_terms(str(error))) from None
+                raise ValueError(str(error)) from None
             raise problem.exception_for(error) from None
         self._content, self._rule = content, rule
-        self._problem = problem = problem or Problem(self._native.problem())
-        self._horizon = problem.native.horizon
-        self._states = Layout(problem.native.states, bool(problem.written))
-        self._actions = Layout(problem.native.actions, bool(problem.written))
-        self._takes_defaults = not (problem.written or problem.is_simulator)
+        if problem is None or not problem.is_simulator:
+            problem = Problem(self._native.problem())
+        self._problem, self._horizon = problem, problem.native.horizon
+        self._states, self._actions = problem.layouts()
+        self._takes_defaults = not (problem.is_array_model or problem.is_simulator)
         self._lock = threading.Lock()
         vars(self).update(self._native.summary(), objective=problem.native.objective)
-        self.warnings = [problem.worded(warning) for warning in self.warnings]
 
     def __repr__(self) -> str:
         per_step = self.predicted_total is None
@@ -115,6 +115,7 @@ class Policy:
         episodes: int | None = None,
         seed: int = 1,
         *,
+        initial: Mapping[str, Any] | None = None,
         steps: int | None = None,
         warmup: int | None = None,
         comm: Any = None,
@@ -122,15 +123,22 @@ class Policy:
     ) -> Simulation:
         """Plays episodes, by default 1000. The result is the same on any number of ranks.
 
+        `initial` gives some or all of the initial state; the model supplies the rest.
         With `steps`, and always under the criterion "average", each episode applies the first
         stage's rule for `warmup` steps (1000) and then `steps` (10000) that count, undiscounted.
         """
-        result = self._play(episodes, seed, steps, warmup, False, comm, progress)
-        result["warnings"] = [self._problem.worded(warning) for warning in result["warnings"]]
+        result = self._play(episodes, seed, initial, steps, warmup, False, comm, progress)
         warn_user(result["warnings"] if comm is None or comm.rank == 0 else [])
         return Simulation(**result)
 
-    def trace(self, episodes: int = 1, seed: int = 1, *, steps: int | None = None) -> Columns:
+    def trace(
+        self,
+        episodes: int = 1,
+        seed: int = 1,
+        *,
+        initial: Mapping[str, Any] | None = None,
+        steps: int | None = None,
+    ) -> Columns:
         """The episodes of `simulate`, a row a step, as columns that pandas.DataFrame takes.
 
         They are "episode", "stage", each entry of the state and the action, and "reward" or "loss".
@@ -138,10 +146,14 @@ class Policy:
         """
         if steps is None and self._horizon == NO_HORIZON:
             steps = 200
-        result = self._play(episodes, seed, steps, None if steps is None else 0, True, None, False)
+        result = self._play(
+            episodes, seed, initial, steps, None if steps is None else 0, True, None, False
+        )
         states, actions = self._states, self._actions
         table = np.frombuffer(result["trace"]).reshape(-1, states.size + actions.size + 3)
         table = table[~np.isnan(table[:, -2])]  # a terminal value has no action
+        if ENDED in states.hidden:
+            table = table[table[:, 2 + states.hidden[ENDED]] == 0]
         entries = {name: g.decoded(table[:, 2:]) for name, g in states.entries.items()}
         entries |= {n: g.decoded(table[:, 2 + states.size :]) for n, g in actions.entries.items()}
         episode, stage, payoff = (
@@ -166,9 +178,9 @@ class Policy:
         """An agent for pyRDDLGym's environment of the same RDDL, as in `agent.evaluate(env)`."""
         from hdmr_adp._agent import Agent
 
-        if not self._problem.native.sources:
+        if not (self._problem.native.sources or self._problem.native.is_graph):
             raise TypeError("only an array model or an RDDL model has an environment in pyRDDLGym")
-        return Agent(self)
+        return Agent(*self._problem.native.aliases, self._decide_rows)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the policy file, which the program hdmr_adp also reads, in one atomic step."""
@@ -195,8 +207,8 @@ class Policy:
         row = np.zeros(layout.size)
         if self._takes_defaults:
             self._problem.native.write_default_state(stage, row)
-        elif layout.clock is not None:
-            row[layout.clock] = min(stage, self._horizon - 1)
+        elif STAGE in layout.hidden:
+            row[layout.hidden[STAGE]] = min(stage, self._horizon - 1)
         table, covered = layout.fill(row, state)
         if not self._takes_defaults and covered != len(layout.entries):
             layout.require_all(state)
@@ -206,15 +218,30 @@ class Policy:
         results = np.empty((*table.shape[:-1], self._actions.size + 1))
         try:
             with self._lock:
-                self._native.decide(stage, table, results)
+                doubt = self._native.decide(stage, table, results)
         except (core.InputError, RuntimeError) as error:
             raise self._problem.exception_for(error) from None
+        if doubt:
+            warn_user([doubt])
         return results
+
+    def _initial_row(self, initial: Mapping[str, Any]) -> list[float]:
+        """With NaN for what is left to the model."""
+        if not hasattr(initial, "items"):
+            raise TypeError(f"initial must map names to values: {list(self._states.arrays)}")
+        row, given = self._states.fill(np.full(self._states.size, math.nan), initial)
+        if row.ndim != 1 or np.count_nonzero(~np.isnan(row)) < min(
+            given, len(self._states.entries)
+        ):
+            raise ValueError("initial must be one state, with no NaN")
+        numbers: list[float] = row.tolist()
+        return numbers
 
     def _play(
         self,
         episodes: int | None,
         seed: int,
+        initial: Mapping[str, Any] | None,
         steps: int | None,
         warmup: int | None,
         traced: bool,
@@ -224,8 +251,12 @@ class Policy:
         if warmup is not None and steps is None and self.criterion != "average":
             raise ValueError("warmup needs steps, or no horizon and a discount of 1")
         given = {"episodes": episodes, "steps": steps, "warmup": warmup}
-        options = {key: whole_option(key, n, 62) for key, n in given.items() if n is not None}
+        options: dict[str, Any] = {
+            key: whole_option(key, n, 62) for key, n in given.items() if n is not None
+        }
         options["seed"] = whole_option("seed", seed, 64)
+        if initial is not None:
+            options["initial"] = self._initial_row(initial)
         supervisor = Supervisor(progress)
         try:
             with self._lock, supervisor.watching(signal.SIGINT):

@@ -3,6 +3,7 @@
 from hdmr_adp._array import Array as Array
 from hdmr_adp._generator import Generator as Generator
 from hdmr_adp._manners import SolverWarning as SolverWarning
+from hdmr_adp._matrices import from_matrices as from_matrices
 from hdmr_adp._model import Model as Model
 from hdmr_adp._native import core
 from hdmr_adp._policy import Policy as Policy

@@ -2,19 +2,24 @@
 
 import os
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from hdmr_adp._declarations import checked_discount, checked_horizon
 from hdmr_adp._native import core
-from hdmr_adp._problem import Problem, rddl_problem
+from hdmr_adp._problem import Problem, loaded
 
 
 class RddlModel:
     """What `read_rddl` gives, for `solve`."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._loaded = problem
+    def __init__(self, *definition: Any) -> None:
+        self._definition = definition
+        self._loaded = loaded(lambda: core.rddl_problem(*definition))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RddlModel, self._definition
 
     def __repr__(self) -> str:
         return f"<RDDL model {self._loaded.native.name}>"
@@ -50,10 +55,8 @@ def read_rddl(
         for key, value in (parameters or {}).items()
     }
     return RddlModel(
-        rddl_problem(
-            sources,
-            texts,
-            None if horizon is None else checked_horizon(horizon),
-            None if discount is None else checked_discount(discount),
-        )
+        sources,
+        texts,
+        None if horizon is None else checked_horizon(horizon),
+        None if discount is None else checked_discount(discount),
     )

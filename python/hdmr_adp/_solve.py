@@ -67,7 +67,7 @@ def solve(
     is_root = comm is None or comm.rank == 0
     problem = together(comm, model._problem)
     require_one_job(comm, problem, options)
-    on_root(comm, lambda: warn_user(map(problem.worded, problem.native.warnings)))
+    on_root(comm, lambda: warn_user(problem.native.warnings))
 
     scratch = on_root(comm, lambda: tempfile.mkdtemp(prefix="hdmr_adp-")) if output is None else ""
     path = os.path.join(scratch, "policy.h5") if output is None else os.fspath(output)
@@ -96,7 +96,7 @@ def solve(
             for name, reader in READ_BY.items()
             if name in options and reader != policy.method
         )
-        warn_user(map(problem.worded, doubts))
+        warn_user(doubts)
     return policy
 
 
@@ -129,7 +129,7 @@ def require_one_job(comm: Any, problem: Problem, options: dict[str, float]) -> N
     if comm is None:
         return
     native = problem.native
-    texts = [text for _, text in native.sources]
+    texts = [native.graph_hash, *(text for _, text in native.sources)]
     job = repr((texts, native.states, native.actions, native.horizon, native.objective, options))
     if len(set(gathered(comm, hashlib.sha256(job.encode()).digest()))) > 1:
         raise ValueError("the ranks differ in their model or options; is any data drawn unseeded?")

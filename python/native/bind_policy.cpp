@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "api/blas_threads.hpp"
+#include "api/bounds_watch.hpp"
 #include "api/decision.hpp"
 #include "api/model_record.hpp"
 #include "api/policy_file.hpp"
@@ -22,13 +23,18 @@ class LoadedPolicy {
                int rule)
       : problem_(std::move(given)) {
     PolicyFile file{path, {}};
-    file.record =
-        decode_hdf5(FileBytes({content.c_str(), content.size()}), path, &file.format_version);
-    if (!problem_) problem_ = problem_from(stored_definition(file.record));
+    file.record = decode_hdf5(FileBytes({content.c_str(), content.size()}), path,
+                              &file.format_version, [&](const std::string& name) {
+                                return problem_ && name.starts_with("model/graph/tables/");
+                              });
+    require_policy(file);
+    problem_ = problem_ ? problem_for(file.record, problem_)
+                        : problem_from(stored_definition(file.record));
     const nb::gil_scoped_release released;
     const SingleBlasThread one_thread;
     require_same_model(file, *problem_->model, problem_->definition, {});
     decider_ = make_stored_decider(file, *problem_->model, static_cast<Rule>(rule), {});
+    watch_.emplace(*problem_->model);
     summary_ = stored_summary(file.record, criterion_of(info()));
     method_ = stored_settings(file.record).method;
   }
@@ -52,8 +58,9 @@ class LoadedPolicy {
     return result;
   }
 
-  // Each row of `results` gets the action and then the value.
-  void decide(std::int64_t stage, const Dense<const double>& states, const Dense<double>& results) {
+  // Each row of `results` gets the action and then the value. Returns a warning, if there is one.
+  std::optional<std::string> decide(std::int64_t stage, const Dense<const double>& states,
+                                    const Dense<double>& results) {
     const std::size_t action_width = info().actions.size();
     const nb::gil_scoped_release released;
     states_.resize(states.size());
@@ -70,6 +77,7 @@ class LoadedPolicy {
       }
       *out++ = values_[row];
     }
+    return watch_->warning_for(states_);
   }
 
   // With `traced`, the result's "trace" has a row of doubles for each step: the episode, the stage,
@@ -89,6 +97,8 @@ class LoadedPolicy {
         throw Interrupted("the simulation was stopped");
       }
     };
+    if (given.contains("initial"))
+      hooks.initial = initial_state(nb::cast<std::vector<double>>(given["initial"]));
     if (traced) hooks.trace = [&](const TracedStep& step) { append_row(step, trace); };
     const SimulationSummary summary = [&] {
       const nb::gil_scoped_release released;
@@ -111,6 +121,16 @@ class LoadedPolicy {
  private:
   const ModelInfo& info() const { return problem_->model->info(); }
 
+  // NaN leaves a variable to the model.
+  std::vector<Coordinate> initial_state(std::vector<double> numbers) const {
+    require_state_size(info(), numbers.size());
+    for (std::size_t v = 0; v < numbers.size(); ++v) {
+      const double number = numbers[v];
+      if (!std::isnan(number)) read_numbers({&info().states[v], 1}, {&number, 1}, {&numbers[v], 1});
+    }
+    return numbers;
+  }
+
   void append_row(const TracedStep& step, std::vector<double>& trace) const {
     trace.push_back(static_cast<double>(step.episode));
     trace.push_back(static_cast<double>(step.step));
@@ -126,6 +146,7 @@ class LoadedPolicy {
 
   std::shared_ptr<Problem> problem_;
   std::unique_ptr<Decider> decider_;
+  std::optional<BoundsWatch> watch_;
   SolveSummary summary_;
   Method method_ = Method::hdmr;
   std::uint64_t decisions_ = 0;

@@ -5,6 +5,7 @@
 #include "bindings.hpp"
 #include "core/space.hpp"
 #include "core/text.hpp"
+#include "graph/description/lowering.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/structure.hpp"
 #include "simulator.hpp"
@@ -20,12 +21,7 @@ std::shared_ptr<Problem> rddl_problem(const Texts& sources,
                                       const std::map<std::string, std::string>& parameters,
                                       std::optional<int> horizon, std::optional<double> discount) {
   ModelDefinition definition{ModelDefinition::Kind::rddl, "", {}, parameters, horizon, discount};
-  for (const auto& [path, text] : sources) {
-    // An array model states declared ranges as invariants, for want of another way in RDDL.
-    const bool written = text.starts_with("// Written by hdmr_adp from an array");
-    definition.rddl.push_back(
-        {.path = path, .text = text, .edition = written ? kRddlWithFixedRanges : kCurrentRddl});
-  }
+  for (const auto& [path, text] : sources) definition.rddl.push_back({path, text});
   return problem_from(std::move(definition));
 }
 
@@ -110,6 +106,13 @@ void write_default_state(const Problem& problem, std::int64_t stage, const Dense
   }
 }
 
+// The states and the actions as the command line, and so the model's RDDL, spells them.
+auto aliases_of(const Problem& problem) {
+  ModelInfo info = problem.model->info();
+  if (problem.definition.graph) graph::spell_for_command_line(*problem.definition.graph, info);
+  return std::pair(described(info.states), described(info.actions));
+}
+
 Texts sources_of(const Problem& problem) {
   Texts texts;
   for (const RddlSource& source : problem.definition.rddl)
@@ -127,10 +130,28 @@ std::shared_ptr<Problem> problem_from(ModelDefinition definition) {
   return problem;
 }
 
+std::shared_ptr<Problem> problem_for(const Record& record, std::shared_ptr<Problem> given) {
+  ModelDefinition definition = given->definition;
+  const bool was_text = holds_model_as_text(record, *given->model, definition);
+  if (was_text) definition = stored_definition(record);
+  const bool was_read_otherwise = read_as_stored(record, definition);
+  if (!was_text && !was_read_otherwise) return given;
+  auto problem = std::make_shared<Problem>();
+  problem->definition = std::move(definition);
+  problem->model = load_model(problem->definition, problem->warnings, Communicator());
+  return problem;
+}
+
 void bind_problem(nb::module_& module) {
   nb::class_<Problem>(module, "Problem")
       .def_ro("warnings", &Problem::warnings)
       .def_prop_ro("sources", sources_of)
+      .def_prop_ro("is_graph", [](const Problem& p) { return p.definition.graph != nullptr; })
+      .def_prop_ro("graph_hash",
+                   [](const Problem& p) {
+                     return p.definition.graph ? graph::content_hash(*p.definition.graph) : 0;
+                   })
+      .def_prop_ro("aliases", aliases_of)
       .def_prop_ro("name", [](const Problem& p) { return p.model->info().name; })
       .def_prop_ro("objective", [](const Problem& p) { return name_of(p.model->info().objective); })
       .def_prop_ro("horizon", [](const Problem& p) { return p.model->info().horizon; })

@@ -45,10 +45,10 @@ struct GivenOptions {
 };
 
 // Returns the warnings.
-std::vector<std::string> solve_problem(const Problem& problem, const nb::dict& given_options,
-                                       const std::string& output, bool restart, bool force,
-                                       const nb::callable& progress, const nb::callable& stop,
-                                       std::optional<std::int64_t> comm) {
+std::vector<std::string> solve_problem(const std::shared_ptr<Problem>& problem,
+                                       const nb::dict& given_options, const std::string& output,
+                                       bool restart, bool force, const nb::callable& progress,
+                                       const nb::callable& stop, std::optional<std::int64_t> comm) {
   const GivenOptions given(given_options);
   RunOptions run{.output = output};
   if (restart) run.if_exists = IfExists::restart;
@@ -63,7 +63,15 @@ std::vector<std::string> solve_problem(const Problem& problem, const nb::dict& g
   const PolicyFile* checkpoint = job.checkpoint();
   const SolveOptions options =
       given.over(checkpoint != nullptr ? stored_settings(checkpoint->record) : SolveOptions());
-  return job.run(*problem.model, problem.definition, options).warnings;
+  const std::shared_ptr<Problem> solved =
+      checkpoint != nullptr ? problem_for(checkpoint->record, problem) : problem;
+  std::vector<std::string> warnings = job.run(*solved->model, solved->definition, options).warnings;
+  if (solved->definition.kind != problem->definition.kind) {
+    warnings.push_back("'" + output +
+                       "' is from an earlier release, so the solve went on with the model that it "
+                       "holds; a change in the data since then has no effect");
+  }
+  return warnings;
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 #include <optional>
 #include <span>
 
+#include "core/record.hpp"
 #include "models/load.hpp"
 
 namespace hdmr_adp::python {
@@ -36,6 +37,8 @@ struct Problem {
 };
 
 std::shared_ptr<Problem> problem_from(ModelDefinition definition);
+// The given one, unless the record is from a release that read it otherwise.
+std::shared_ptr<Problem> problem_for(const Record& record, std::shared_ptr<Problem> given);
 
 // From mpi4py's Comm.py2f(); with none, the process works alone.
 Communicator communicator_from(std::optional<std::int64_t> fortran_handle);
@@ -51,6 +54,7 @@ auto with_python(const Call& call) {
   }
 }
 
+void bind_draft(nb::module_& module);
 void bind_problem(nb::module_& module);
 void bind_solve(nb::module_& module);
 void bind_policy(nb::module_& module);

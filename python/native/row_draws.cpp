@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "core/keys.hpp"
-#include "core/quantiles.hpp"
 #include "graph/expression/distributions.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "hdmr_adp/core/random.hpp"
+#include "row_samplers.hpp"
 
 namespace hdmr_adp::python {
 namespace {
@@ -27,29 +27,13 @@ void stratify(std::uint64_t key, std::span<double> uniforms) {
   }
 }
 
-using Draw = double (*)(double uniform, double a, double b);
-
-// Strata help only a draw that rises with its uniform number, which RDDL's own need not do.
-Draw rising_draw(const graph::Distribution& distribution) {
-  const std::string_view name = distribution.name;
-  if (name == "Normal") {
-    return [](double u, double mean, double variance) {
-      return mean + std::sqrt(variance) * normal_quantile(u);
-    };
-  }
-  if (name == "Gamma") {
-    return [](double u, double shape, double scale) { return scale * gamma_quantile(u, shape); };
-  }
-  return name == "Beta" ? beta_quantile : distribution.draw;
-}
-
 void check_parameter(const graph::Distribution& distribution, int index,
                      std::span<const double> values) {
   const graph::Parameter& parameter = distribution.parameters[index];
   for (const double value : values) {
     if (value >= parameter.allowed.low && value <= parameter.allowed.high) continue;
     throw InputError(fmt::format("the {} of {} is {}; it must be {}", parameter.name,
-                                 distribution.name, value, parameter.rule));
+                                 distribution.title(), value, parameter.rule));
   }
 }
 
@@ -61,7 +45,7 @@ void draw_rows(std::string_view name, const RowKeys& rows, std::uint64_t call,
   const graph::Distribution& distribution = graph::distributions()[graph::find_distribution(name)];
   check_parameter(distribution, 0, first);
   if (distribution.arity == 2) check_parameter(distribution, 1, second);
-  const Draw draw = rising_draw(distribution);
+  const Sampler draw = sampler_of(distribution);
   const std::size_t per_key = out.size() / rows.keys.size();
   const std::size_t width = per_key / rows.rows_per_key;
   const auto at = [](std::span<const double> values, std::size_t i) {

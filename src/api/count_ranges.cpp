@@ -42,8 +42,8 @@ void visit_all_states(const Model& model, const Communicator& comm) {
 std::optional<RangedModel> with_count_ranges(const Model& model, const ModelDefinition& definition,
                                              const Communicator& comm) {
   const ModelInfo& info = model.info();
-  if (definition.kind != ModelDefinition::Kind::rddl || has_numeric(info.actions) ||
-      !has_numeric(info.states) ||
+  if ((definition.kind != ModelDefinition::Kind::rddl && !definition.graph) ||
+      has_numeric(info.actions) || !has_numeric(info.states) ||
       std::ranges::count_if(info.states, is_count) !=
           std::ranges::count_if(info.states, &Variable::is_numeric)) {
     return std::nullopt;

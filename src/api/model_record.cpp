@@ -13,6 +13,7 @@
 #include "api/fingerprint.hpp"
 #include "core/space.hpp"
 #include "core/text.hpp"
+#include "graph/description/lowering.hpp"
 #include "model/structure.hpp"
 #include "model/validation.hpp"
 
@@ -20,13 +21,14 @@ namespace hdmr_adp {
 namespace {
 
 // In the order of ModelDefinition::Kind.
-constexpr std::array<std::string_view, 4> kModelKindNames = {"builtin", "rddl", "plugin",
-                                                             "library"};
+constexpr std::array<std::string_view, 5> kModelKindNames = {"builtin", "rddl", "plugin", "library",
+                                                             "graph"};
 
 // In the order of Variable::Kind.
 constexpr std::array<std::string_view, 5> kVariableKindNames = {"boolean", "integer", "categorical",
                                                                 "real", "count"};
 constexpr const char* kRddlEditionEntry = "model/rddl_edition";
+constexpr const char* kGraphHashEntry = "model/graph/hash";
 
 // Formats 1 and 2 have no entry for it.
 RddlEdition stored_edition(const Record& record) {
@@ -54,7 +56,8 @@ void store_space(const std::string& group, Space space, Record& record) {
   std::vector<std::uint8_t> ordered;
   for (const Variable& variable : space) {
     names += as_line(variable.name);
-    for (Value value = 0; value < variable.size; ++value) {
+    if (is_wide(variable)) labels.append(variable.size, '\n');
+    for (Value value = 0; !is_wide(variable) && value < variable.size; ++value) {
       labels += as_line(variable.is_numeric() ? range_text(variable) : value_text(variable, value));
     }
     kinds += as_line(std::string(kVariableKindNames[static_cast<int>(variable.kind)]));
@@ -80,6 +83,13 @@ void store_info(const ModelInfo& info, Record& record) {
   store_space("model/actions", info.actions, record);
 }
 
+// The same from Python as from the command line.
+ModelInfo info_to_store(const Model& model, const ModelDefinition& definition) {
+  ModelInfo info = model.info();
+  if (definition.graph) graph::spell_for_command_line(*definition.graph, info);
+  return info;
+}
+
 void store_definition(const ModelDefinition& definition, Record& record) {
   record.put_text("model/kind", std::string(kModelKindNames[static_cast<int>(definition.kind)]));
   record.put_text("model/source", definition.source);
@@ -90,6 +100,11 @@ void store_definition(const ModelDefinition& definition, Record& record) {
   record.put_text("model/parameters", parameters);
   if (definition.horizon) record.put_integer("model/requested_horizon", *definition.horizon);
   if (definition.discount) record.put_real("model/requested_discount", *definition.discount);
+  if (definition.graph) {
+    graph::store_description(*definition.graph, record);
+    record.put_integer(kGraphHashEntry,
+                       static_cast<std::int64_t>(graph::content_hash(*definition.graph)));
+  }
   if (!definition.rddl.empty()) record.put_integer(kRddlEditionEntry, definition.rddl[0].edition);
   for (std::size_t i = 0; i < definition.rddl.size(); ++i) {
     record.put_text(fmt::format("model/rddl/{}/path", i), definition.rddl[i].path);
@@ -246,12 +261,14 @@ std::string rddl_difference(const ModelDefinition& there, const ModelDefinition&
 
 void store_model(const Model& model, const ModelDefinition& definition, Record& record) {
   store_fingerprint(model, record);
-  store_info(model.info(), record);
+  store_info(info_to_store(model, definition), record);
   record.put_text("model/title", title_of(model));
   store_definition(definition, record);
 }
 
-ModelDefinition stored_definition(const Record& record) {
+namespace {
+
+ModelDefinition definition_but_graph(const Record& record) {
   const auto* kind = std::ranges::find(kModelKindNames, record.text("model/kind"));
   if (kind == kModelKindNames.end()) Record::refuse("model/kind");
   ModelDefinition definition;
@@ -276,9 +293,46 @@ ModelDefinition stored_definition(const Record& record) {
   return definition;
 }
 
-void read_as_stored(const Record& record, ModelDefinition& definition) {
-  if (!record.has("model/rddl/0/text")) return;
-  for (RddlSource& source : definition.rddl) source.edition = stored_edition(record);
+}  // namespace
+
+ModelDefinition stored_definition(const Record& record) {
+  ModelDefinition definition = definition_but_graph(record);
+  if (definition.kind == ModelDefinition::Kind::graph)
+    definition.graph =
+        std::make_shared<const graph::Description>(graph::stored_description(record));
+  return definition;
+}
+
+bool holds_model_as_text(const Record& record, const Model& model,
+                         const ModelDefinition& definition) {
+  if (!definition.graph || !record.has("model/rddl/0/text") ||
+      stored_edition(record) != kRddlWithFixedRanges)
+    return false;
+  Record here;
+  store_info(info_to_store(model, definition), here);
+  return std::ranges::all_of(
+      std::array{"objective", "horizon", "discount", "states/names", "actions/names"},
+      [&](const char* part) {
+        return record.entry(std::string("model/") + part).data ==
+               here.entry(std::string("model/") + part).data;
+      });
+}
+
+bool read_as_stored(const Record& record, ModelDefinition& definition) {
+  const ModelDefinition before = definition;
+  for (RddlSource& source : definition.rddl) {
+    if (record.has("model/rddl/0/text")) source.edition = stored_edition(record);
+  }
+  // The solve may have found ranges for counts.
+  if (definition.graph || !definition.rddl.empty()) {
+    for (const std::string& line : split_lines(record.text("model/parameters"))) {
+      const std::size_t equals = line.find('=');
+      if (equals != std::string::npos && line.find("..", equals) != std::string::npos)
+        definition.parameters.try_emplace(line.substr(0, equals), line.substr(equals + 1));
+    }
+  }
+  return definition.parameters != before.parameters ||
+         (!before.rddl.empty() && before.rddl[0].edition != definition.rddl[0].edition);
 }
 
 Criterion stored_criterion(const Record& record) {
@@ -289,12 +343,19 @@ Criterion stored_criterion(const Record& record) {
 std::string model_difference(const Record& record, const Model& model,
                              const ModelDefinition& definition) {
   using Kind = ModelDefinition::Kind;
-  const ModelDefinition stored = stored_definition(record);
+  const ModelDefinition stored = definition_but_graph(record);
   const bool same_kind = stored.kind == definition.kind;
-  // RDDL is compared in full below. Probing it too would tie old files to today's way of sampling.
-  const bool text_decides = same_kind && definition.kind == Kind::rddl;
-  std::string observed = info_difference(record, model.info(), text_decides);
+  // RDDL and graphs are compared in full. Probing them too would tie old files to today's way of
+  // sampling, so it only serves to tell where two graphs differ.
+  const bool are_graphs = same_kind && definition.kind == Kind::graph;
+  const bool graph_differs =
+      are_graphs && record.integer(kGraphHashEntry) !=
+                        static_cast<std::int64_t>(graph::content_hash(*definition.graph));
+  const bool text_decides =
+      (same_kind && definition.kind == Kind::rddl) || (are_graphs && !graph_differs);
+  std::string observed = info_difference(record, info_to_store(model, definition), text_decides);
   if (observed.empty() && !text_decides) observed = fingerprint_difference(record, model);
+  if (observed.empty() && graph_differs) observed = "its expressions or its data differ";
 
   // The cause that the user can act on comes first. A built-in model that behaves the same has only
   // had a default spelt out; in other models, a setting may matter where no probe went.

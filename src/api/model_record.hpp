@@ -19,8 +19,14 @@ inline std::string name_of(Criterion criterion) {
 
 void store_model(const Model& model, const ModelDefinition& definition, Record& record);
 ModelDefinition stored_definition(const Record& record);
-// Makes the definition's RDDL mean what it meant to the program that wrote the record.
-void read_as_stored(const Record& record, ModelDefinition& definition);
+// Makes the definition mean what it meant to the program that wrote the record. Returns whether
+// that is a change.
+bool read_as_stored(const Record& record, ModelDefinition& definition);
+// Whether release 1.1 wrote the record for a Python model with these variables. It kept such a
+// model as RDDL, whose ranges its tables rely on, so that is the model to go on with.
+bool holds_model_as_text(const Record& record, const Model& model,
+                         const ModelDefinition& definition);
+
 Criterion stored_criterion(const Record& record);
 
 // How the model differs from the record's, in words; empty if it does not.

@@ -8,6 +8,7 @@
 
 #include "api/model_record.hpp"
 #include "api/settings.hpp"
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "parallel/records.hpp"
@@ -42,7 +43,20 @@ PolicyFile read_on_root(const std::string& path, const Communicator& comm,
 
 }  // namespace
 
+void require_policy(const PolicyFile& file) {
+  if (!file.record.has("model/graph/name") || file.record.has("settings/method")) return;
+  throw InputError(
+      fmt::format("'{}' holds a model, not a policy: {}", file.path,
+                  spelling() == Spelling::python ? "solve it first" : "solve it with --model"));
+}
+
 PolicyFile read_policy_file(const std::string& path, const Communicator& comm) {
+  PolicyFile file = read_hdf5_file(path, comm);
+  require_policy(file);
+  return file;
+}
+
+PolicyFile read_hdf5_file(const std::string& path, const Communicator& comm) {
   // No policy needs a checkpoint's sample.
   return read_on_root(path, comm, [](const std::string& name) {
     return name.starts_with("progress/") && is_dealt(name);
@@ -50,7 +64,9 @@ PolicyFile read_policy_file(const std::string& path, const Communicator& comm) {
 }
 
 PolicyFile read_checkpoint(const std::string& path, const Communicator& comm) {
-  return read_on_root(path, comm, is_dealt);
+  PolicyFile file = read_on_root(path, comm, is_dealt);
+  require_policy(file);
+  return file;
 }
 
 void require_same_model(const PolicyFile& file, const Model& model,
@@ -67,18 +83,19 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
   const Record& record = file.record;
   const Method method = stored_settings(record).method;
   if (!read_summary(record).complete && !(method == Method::hdmr && holds_hdmr_policy(record))) {
-    throw InputError(fmt::format(
-        "'{0}' is the checkpoint of an unfinished solve; finish it with: hdmr_adp --restart "
-        "--output {0}",
-        file.path));
+    throw InputError(
+        fmt::format("'{}' is the checkpoint of an unfinished solve; finish it with: {}", file.path,
+                    restart_text(file.path)));
   }
   const bool greedy = rule == Rule::greedy || (rule == Rule::automatic && method == Method::paper);
   const DecisionRule chosen = greedy ? DecisionRule::greedy : DecisionRule::lookahead;
   std::unique_ptr<Decider> decider;
   comm.together([&] {
     if (method == Method::hdmr) {
-      decider = make_hdmr_decider(model, read_hdmr_policy(record, model.info()), chosen);
-      if (!greedy && holds_table(record)) {
+      const SharedPolicy policy = read_hdmr_policy(record, model.info());
+      decider = make_hdmr_decider(model, policy, chosen);
+      const bool is_table_alone = policy->kind != HdmrPolicy::Kind::expansion;
+      if ((!greedy || is_table_alone) && holds_table(record)) {
         decider = make_exact_decider(model, record, kTableGroup, std::move(decider));
       }
     }

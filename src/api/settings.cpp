@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "hdmr_adp/core/version.hpp"
 
@@ -12,7 +13,8 @@ namespace hdmr_adp {
 
 void validate_options(const SolveOptions& options) {
   const auto require = [](bool holds, const char* name, auto value, const char* rule) {
-    if (!holds) throw InputError(fmt::format("{} is {}; it must be {}", name, value, rule));
+    if (!holds)
+      throw InputError(fmt::format("{} is {}; it must be {}", option_name(name), value, rule));
   };
   const auto require_positive = [&](const char* name, std::optional<double> value) {
     if (value) require(*value > 0.0 && std::isfinite(*value), name, *value, "a positive number");
@@ -64,7 +66,7 @@ SolveOptions stored_settings(const Record& record) {
 }
 
 std::string settings_difference(const SolveOptions& stored, const SolveOptions& options) {
-  const auto differs = [](const char* name, const auto& there, const auto& here) {
+  const auto differs = [](std::string_view name, const auto& there, const auto& here) {
     return fmt::format("{} is {} in the file and {} here", name, there, here);
   };
   if (stored.method != options.method) {
@@ -77,7 +79,7 @@ std::string settings_difference(const SolveOptions& stored, const SolveOptions& 
     return differs("the seed", stored.seed, options.seed);
   }
   if (options.method == Method::hdmr && stored.max_order != options.max_order) {
-    return differs("max-order", stored.max_order, options.max_order);
+    return differs(option_name("max-order"), stored.max_order, options.max_order);
   }
   return {};
 }

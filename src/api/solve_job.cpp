@@ -9,6 +9,7 @@
 #include "api/count_ranges.hpp"
 #include "api/model_record.hpp"
 #include "api/settings.hpp"
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/hdf5_image.hpp"
 #include "model/structure.hpp"
@@ -70,8 +71,8 @@ SolveJob::SolveJob(RunOptions run, Communicator comm)
     lock_warning_ = file_->lock_warning();
     if (!file_->exists() || run_.if_exists != IfExists::refuse) return;
     throw InputError(
-        fmt::format("'{}' already exists; go on from it with --restart, or replace it with --force",
-                    run_.output));
+        fmt::format("'{}' already exists; go on from it with {}, or replace it with {}",
+                    run_.output, switch_text("restart"), switch_text("force")));
   });
   if (comm_.any(file_ && file_->exists() && run_.if_exists == IfExists::restart)) {
     checkpoint_ = read_checkpoint(run_.output, comm_);

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "api/bounds_watch.hpp"
 #include "api/decision.hpp"
 #include "cli/act_request.hpp"
 #include "cli/command.hpp"
@@ -50,6 +51,7 @@ void run_act(const Arguments& arguments, const Communicator& comm) {
   const ActRequestParser parser(
       info, policy.format_version == 1 ? Clocks() : structure_of(*policy.model).clocks);
   std::vector<Coordinate> action(info.actions.size());
+  BoundsWatch watch(*policy.model);
   std::string line;
   for (std::uint64_t number = 0; read_request_line(line); ++number) {
     Json reply = Json::object();
@@ -58,6 +60,7 @@ void run_act(const Arguments& arguments, const Communicator& comm) {
       const double value = decide_checked(info, *policy.decider, request.stage, request.state,
                                           derive_key(seed, number), action);
       reply.add("action", action_json(info.actions, action)).add("value", value);
+      if (const auto warning = watch.warning_for(request.state)) reply.add("warning", *warning);
     } catch (const InputError& error) {
       reply.add("error", error.what());
     }

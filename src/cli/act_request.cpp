@@ -90,6 +90,10 @@ Coordinate index_of(const Variable& variable, const json& value) {
     throw refuse(fmt::format("a whole number from {} to {}", variable.lowest, highest));
   }
   const std::vector<std::string>& labels = variable.labels;
+  if (value.is_number() && variable.ordered) {
+    const auto found = std::ranges::find(labels, fmt::format("{}", value.get<double>()));
+    if (found != labels.end()) return static_cast<Coordinate>(found - labels.begin());
+  }
   if (value.is_string()) {
     const auto& label = value.get_ref<const std::string&>();
     auto found = std::ranges::find(labels, label);

@@ -32,7 +32,8 @@ SimulationSummary play_at_random(const Model& model, const Communicator& comm) {
   store_fingerprint(model, unused);  // asks for marginals or successors, which playing does not
   const std::unique_ptr<Decider> decider = make_random_decider(model);
   ProgressDisplay progress;
-  return simulate(model, *decider, options, comm, {progress.callback(), {}, true});
+  return simulate(model, *decider, options, comm,
+                  {.progress = progress.callback(), .trace = {}, .tolerates_overflow = true});
 }
 
 std::string space_text(Space space, double points) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cctype>
 
+#include "api/model_file.hpp"
 #include "api/model_record.hpp"
 #include "cli/console.hpp"
 #include "core/text.hpp"
@@ -51,7 +52,7 @@ std::optional<double> given_discount(const Arguments& arguments) {
 
 std::vector<Option> with_model_options(const std::vector<Option>& others) {
   std::vector<Option> options = {
-      {"model", "MODEL", "bandit, lost-sales, replenishment, DOMAIN.rddl or PLUGIN.so"},
+      {"model", "MODEL", "bandit, lost-sales, replenishment, DOMAIN.rddl, MODEL.h5 or PLUGIN.so"},
       {"instance", "FILE.rddl", "the RDDL instance, if it is not in the domain's file"},
       {std::string(kSetOption), "KEY=VALUE", "a parameter of the model; may be repeated"},
       {"horizon", "N|inf", "the number of stages, or no horizon, instead of the model's own"},
@@ -69,7 +70,7 @@ ChosenModel choose_model(const Arguments& arguments, const PolicyFile* file,
   ChosenModel chosen;
   ModelDefinition& definition = chosen.definition;
   if (const std::optional<std::string> name = arguments.text("model")) {
-    definition = define_model(*name, arguments.text("instance"), comm);
+    definition = define_any_model(*name, arguments.text("instance"), comm);
     if (file != nullptr) read_as_stored(file->record, definition);
   } else if (arguments.has("instance")) {
     throw InputError("--instance needs its domain: add --model DOMAIN.rddl");

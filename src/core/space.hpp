@@ -13,6 +13,15 @@ namespace hdmr_adp {
 
 inline constexpr Value kMaxVariableSize = 65536;
 
+// Of a state variable that numbers things with no order. Beyond kMaxVariableSize it is wide, and
+// only a table can serve it.
+inline constexpr Value kMaxLabels = 1 << 24;
+
+inline bool is_bare_label(const Variable& variable) {
+  return variable.kind == Variable::Kind::integer && !variable.ordered;
+}
+inline bool is_wide(const Variable& variable) { return variable.size > kMaxVariableSize; }
+
 // Ordered, with more than two values.
 inline bool is_graded(const Variable& variable) {
   return variable.is_numeric() || (variable.ordered && variable.size > 2);

@@ -4,7 +4,7 @@
 #include <memory>
 #include <mutex>
 
-#include "graph/run/dynamics.hpp"
+#include "graph/run/compiled_model.hpp"
 #include "model/stepper.hpp"
 
 namespace hdmr_adp::graph {
@@ -18,6 +18,7 @@ class GraphModel final : public Model, public StepperSource {
   bool successors(int stage, Values state, Values action, Outcomes& outcomes) const override;
   double sample(int stage, Values state, Values action, Random& random,
                 std::span<Value> next) const override;
+  double terminal_value(Values state) const override;
   std::optional<double> marginals(int stage, Values state, Values action,
                                   std::span<double> probabilities) const override;
 
@@ -25,15 +26,24 @@ class GraphModel final : public Model, public StepperSource {
   const Structure* structure() const override { return &compiled_.structure; }
 
  private:
-  const TupleBlock& block_of(Values state, Values action) const;
+  // For the calls on one tuple.
+  struct Scratch {
+    explicit Scratch(const Model& model);
+
+    std::unique_ptr<Stepper> stepper;
+    TupleBlock block;
+    std::vector<Coordinate> next;
+    ListedStep step;
+  };
+
+  Scratch& scratch_with(Values state, Values action) const;
 
   CompiledModel compiled_;
-  // Scratch space for the calls on one tuple. Solves in several threads may share a model.
-  mutable std::mutex scratch_guard_;
-  mutable Dynamics dynamics_;
-  mutable Machine feasibility_;
-  mutable TupleBlock block_;
-  mutable std::vector<Coordinate> next_;
+  mutable std::mutex scratch_guard_;  // solves in several threads may share a model
+  mutable std::optional<Scratch> scratch_;
 };
+
+// Whether a few random episodes end with no fault.
+bool survives_random_play(const Model& model);
 
 }  // namespace hdmr_adp::graph

@@ -6,23 +6,23 @@
 #include "core/space.hpp"
 #include "graph/actions/preconditions.hpp"
 #include "hdmr_adp/core/error.hpp"
-#include "model/action_region.hpp"
 #include "model/action_space.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp::graph {
 
 GraphStepper::GraphStepper(const Model& model, const CompiledModel& compiled)
-    : Stepper(model, std::make_shared<Starts>(Starts{{1.0}, compiled.problem.initial_state})),
+    : Stepper(model, compiled.starts),
       compiled_(compiled),
       unconstrained_(compiled.problem.step.preconditions.empty()),
       action_count_(point_count(info().actions, info().max_nondefault_actions)),
       dynamics_(compiled),
       feasibility_(compiled.feasibility),
-      constrainer_(compiled.constrainer),
+      closer_(compiled.closer),
       lawfulness_(compiled.lawfulness),
       state_reader_(compiled.state_reader),
       search_(info(), compiled.problem.step, compiled.state_inputs),
+      regions_(info(), compiled.problem.step, compiled.limiter),
       block_(info()),
       probe_(info()),
       state_inputs_(compiled.state_inputs.size()) {
@@ -46,15 +46,25 @@ void GraphStepper::sample(int stage, const TupleBlock& block, std::span<Coordina
   dynamics_.sample(stage, block, next, loss, tolerates_overflow());
 }
 
-void GraphStepper::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
-  dynamics_.forecast(stage, block, forecast);
+std::uint64_t GraphStepper::list_steps(int stage, const TupleBlock& block,
+                                       std::span<ListedStep> steps) {
+  if (!lister_) lister_.emplace(info(), compiled_.exact_forecast());
+  return lister_->list(stage, block, steps);
 }
 
-void GraphStepper::measure_constraints(const TupleBlock& block, std::span<double> excesses) {
-  constrainer_.run(block);
-  double* row = excesses.data();
-  for (const NodeId excess : compiled_.problem.step.excesses)
-    row = std::ranges::copy(constrainer_.numbers(excess), row).out;
+void GraphStepper::sample_initial(Random& random, std::span<Coordinate> state, Coordinates given) {
+  compiled_.start_script->sample(random(), given, state, start_values_);
+}
+
+double GraphStepper::terminal_loss(Coordinates state) {
+  const NodeId reward = compiled_.problem.step.terminal_reward;
+  if (reward == kFalse) return 0.0;
+  put_lane(block_.states, 0, state);
+  closer_.run(block_);
+  const double loss = -closer_.numbers(reward)[0];
+  if (tolerates_overflow() && !(std::abs(loss) <= kMaxPayoff)) return kMaxPayoff;
+  TuplePlace{info(), info().horizon, state, {}}.check_payoff(loss_sign(info()) * loss);
+  return loss;
 }
 
 std::optional<int> GraphStepper::broken_invariant(Coordinates state) {
@@ -78,12 +88,9 @@ void GraphStepper::read_state(Coordinates state) {
 }
 
 void GraphStepper::fail_dead_end(int stage, Coordinates state) const {
-  try {
-    TuplePlace{info(), stage, state, {}}.fail_no_feasible_action();
-  } catch (const InputError& fault) {
-    throw InputError(fault.what() + describe_clash(info(), compiled_.problem.step,
-                                                   compiled_.state_inputs, state_inputs_));
-  }
+  throw InputError(
+      TuplePlace{info(), stage, state, {}}.placed(kNoFeasibleAction) +
+      describe_clash(info(), compiled_.problem.step, compiled_.state_inputs, state_inputs_));
 }
 
 void GraphStepper::ignore_idle_actions() {
@@ -200,19 +207,30 @@ bool GraphStepper::draw_and_reject(int stage, Coordinates state, Random& random,
   return false;
 }
 
+void GraphStepper::draw_numeric_action(int stage, Coordinates state, Random& random,
+                                       std::span<Coordinate> action) {
+  if (!unconstrained_) {
+    if (regions_.draw(*this, stage, state, random, action)) return;
+    if (const std::string clash = regions_.describe_clash(state); !clash.empty())
+      throw InputError(TuplePlace{info(), stage, state, {}}.placed(kNoFeasibleAction) + clash);
+  }
+  Stepper::random_action(stage, state, random, action);
+}
+
 void GraphStepper::random_action(int stage, Coordinates state, Random& random,
                                  std::span<Coordinate> action) {
   constexpr std::size_t kListLimit = 1024;
-  if (has_numeric(info().actions)) {
-    if (unconstrained_ || !draw_from_region(*this, stage, state, random, action))
-      Stepper::random_action(stage, state, random, action);
-    return;
-  }
+  if (has_numeric(info().actions)) return draw_numeric_action(stage, state, random, action);
   // A list that does not depend on the state is made once, and is then the quickest way.
   const bool one_list =
       state_inputs_.empty() && (action_count_ <= kListLimit ||
                                 (!unconstrained_ && listed(stage, state, kListLimit) != nullptr));
   if (!one_list && draw_and_reject(stage, state, random, action)) return;
+  // Among few actions a list is as quick, and is uniform. Logic is better left to the search.
+  if (!one_list && action_count_ > kListLimit && compiled_.problem.step.limits_are_complete &&
+      std::ranges::any_of(info().actions, is_graded) &&
+      regions_.draw(*this, stage, state, random, action))
+    return;
   // With many variables to choose, a list for each state costs far more than one search.
   constexpr std::size_t kMostListedVariables = 12;
   read_state(state);

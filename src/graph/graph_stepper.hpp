@@ -4,8 +4,11 @@
 #include <vector>
 
 #include "graph/actions/feasible_actions.hpp"
+#include "graph/actions/region_finder.hpp"
 #include "graph/run/alternator.hpp"
 #include "graph/run/dynamics.hpp"
+#include "graph/run/lister.hpp"
+#include "graph/run/outlook.hpp"
 #include "model/stepper.hpp"
 
 namespace hdmr_adp::graph {
@@ -26,8 +29,21 @@ class GraphStepper final : public Stepper {
   void expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss) override {
     dynamics_.expect_losses(stage, block, loss);
   }
-  void forecast(int stage, const TupleBlock& block, Forecast& forecast) override;
-  void ignore_fresh_variables() override { dynamics_.ignore_fresh_variables(); }
+  void forecast(int stage, const TupleBlock& block, Forecast& forecast) override {
+    outlook().forecast(stage, block, forecast);
+  }
+  void expect(int stage, const TupleBlock& block, const TermSumEvaluator& function,
+              std::span<double, kLanes> losses, std::span<double, kLanes> means) override {
+    outlook().expect(stage, block, function, losses, means);
+  }
+  bool differentiate(int stage, const TupleBlock& block, const TermSumEvaluator& function,
+                     Slopes& slopes) override {
+    outlook().differentiate(stage, block, function, slopes);
+    return true;
+  }
+  std::uint64_t list_steps(int stage, const TupleBlock& block,
+                           std::span<ListedStep> steps) override;
+  void ignore_fresh_variables() override { outlook().ignore_fresh_variables(); }
   void forecast_branches(const TupleBlock& block, BranchForecast& forecast) override {
     dynamics_.forecast_branches(block, forecast);
   }
@@ -35,10 +51,12 @@ class GraphStepper final : public Stepper {
     if (!alternator_) alternator_.emplace(compiled_);
     alternator_->forecast(block, forecast);
   }
-  int constraint_count() const override {
-    return static_cast<int>(compiled_.problem.step.excesses.size());
+  bool has_limits() const override { return !compiled_.problem.step.limits.empty(); }
+  void describe_region(Coordinates state, Coordinates action, ActionRegion& region) override {
+    regions_.describe(state, action, region);
   }
-  void measure_constraints(const TupleBlock& block, std::span<double> excesses) override;
+  void sample_initial(Random& random, std::span<Coordinate> state, Coordinates given) override;
+  double terminal_loss(Coordinates state) override;
   bool list_actions(int stage, Coordinates state, std::size_t limit,
                     std::vector<Coordinate>& actions) override;
   void random_action(int stage, Coordinates state, Random& random,
@@ -49,6 +67,9 @@ class GraphStepper final : public Stepper {
                      std::span<Coordinate> action) override;
 
  private:
+  Outlook& outlook() { return outlook_ ? *outlook_ : outlook_.emplace(compiled_); }
+  void draw_numeric_action(int stage, Coordinates state, Random& random,
+                           std::span<Coordinate> action);
   bool finds_more_actions_than(std::size_t limit, Coordinates state);
   void read_state(Coordinates state);
   [[noreturn]] void fail_dead_end(int stage, Coordinates state) const;
@@ -59,12 +80,16 @@ class GraphStepper final : public Stepper {
   bool unconstrained_;
   double action_count_;
   Dynamics dynamics_;
+  std::optional<Outlook> outlook_;
+  std::optional<Lister> lister_;
   std::optional<Alternator> alternator_;
   Machine feasibility_;
-  Machine constrainer_;
+  Machine closer_;
   Machine lawfulness_;
   Machine state_reader_;
   FeasibleActions search_;
+  RegionFinder regions_;
+  std::vector<double> start_values_;
   TupleBlock block_;
   TupleBlock probe_;  // between uses, its actions are the default
   std::vector<Coordinate> state_read_;

@@ -14,6 +14,7 @@
 #include <stdexcept>
 #include <thread>
 
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "io/mounts.hpp"
 
@@ -223,8 +224,8 @@ void OutputFile::give_way() {
   current_ = FileDescriptor();
   throw std::runtime_error(
       fmt::format("another job has replaced '{0}', which is left as it is; this job's checkpoint "
-                  "is kept: go on with --restart --output {1}",
-                  name_, kept));
+                  "is kept: go on with {1}",
+                  name_, restart_text(kept)));
 }
 
 void OutputFile::remove() {

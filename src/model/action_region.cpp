@@ -2,157 +2,192 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <tuple>
+#include <utility>
 
-#include "core/space.hpp"
 #include "model/action_space.hpp"
 
 namespace hdmr_adp {
 namespace {
 
-// Of a constraint's size. It outweighs the rounding of states and actions to single precision.
-constexpr double kRegionMargin = 4e-7;
+// Of a row's size: what rounding explains, and so what keeps a point clear of a strict limit.
+constexpr double kRowRounding = 1e-10;
 
-// A second value, for a difference quotient.
-Coordinate value_nearby(const Variable& variable, Coordinate value) {
-  const double number = number_at(variable, value);
-  const double width = variable.high() - variable.low();
-  const double reach =
-      std::isfinite(width) ? std::min(width, 1 + std::abs(number)) : 1 + std::abs(number);
-  const double step =
-      variable.kind == Variable::Kind::real ? std::max(reach / 1024, std::abs(number) / 4096) : 1.0;
-  return nearest_coordinate(variable,
-                            number + step <= variable.high() ? number + step : number - step);
-}
+// The least that sign * (a row's sum) can be while some of its variables are still open.
+class LeastSum {
+ public:
+  void add(double least, int times) {
+    std::isinf(least) ? unbounded_ += times : finite_ += times * least;
+  }
+  // Of all terms but one, whose own least is given.
+  double without(double least) const {
+    if (unbounded_ > (std::isinf(least) ? 1 : 0)) return -HUGE_VAL;
+    return finite_ - (std::isinf(least) ? 0.0 : least);
+  }
+
+ private:
+  double finite_ = 0.0;
+  int unbounded_ = 0;
+};
+
+// Bounds on each variable from its rows, as the others are settled one by one.
+class OpenRanges {
+ public:
+  OpenRanges(const ActionRegion& region, std::size_t variables)
+      : region_(region), firsts_(variables + 2, 0) {
+    for (const ActionRegion::Row& row : region.rows()) {
+      for (const auto& entry : region.weights_of(row))
+        firsts_[entry.variable + 2] += row.is_equation ? 2 : 1;
+    }
+    std::partial_sum(firsts_.begin(), firsts_.end(), firsts_.begin());
+    uses_.resize(firsts_.back());
+    for (const ActionRegion::Row& row : region.rows()) {
+      for (const double sign : {1.0, -1.0}) {
+        if (sign < 0.0 && !row.is_equation) break;
+        Side& side = sides_.emplace_back(Side{sign * row.limit, row.size, {}});
+        for (const auto& [variable, weight] : region.weights_of(row)) {
+          uses_[firsts_[variable + 1]++] = {sides_.size() - 1, sign * weight};
+          side.least.add(least_of(variable, sign * weight), 1);
+        }
+      }
+    }
+  }
+
+  std::pair<double, double> range_of(int variable) const {
+    double low = region_.low(variable);
+    double high = region_.high(variable);
+    for (const Use& use : uses_of(variable)) {
+      const Side& side = sides_[use.side];
+      const double end =
+          (side.limit - side.least.without(least_of(variable, use.weight))) / use.weight;
+      use.weight > 0.0 ? high = std::min(high, end) : low = std::max(low, end);
+    }
+    return {low, high};
+  }
+
+  // The least move at which the variable would count as much as the rest of one of its rows.
+  double telling_move(int variable) const {
+    double move = HUGE_VAL;
+    for (const Use& use : uses_of(variable)) {
+      if (sides_[use.side].size > 0.0)
+        move = std::min(move, sides_[use.side].size / std::abs(use.weight));
+    }
+    return std::isinf(move) ? 1.0 : move;
+  }
+
+  void settle(int variable, double number) {
+    for (const Use& use : uses_of(variable)) {
+      sides_[use.side].least.add(least_of(variable, use.weight), -1);
+      sides_[use.side].least.add(use.weight * number, 1);
+    }
+  }
+
+ private:
+  struct Side {
+    double limit, size;
+    LeastSum least;
+  };
+  struct Use {
+    std::size_t side;
+    double weight;
+  };
+
+  std::span<const Use> uses_of(int variable) const {
+    return std::span(uses_).first(firsts_[variable + 1]).subspan(firsts_[variable]);
+  }
+  double least_of(int variable, double weight) const {
+    return weight * (weight > 0.0 ? region_.low(variable) : region_.high(variable));
+  }
+
+  const ActionRegion& region_;
+  std::vector<int> firsts_;
+  std::vector<Side> sides_;
+  std::vector<Use> uses_;
+};
 
 }  // namespace
 
-void ActionRegion::describe(Stepper& stepper, TupleBlock& scratch, Coordinates state,
-                            Coordinates action) {
-  const ModelInfo& info = stepper.info();
-  const int variables = static_cast<int>(action.size());
-  low_.resize(variables);
-  high_.resize(variables);
-  std::ranges::transform(info.actions, low_.begin(), &Variable::low);
-  std::ranges::transform(info.actions, high_.begin(), &Variable::high);
+void ActionRegion::reset(Space actions) {
+  actions_ = actions;
+  low_.resize(actions.size());
+  high_.resize(actions.size());
+  std::ranges::transform(actions, low_.begin(), &Variable::low);
+  std::ranges::transform(actions, high_.begin(), &Variable::high);
   rows_.clear();
-  const int constraints = stepper.constraint_count();
-  if (constraints == 0) return;
-
-  // Lane 0 holds the action itself, and each other lane moves one variable.
-  std::vector<Row> rows(constraints);
-  std::vector<double> excesses(static_cast<std::size_t>(constraints) * kLanes);
-  for (int first = 0; first < variables; first += kLanes - 1) {
-    scratch.count = 1 + std::min(kLanes - 1, variables - first);
-    for (int lane = 0; lane < scratch.count; ++lane) {
-      put_lane(scratch.states, lane, state);
-      put_lane(scratch.actions, lane, action);
-      const int v = first + lane - 1;
-      if (lane > 0 && is_graded(info.actions[v]))
-        scratch.actions[v * kLanes + lane] = value_nearby(info.actions[v], action[v]);
-    }
-    stepper.measure_constraints(scratch, excesses);
-    for (int c = 0; c < constraints; ++c) {
-      rows[c].limit = -excesses[c * kLanes];
-      for (int lane = 1; lane < scratch.count; ++lane) {
-        const int v = first + lane - 1;
-        const double rise = excesses[c * kLanes + lane] - excesses[c * kLanes];
-        const double run = number_at(info.actions[v], scratch.actions[v * kLanes + lane]) -
-                           number_at(info.actions[v], action[v]);
-        if (rise != 0.0 && std::isfinite(rise / run)) rows[c].weights.emplace_back(v, rise / run);
-      }
-    }
-  }
-  for (Row& row : rows) add_row(info, std::move(row), action);
+  weights_.clear();
+  is_empty_ = false;
 }
 
-// The row arrives with the limit on a change from `action`.
-void ActionRegion::add_row(const ModelInfo& info, Row row, Coordinates action) {
-  if (row.weights.empty() || !std::isfinite(row.limit)) return;
-  for (const auto& [v, weight] : row.weights)
-    row.limit += weight * number_at(info.actions[v], action[v]);
-  if (row.weights.size() > 1) {
-    rows_.push_back(std::move(row));
-    return;
-  }
-  const auto [v, weight] = row.weights[0];
-  const double bound = row.limit / weight;
-  const double margin = kRegionMargin * std::abs(bound);
-  const bool whole = info.actions[v].kind != Variable::Kind::real;
-  if (weight > 0.0) {
-    high_[v] = std::clamp(whole ? std::floor(bound + margin) : bound - margin, low_[v], high_[v]);
+void ActionRegion::add_row(std::span<const Weight> weights, Relation relation, double limit,
+                           double size) {
+  const auto is_finite = [](const Weight& entry) { return std::isfinite(entry.weight); };
+  if (!std::isfinite(limit) || !std::ranges::all_of(weights, is_finite)) return;
+  size = std::max(size, std::abs(limit));
+  if (relation == Relation::below) limit -= std::max(kRowRounding * size, 1e-300);
+  const auto first = static_cast<int>(weights_.size());
+  std::ranges::copy_if(weights, std::back_inserter(weights_),
+                       [](const Weight& entry) { return entry.weight != 0.0; });
+  const bool is_equation = relation == Relation::equal;
+  if (std::ssize(weights_) > first + 1) {
+    rows_.push_back({first, static_cast<int>(weights_.size()), limit, size, is_equation});
+  } else if (std::ssize(weights_) == first) {
+    is_empty_ |= (is_equation ? std::abs(limit) : -limit) > kRowRounding * size;
   } else {
-    low_[v] = std::clamp(whole ? std::ceil(bound - margin) : bound + margin, low_[v], high_[v]);
+    const auto [v, weight] = weights_.back();
+    weights_.pop_back();
+    const double end = limit / weight;
+    const double slack = kRowRounding * size / std::abs(weight);
+    const bool whole = actions_[v].kind != Variable::Kind::real;
+    if (weight > 0.0 || is_equation) {
+      const double high = whole ? std::floor(end + slack) : end;
+      is_empty_ |= high < low_[v] - slack;
+      high_[v] = std::clamp(high, low_[v], high_[v]);
+    }
+    if (weight < 0.0 || is_equation) {
+      const double low = whole ? std::ceil(end - slack) : end;
+      is_empty_ |= low > high_[v] + slack;
+      low_[v] = std::clamp(low, low_[v], high_[v]);
+    }
   }
 }
 
-// Coordinate ascent on the rows' multipliers m >= 0, with the box kept exactly:
-//   x(m) = clamp(point - scales^2 * sum of m_row * weights_row).
-// A row's excess falls with its own multiplier, piecewise linearly.
-void ActionRegion::project(std::span<const double> scales, std::span<double> point) const {
-  constexpr int kMostPasses = 40;
-  constexpr int kMostRootSteps = 24;
-  std::vector<double> multipliers(rows_.size(), 0.0);
-  bool settled = rows_.empty();
-  for (int pass = 0; pass < kMostPasses && !settled; ++pass) {
-    settled = true;
-    for (std::size_t r = 0; r < rows_.size(); ++r) {
-      for (int step = 0; step < kMostRootSteps; ++step) {
-        double excess = -rows_[r].limit;
-        double size = std::abs(rows_[r].limit);
-        for (const auto& [v, weight] : rows_[r].weights) {
-          const double part = weight * std::clamp(point[v], low_[v], high_[v]);
-          excess += part;
-          size += std::abs(part);
-        }
-        const double margin = kRegionMargin * size / 2;
-        excess += margin;
-        if (excess <= margin / 2 && (multipliers[r] == 0.0 || excess >= -margin / 2)) break;
-        // Newton's step, on the variables that the box lets move that way now or later.
-        double slope = 0.0;
-        for (const auto& [v, weight] : rows_[r].weights) {
-          const bool moves = weight * excess > 0.0 ? point[v] > low_[v] : point[v] < high_[v];
-          if (moves) slope += std::pow(weight * scales[v], 2);
-        }
-        const double change = slope > 0.0 ? std::max(excess / slope, -multipliers[r]) : 0.0;
-        if (change == 0.0) break;
-        multipliers[r] += change;
-        for (const auto& [v, weight] : rows_[r].weights)
-          point[v] -= change * weight * scales[v] * scales[v];
-        settled = false;
-      }
-    }
+void ActionRegion::find_scales(std::span<double> scales) const {
+  const OpenRanges ranges(*this, scales.size());
+  for (int v = 0; v < std::ssize(scales); ++v) {
+    const auto [low, high] = ranges.range_of(v);
+    const double own = high_[v] - low_[v];
+    const double telling = ranges.telling_move(v);
+    // A variable that its rows pin down must still be free to get there.
+    scales[v] =
+        std::isinf(high - low) ? telling : std::max(high - low, 1e-3 * std::min(own, telling));
   }
-  for (std::size_t v = 0; v < point.size(); ++v) point[v] = std::clamp(point[v], low_[v], high_[v]);
 }
 
-bool draw_from_region(Stepper& stepper, int stage, Coordinates state, Random& random,
-                      std::span<Coordinate> action) {
-  constexpr int kTries = 64;
-  constexpr int kProjections = 3;
-  const ModelInfo& info = stepper.info();
-  TupleBlock block(info);
-  ActionRegion region;
-  std::vector<double> point(action.size());
-  const std::vector<double> scales(action.size(), 1.0);
-  for (int attempt = 0; attempt < kTries; ++attempt) {
-    draw_action(info, action_budget(info), random, action);
-    // A constraint that is not linear needs a second look from where the first has led.
-    for (int projection = 0; projection < kProjections; ++projection) {
-      region.describe(stepper, block, state, action);
-      for (int v = 0; v < std::ssize(action); ++v) {
-        const Variable& variable = info.actions[v];
-        const bool redrawn =
-            projection == 0 && variable.is_numeric() && action[v] != default_coordinate(variable);
-        point[v] = redrawn ? draw_number(region.low(v), region.high(v), random)
-                           : number_at(variable, action[v]);
-      }
-      region.project(scales, point);
-      for (std::size_t v = 0; v < action.size(); ++v)
-        action[v] = nearest_coordinate(info.actions[v], point[v]);
-      if (stepper.allows(stage, state, action)) return true;
-    }
+void ActionRegion::draw(Random& random, std::span<double> point) const {
+  constexpr double kWholeSlack = 1e-9;
+  OpenRanges ranges(*this, point.size());
+  std::vector<int> order(point.size());
+  for (int i = 0; i < std::ssize(order); ++i) {
+    const std::size_t place = random.below(i + 1);
+    order[i] = std::exchange(order[place], i);
+    order[place] = i;
   }
-  return false;
+  for (const int v : order) {
+    const bool whole = actions_[v].kind != Variable::Kind::real;
+    auto [low, high] = ranges.range_of(v);
+    if (whole)
+      std::tie(low, high) = std::pair(std::ceil(low - kWholeSlack), std::floor(high + kWholeSlack));
+    low = std::min(low, high_[v]);
+    high = std::clamp(high, low, high_[v]);
+    if (std::isnan(point[v])) {
+      const double unit = std::isinf(high - low) ? ranges.telling_move(v) : 1.0;
+      const double margin = whole ? 0.5 : 0.0;
+      point[v] = unit * draw_number((low - margin) / unit, (high + margin) / unit, random);
+    }
+    point[v] = std::clamp(whole ? std::round(point[v]) : point[v], low, high);
+    ranges.settle(v, point[v]);
+  }
 }
 
 }  // namespace hdmr_adp

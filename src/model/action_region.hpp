@@ -1,42 +1,63 @@
-// The feasible numbers of a state's action, as far as the model's constraints tell them: a box and
-// some linear inequalities. They are exact for linear constraints, and else hold near one action.
-// What is truly feasible only the stepper can say.
+// The feasible numbers of a state's action, as far as the model can state them: a box, and linear
+// inequalities and equations. They are exact for linear limits, and else hold near one action. What
+// is truly feasible only the stepper can say.
+//
+// A point has each action variable's number_at.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "model/stepper.hpp"
+#include "core/space.hpp"
+#include "hdmr_adp/core/random.hpp"
 
 namespace hdmr_adp {
 
 class ActionRegion {
  public:
-  // A point has the number_at each action variable. Only the graded variables are free to move.
-  void describe(Stepper& stepper, TupleBlock& scratch, Coordinates state, Coordinates action);
+  struct Weight {
+    int variable;
+    double weight;
+  };
+  enum class Relation { at_most, below, equal };
+  struct Row {
+    int first, end;  // of its weights
+    double limit;
+    double size;  // of the terms that the limit is made of, which tells how far it is rounded
+    bool is_equation;
+  };
+
+  // The variables' own bounds. They must outlive this.
+  void reset(Space actions);
+  // sum of weight * point[variable], in that relation to the limit
+  void add_row(std::span<const Weight> weights, Relation relation, double limit, double size);
 
   double low(int variable) const { return low_[variable]; }
   double high(int variable) const { return high_[variable]; }
+  std::span<const Row> rows() const { return rows_; }
+  std::span<const Weight> weights_of(const Row& row) const {
+    return std::span(weights_).first(row.end).subspan(row.first);
+  }
 
-  // Moves the point to about the nearest one in the region, with distances measured in `scales`.
-  void project(std::span<const double> scales, std::span<double> point) const;
+  // For each variable, how far it can sensibly move: its range, or else what its rows suggest.
+  void find_scales(std::span<double> scales) const;
+
+  // Moves the point to the nearest one in the region, with distances measured in `scales`. A
+  // variable of scale 0 stays, and whole numbers may get fractions. False if there is no such
+  // point.
+  bool project(std::span<const double> scales, std::span<double> point) const;
+
+  // Sets the variables in random order, each uniformly among the numbers that its rows still allow.
+  // One whose entry is not NaN keeps that as far as they allow. The point is feasible if no row
+  // needs help from another, as under budgets, capacities and a single equation.
+  void draw(Random& random, std::span<double> point) const;
 
  private:
-  // sum of weight * point[variable] <= limit
-  struct Row {
-    std::vector<std::pair<int, double>> weights;
-    double limit = 0.0;
-  };
-
-  void add_row(const ModelInfo& info, Row row, Coordinates action);
-
+  Space actions_;
   std::vector<double> low_, high_;
   std::vector<Row> rows_;
+  std::vector<Weight> weights_;
+  bool is_empty_ = false;
 };
-
-// A feasible action of a model with numeric ones, drawn from the state's region. False if many
-// tries find none.
-bool draw_from_region(Stepper& stepper, int stage, Coordinates state, Random& random,
-                      std::span<Coordinate> action);
 
 }  // namespace hdmr_adp

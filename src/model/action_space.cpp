@@ -34,14 +34,14 @@ double value_count(const Variable& variable) {
   return variable.is_numeric() ? 1024 : variable.size;
 }
 
-Coordinate draw_value(const Variable& variable, Random& random) {
+}  // namespace
+
+Coordinate draw_coordinate(const Variable& variable, Random& random) {
   if (!variable.is_numeric()) return static_cast<Coordinate>(random.below(variable.size));
   const double margin = variable.kind == Variable::Kind::count ? 0.5 : 0.0;
   return nearest_coordinate(variable,
                             draw_number(variable.low() - margin, variable.high() + margin, random));
 }
-
-}  // namespace
 
 double draw_number(double low, double high, Random& random) {
   const double uniform = std::max(random.uniform(), 0x1p-53);
@@ -88,7 +88,7 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Co
   const int variables = static_cast<int>(action.size());
   if (budget >= variables) {
     for (int i = 0; i < variables; ++i) {
-      action[i] = draw_value(info.actions[i], random);
+      action[i] = draw_coordinate(info.actions[i], random);
     }
     return;
   }
@@ -120,7 +120,7 @@ void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Co
     if (change == 0.0 || random.uniform() * (change + ways(i + 1, left)) >= change) continue;
     --left;
     if (variable.is_numeric()) {
-      action[i] = draw_value(variable, random);
+      action[i] = draw_coordinate(variable, random);
       continue;
     }
     const auto other = static_cast<Value>(random.below(variable.size - 1));

@@ -18,6 +18,9 @@ bool next_action(const ModelInfo& info, std::span<Value> action);
 // Uniform between two bounds, exponential from one, and standard normal with none.
 double draw_number(double low, double high, Random& random);
 
+// The same over a variable's values.
+Coordinate draw_coordinate(const Variable& variable, Random& random);
+
 // Uniform over the actions with at most `budget` variables off their defaults.
 void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Coordinate> action);
 

@@ -32,10 +32,10 @@ bool Stepper::gives_expectations() {
 
 void Stepper::expect_losses(int stage, const TupleBlock& block, std::span<double, kLanes> loss) {
   if (!gives_expectations()) return;
-  forecast(stage, block, forecast_of_losses_);
+  forecast(stage, block, own_forecast_);
   for (int lane = 0; lane < block.count; ++lane) {
-    if (std::abs(loss[lane]) < kMaxPayoff && std::abs(forecast_of_losses_.loss[lane]) < kMaxPayoff)
-      loss[lane] = forecast_of_losses_.loss[lane];
+    if (std::abs(loss[lane]) < kMaxPayoff && std::abs(own_forecast_.loss[lane]) < kMaxPayoff)
+      loss[lane] = own_forecast_.loss[lane];
   }
 }
 

@@ -47,6 +47,56 @@ void Scenario::put_state(const ModelInfo& info, int lane, Coordinates state) {
     values[v * kLanes + lane] = held_value(info.states[v], state[v]);
 }
 
+void Scenario::view(const ModelInfo& info, std::vector<LaneVariable>& variables) const {
+  variables.resize(info.states.size());
+  const auto* point_rows = reinterpret_cast<const LaneRow*>(points.data());
+  const auto* cell_rows = reinterpret_cast<const LaneRow*>(probabilities.data());
+  for (std::size_t v = 0; v < variables.size(); ++v) {
+    const Value size = info.states[v].size;
+    if (certain[v] != 0) {
+      variables[v] = {&values[v * kLanes], nullptr, size};
+    } else if (point_counts[v] > 0) {
+      variables[v] = {nullptr, point_rows, size, point_counts[v]};
+      point_rows += 2 * point_counts[v];
+    } else {
+      variables[v] = {nullptr, cell_rows + (size == 2 ? 1 : 0), size};
+    }
+    cell_rows += size;
+  }
+}
+
+void Scenario::add_mean(const ModelInfo& info, const TermSumEvaluator& function, int lanes,
+                        std::span<double, kLanes> means) const {
+  thread_local std::vector<LaneVariable> variables;
+  view(info, variables);
+  LaneRow row;
+  function.evaluate(variables, row, lanes);
+  for (int lane = 0; lane < lanes; ++lane)
+    means[lane] += static_cast<double>(weight[lane]) * row[lane];
+}
+
+void Forecast::expect(const ModelInfo& info, const TermSumEvaluator& function, int lanes,
+                      std::span<double, kLanes> losses, std::span<double, kLanes> means) const {
+  std::ranges::copy(loss, losses.begin());
+  std::ranges::fill(means, 0.0);
+  for (const Scenario& scenario : std::span(scenarios).first(count))
+    scenario.add_mean(info, function, lanes, means);
+}
+
+void Slopes::clear(const ModelInfo& info, std::uint64_t lanes) {
+  by_state.resize(info.states.size() * kLanes);
+  by_action.resize(info.actions.size() * kLanes);
+  const auto clear_lanes = [lanes](std::span<double> rows) {
+    if (lanes == ~std::uint64_t{0}) return std::fill(rows.begin(), rows.end(), 0.0);
+    for (std::uint64_t left = lanes; left != 0; left &= left - 1) {
+      for (std::size_t i = std::countr_zero(left); i < rows.size(); i += kLanes) rows[i] = 0.0;
+    }
+  };
+  clear_lanes(means);
+  clear_lanes(by_state);
+  clear_lanes(by_action);
+}
+
 void Forecast::resize(const ModelInfo& info, int scenario_count) {
   count = scenario_count;
   while (std::ssize(scenarios) < count) {
@@ -136,6 +186,12 @@ void Stepper::sample(int stage, const TupleBlock& block, std::span<Coordinate> n
 void Stepper::forecast(int stage, const TupleBlock& block, Forecast& forecast) {
   if (!numeric_ && forecast_marginals(stage, block, forecast)) return;
   forecast_successors(stage, block, forecast);
+}
+
+void Stepper::expect(int stage, const TupleBlock& block, const TermSumEvaluator& function,
+                     std::span<double, kLanes> losses, std::span<double, kLanes> means) {
+  forecast(stage, block, own_forecast_);
+  own_forecast_.expect(info(), function, block.count, losses, means);
 }
 
 bool Stepper::forecast_marginals(int stage, const TupleBlock& block, Forecast& forecast) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <boost/align/aligned_allocator.hpp>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -13,8 +14,10 @@
 #include <vector>
 
 #include "core/simd.hpp"
-#include "expansion/sparse/lanes.hpp"
+#include "expansion/sparse/term_sum.hpp"
 #include "hdmr_adp/model/model.hpp"
+#include "model/action_region.hpp"
+#include "model/listed_step.hpp"
 #include "model/structure.hpp"
 
 namespace hdmr_adp {
@@ -40,20 +43,28 @@ inline void get_lane(Coordinates columns, int lane, std::span<Coordinate> point)
   for (std::size_t i = 0; i < point.size(); ++i) point[i] = columns[i * kLanes + lane];
 }
 
+// Rows of kLanes floats, aligned as LaneRow is.
+using FloatRows = std::vector<float, boost::alignment::aligned_allocator<float, alignof(LaneRow)>>;
+
 // One way the step may go, within which the next-state variables are independent.
 struct Scenario {
   std::array<float, kLanes> weight{};
   // By variable: 1 if `values` holds its next value, 0 if `probabilities` holds its distribution.
   std::vector<std::uint8_t> certain;
-  std::vector<Value> values;         // [variable * kLanes + lane]
-  std::vector<float> probabilities;  // [cell * kLanes + lane]; see cell_offsets
+  std::vector<Value> values;  // [variable * kLanes + lane]
+  FloatRows probabilities;    // [cell * kLanes + lane]; see cell_offsets
   // A variable with a count above 0 has so many points in place of cells; see LaneVariable. The
   // variables follow each other. A numeric one that is uncertain always has points.
   std::vector<int> point_counts;
-  std::vector<float> points;
+  FloatRows points;
 
   // Of one value of a variable that is not numeric.
   double chance(const ModelInfo& info, int variable, Value value, int lane) const;
+  // As an expansion reads it.
+  void view(const ModelInfo& info, std::vector<LaneVariable>& variables) const;
+  // Adds the function's mean, without its offset, times the weight.
+  void add_mean(const ModelInfo& info, const TermSumEvaluator& function, int lanes,
+                std::span<double, kLanes> means) const;
   // Makes this the certain next state of a lane.
   void put_state(const ModelInfo& info, int lane, Coordinates state);
 };
@@ -68,10 +79,22 @@ struct Forecast {
 
   // Sets `count`; new scenarios are sized for the model.
   void resize(const ModelInfo& info, int scenario_count);
+  // As Stepper::expect.
+  void expect(const ModelInfo& info, const TermSumEvaluator& function, int lanes,
+              std::span<double, kLanes> losses, std::span<double, kLanes> means) const;
 
   int count = 0;
   std::vector<Scenario> scenarios;    // the first `count` are in use
   std::array<double, kLanes> loss{};  // expected
+};
+
+// What Stepper::expect gives, and the slopes of loss + discount * mean. Those by a variable that is
+// not graded are 0.
+struct Slopes {
+  void clear(const ModelInfo& info, std::uint64_t lanes);
+
+  std::array<double, kLanes> losses{}, means{};
+  std::vector<double> by_state, by_action;  // [variable * kLanes + lane]
 };
 
 // The branches of a Branching in each lane's state. The pointers are to kLanes numbers, and hold
@@ -151,6 +174,22 @@ class Stepper {
 
   virtual void forecast(int stage, const TupleBlock& block, Forecast& forecast);
 
+  // The forecast's loss, and its mean of a function of the next state, without the offset.
+  virtual void expect(int stage, const TupleBlock& block, const TermSumEvaluator& function,
+                      std::span<double, kLanes> losses, std::span<double, kLanes> means);
+  // False if the model has no derivatives.
+  virtual bool differentiate(int /*stage*/, const TupleBlock& /*block*/,
+                             const TermSumEvaluator& /*function*/, Slopes& /*slopes*/) {
+    return false;
+  }
+
+  // Lists the lanes' steps exactly, for a model whose Structure says that it can.
+  // Returns the lanes that it has listed.
+  virtual std::uint64_t list_steps(int /*stage*/, const TupleBlock& /*block*/,
+                                   std::span<ListedStep> /*steps*/) {
+    return 0;
+  }
+
   // From now on, a forecast may give any certain value for the model's fresh variables.
   virtual void ignore_fresh_variables() {}
 
@@ -167,10 +206,13 @@ class Stepper {
   virtual bool list_actions(int stage, Coordinates state, std::size_t limit,
                             std::vector<Coordinate>& actions);
 
-  // Numbers that are at most 0 wherever an action is feasible, as far as the model has such:
-  // [constraint * kLanes + lane]. A model that has some can also forecast infeasible actions.
-  virtual int constraint_count() const { return 0; }
-  virtual void measure_constraints(const TupleBlock& /*block*/, std::span<double> /*excesses*/) {}
+  // Whether the model states limits on its actions. One that does can also forecast actions beyond
+  // them. Those that are not linear are taken at `action`.
+  virtual bool has_limits() const { return false; }
+  virtual void describe_region(Coordinates /*state*/, Coordinates /*action*/,
+                               ActionRegion& region) {
+    region.reset(info().actions);
+  }
 
   // A feasible action, drawn uniformly where that is practical.
   virtual void random_action(int stage, Coordinates state, Random& random,
@@ -194,7 +236,10 @@ class Stepper {
 
   const Starts& starts() const { return *starts_; }
   // Entries of `given` that are not NaN take the place of what would be drawn.
-  virtual void sample_initial(Random& random, std::span<Coordinate> state, Coordinates given = {});
+  virtual void sample_initial(Random& random, std::span<Coordinate> state, Coordinates given);
+  void sample_initial(Random& random, std::span<Coordinate> state) {
+    sample_initial(random, state, {});
+  }
   virtual double terminal_loss(Coordinates state);
 
  protected:
@@ -225,7 +270,7 @@ class Stepper {
   std::vector<Coordinate> point_, listed_;
   std::vector<double> probabilities_;
   std::optional<bool> gives_expectations_;
-  Forecast forecast_of_losses_;
+  Forecast own_forecast_;
 };
 
 class StepperSource {

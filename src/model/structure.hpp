@@ -73,10 +73,15 @@ struct Structure {
   static constexpr int kMostFreshOutcomes = 256;
 
   std::string title;  // for people, where the name alone says too little
-  // The invariants that end an episode when a step breaks them, each with its place and text.
+  // What should hold in every state, each with its place and text.
   std::vector<std::string> invariants;
-  bool may_have_rare_events = true;  // see kRareChance
-  double forecast_operations = 0.0;  // if known: the vector operations of one forecast
+  bool breaches_end_episodes = true;  // otherwise they go on, with a warning
+  bool starts_are_listed = true;      // otherwise Model::initial_states gives a sample
+  bool is_matrix = false;             // it was given as a table of all its states
+  bool lists_steps = false;           // see Stepper::list_steps
+  bool draws_scenarios = false;       // a forecast is then large, and much dearer than `expect`
+  bool may_have_rare_events = true;   // see kRareChance
+  double forecast_operations = 0.0;   // if known: the vector operations of one forecast
   Clocks clocks;
   // State variables that are drawn afresh at each step, whatever the action and the rest of the
   // state but its clocks, and independently of every other variable.

@@ -24,9 +24,9 @@ void validate_space(const std::string& role, Space space) {
     };
     require(!variable.name.empty(), "needs a name");
     require(names.insert(variable.name).second, "is declared twice");
-    require(
-        variable.size >= 1 && variable.size <= kMaxVariableSize,
-        fmt::format("has {} values; it must have from 1 to {}", variable.size, kMaxVariableSize));
+    const Value most = is_bare_label(variable) && role == "state" ? kMaxLabels : kMaxVariableSize;
+    require(variable.size >= 1 && variable.size <= most,
+            fmt::format("has {} values; it must have from 1 to {}", variable.size, most));
     require(is_valid(variable, variable.default_value), "has a default outside its range");
     require(variable.kind != Variable::Kind::boolean || variable.size == 2,
             "is boolean, so it must have 2 values");
@@ -34,7 +34,7 @@ void validate_space(const std::string& role, Space space) {
                 std::ssize(variable.labels) == variable.size,
             "is categorical, so it needs one label for each value");
     require(!variable.is_numeric() || variable.size == 1, "is numeric, so its size must stay 1");
-    cells += variable.size;
+    cells += is_wide(variable) ? 1 : variable.size;
   }
   if (cells > kMaxCells) {
     throw InputError(fmt::format("the {} variables have {} values in all; the limit is {}", role,
@@ -106,6 +106,11 @@ void validate_info(const ModelInfo& info) {
   validate_space("action", info.actions);
 }
 
+std::string payoff_fault(const ModelInfo& info, double payoff) {
+  return fmt::format("the {} is {}; it must be a finite number, at most {} in size",
+                     info.objective == Objective::reward ? "reward" : "loss", payoff, kMaxPayoff);
+}
+
 Outcomes initial_states_of(const Model& model) {
   Outcomes outcomes;
   model.initial_states(outcomes);
@@ -120,22 +125,25 @@ Outcomes initial_states_of(const Model& model) {
 }
 
 template <class Entry>
-void PlaceOf<Entry>::fail(const std::string& cause) const {
+std::string PlaceOf<Entry>::placed(const std::string& cause) const {
   std::string place = fmt::format("stage {}, state {}", stage, describe(info.states, state));
   if (!action.empty()) place += ", action " + describe(info.actions, action);
-  throw InputError(fmt::format("{} (at {})", cause, place));
+  return fmt::format("{} (at {})", cause, place);
+}
+
+template <class Entry>
+void PlaceOf<Entry>::fail(const std::string& cause) const {
+  throw InputError(placed(cause));
 }
 
 template <class Entry>
 void PlaceOf<Entry>::fail_no_feasible_action() const {
-  fail("the state has no feasible action");
+  fail(kNoFeasibleAction);
 }
 
 template <class Entry>
 void PlaceOf<Entry>::check_payoff(double payoff) const {
-  if (std::abs(payoff) <= kMaxPayoff) return;
-  fail(fmt::format("the {} is {}; it must be a finite number, at most {} in size",
-                   info.objective == Objective::reward ? "reward" : "loss", payoff, kMaxPayoff));
+  if (!(std::abs(payoff) <= kMaxPayoff)) fail(payoff_fault(info, payoff));
 }
 
 template <class Entry>

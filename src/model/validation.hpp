@@ -38,6 +38,11 @@ void validate_info(const ModelInfo& info);
 // The initial distribution, checked.
 Outcomes initial_states_of(const Model& model);
 
+inline constexpr const char* kNoFeasibleAction = "the state has no feasible action";
+
+// For one that is not finite, or too large.
+std::string payoff_fault(const ModelInfo& info, double payoff);
+
 // Where in the problem a model was asked something. `action` may be empty.
 template <class Entry>
 struct PlaceOf {
@@ -48,6 +53,7 @@ struct PlaceOf {
   Point state;
   Point action;
 
+  std::string placed(const std::string& cause) const;
   [[noreturn]] void fail(const std::string& cause) const;
   [[noreturn]] void fail_no_feasible_action() const;
 

@@ -6,7 +6,9 @@
 #include <charconv>
 #include <filesystem>
 
+#include "core/spelling.hpp"
 #include "core/text.hpp"
+#include "graph/description/lowering.hpp"
 #include "model/validation.hpp"
 #include "models/bandit.hpp"
 #include "models/lost_sales.hpp"
@@ -68,11 +70,18 @@ std::unique_ptr<Model> build_model(const ModelDefinition& definition,
                                    std::vector<std::string>& warnings) {
   using Kind = ModelDefinition::Kind;
   if (definition.kind == Kind::library) {
-    throw InputError(
-        "the policy was solved by a program with its own model, which the file cannot hold; use "
-        "it from that program, or give the same model as a plugin with --model");
+    throw InputError(std::string("the policy was solved by a program with its own model, which the "
+                                 "file cannot hold; use "
+                                 "it from that program, or ") +
+                     (spelling() == Spelling::python
+                          ? "pass it to load() as model="
+                          : "give the same model as a plugin with --model"));
   }
   refuse_two_discounts(definition);
+  if (definition.kind == Kind::graph) {
+    return graph::lower(*definition.graph,
+                        {definition.horizon, definition.discount, definition.parameters}, warnings);
+  }
   if (definition.kind == Kind::rddl) {
     std::map<std::string, std::string> overrides = definition.parameters;
     if (definition.discount)
@@ -132,9 +141,9 @@ std::unique_ptr<Model> load_model(const ModelDefinition& definition,
     const ModelInfo& info = model->info();
     validate_info(info);
     if (definition.horizon.value_or(info.horizon) != info.horizon) {
-      throw InputError(fmt::format("--horizon {}: the model '{}' has the fixed horizon {}",
-                                   horizon_text(*definition.horizon), info.name,
-                                   horizon_text(info.horizon)));
+      throw InputError(fmt::format("{} {}: the model '{}' has the fixed horizon {}",
+                                   option_text("horizon"), horizon_text(*definition.horizon),
+                                   info.name, horizon_text(info.horizon)));
     }
   });
   return model;

@@ -42,7 +42,9 @@ EpisodeBatch::EpisodeBatch(const Model& model, Decider& decider)
       block_(model.info()),
       states_(block_.states.size()),
       actions_(block_.actions.size()),
-      next_(block_.states.size()) {}
+      next_(block_.states.size()),
+      watches_invariants_(!structure_of(model).breaches_end_episodes &&
+                          !structure_of(model).invariants.empty()) {}
 
 std::span<Coordinate> EpisodeBatch::state(int episode) {
   return std::span(states_).subspan(episode * info().states.size(), info().states.size());
@@ -52,15 +54,20 @@ std::span<Coordinate> EpisodeBatch::action(int episode) {
   return std::span(actions_).subspan(episode * info().actions.size(), info().actions.size());
 }
 
-void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count) {
+void EpisodeBatch::start(std::uint64_t seed, std::uint64_t first, int count, Coordinates given) {
   block_.count = count;
+  broken_.fill(std::nullopt);
   paired_steps_ = 0.0;
   provocation_.lanes = 0;
   for (int i = 0; i < count; ++i) {
     episode_keys_[i] = derive_key(seed, first + i);
     Random random(derive_key(episode_keys_[i], 0, kStartStream));
-    stepper_->sample_initial(random, state(i));
+    stepper_->sample_initial(random, state(i), given);
   }
+}
+
+std::optional<int> EpisodeBatch::broken_invariant(int episode) {
+  return broken_[episode] ? broken_[episode] : stepper_->broken_invariant(state(episode));
 }
 
 void EpisodeBatch::pair_up(Role role, double steps) {
@@ -104,6 +111,11 @@ void EpisodeBatch::decide(int stage, std::uint64_t step) {
 void EpisodeBatch::advance(int stage, std::uint64_t step) {
   rows_to_lanes(states_, count(), block_.states);
   rows_to_lanes(actions_, count(), block_.actions);
+  const std::uint64_t lawful =
+      watches_invariants_ ? stepper_->lawful_states(block_) : ~std::uint64_t{0};
+  for (int i = 0; i < count() && ~lawful != 0; ++i) {
+    if ((lawful >> i & 1) == 0) broken_[i] = broken_invariant(i);
+  }
   derive_keys(std::span(episode_keys_).first(count()), step, kTransitionStream, block_.keys);
   stepper_->sample(stage, block_, next_, losses_);
   if (paired_steps_ > 0.0) {

@@ -15,8 +15,9 @@ class EpisodeBatch {
  public:
   EpisodeBatch(const Model& model, Decider& decider);
 
-  // Starts episodes first .. first + count - 1 of a seed from the initial distribution.
-  void start(std::uint64_t seed, std::uint64_t first, int count);
+  // Starts episodes first .. first + count - 1 of a seed from the initial distribution. `given` is
+  // as for Stepper::sample_initial.
+  void start(std::uint64_t seed, std::uint64_t first, int count, Coordinates given = {});
 
   // After `start`. An episode and its twin share their chance events, but the twin is provoked
   // once, at the first exposed step from a random one of the first `steps` on.
@@ -59,6 +60,8 @@ class EpisodeBatch {
   double loss(int episode) const { return losses_[episode]; }  // of the last step
   // Between `advance` and the next `decide`: replaces the losses by their means, where known.
   void expect_losses(int stage) { stepper_->expect_losses(stage, block_, losses_); }
+  // One of Structure::invariants that the episode has broken so far.
+  std::optional<int> broken_invariant(int episode);
   Stepper& stepper() { return *stepper_; }
 
  private:
@@ -82,6 +85,8 @@ class EpisodeBatch {
   std::array<Pairing, kLanes> pairings_{};
   Provocation provocation_;
   bool was_exposed_ = false;
+  bool watches_invariants_;  // at every step, since an episode goes on beyond a breach
+  std::array<std::optional<int>, kLanes> broken_{};
 };
 
 }  // namespace hdmr_adp

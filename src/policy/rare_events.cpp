@@ -83,8 +83,10 @@ std::vector<std::string> invariant_warnings(const Model& model,
   std::vector<std::string> warnings;
   for (std::size_t i = 0; i < counts.size(); ++i) {
     if (counts[i] == 0) continue;
-    warnings.push_back(fmt::format("{} was broken in {} of {} episodes{}, which ended there",
-                                   structure_of(model).invariants[i], counts[i], episodes, played));
+    warnings.push_back(fmt::format(
+        "{} was broken in {} of {} episodes{}, which {}", structure_of(model).invariants[i],
+        counts[i], episodes, played,
+        structure_of(model).breaches_end_episodes ? "ended there" : "went on beyond it"));
   }
   return warnings;
 }

@@ -160,7 +160,7 @@ class EpisodePlayer {
   void play_batch(std::int64_t first, std::span<double> totals) {
     const int count = static_cast<int>(totals.size());
     const PhaseScope scope(Phase::model);
-    batch_.start(plan_.seed, first, count);
+    batch_.start(plan_.seed, first, count, hooks_.initial);
     if (typical_loss_) batch_.pair_up(EpisodeBatch::Role::original, provoked_steps(info_));
     const bool watched = first * drift_width_ < drift_rows_.size();
     if (watched) drift_.start(count, plan_.steps);
@@ -177,8 +177,7 @@ class EpisodePlayer {
     if (watched) drift_.finish(drift_rows().subspan(first * drift_width_));
     for (int i = 0; i < count; ++i) {
       if (trace_) trace_->hand_over(i, first + i, 0);
-      if (const auto broken = batch_.stepper().broken_invariant(batch_.state(i)))
-        ++broken_[*broken];
+      if (const auto broken = batch_.broken_invariant(i)) ++broken_[*broken];
       if (plan_.endless) continue;
       const double loss = batch_.stepper().terminal_loss(batch_.state(i));
       totals[i] += weight * loss;
@@ -194,7 +193,7 @@ class EpisodePlayer {
     const PhaseScope scope(Phase::model);
     const double typical = typical_loss_.value_or(0.0);
     for (int i = 0; i < count; ++i) totals[i] = typical + batch_.share(i) * (totals[i] - typical);
-    batch_.start(plan_.seed, first, count);
+    batch_.start(plan_.seed, first, count, hooks_.initial);
     batch_.pair_up(EpisodeBatch::Role::twin, provoked_steps(info_));
     std::array<double, kLanes> twins{};
     double weight = 1.0;

@@ -32,7 +32,8 @@ struct SimulationHooks {
   // Gets every counted step, in order, on rank 0, which then plays all the episodes itself. Set it
   // on every rank or on none.
   std::function<void(const TracedStep&)> trace;
-  bool tolerates_overflow = false;  // see Stepper
+  std::vector<Coordinate> initial{};  // see Stepper::sample_initial
+  bool tolerates_overflow = false;    // see Stepper
 };
 
 // Collective. Warnings about the invariants that the rule's episodes break, from a short

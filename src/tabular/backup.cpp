@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/huge_pages.hpp"
 #include "core/profile.hpp"
 
 namespace hdmr_adp {
@@ -69,7 +70,9 @@ Backup::Backup(TupleLister& lister, const StateSets& sets, double cache_bytes)
       cache_bytes_(cache_bytes),
       successors_(lister.model()) {
   if (sets.front()->source() == nullptr) dense_ = DenseIndex::of(info_.states);
-  if (dense_) own_table_.assign(dense_->size(), kNotAState);
+  if (!dense_) return;
+  reserve_on_huge_pages(own_table_, dense_->size());
+  own_table_.assign(dense_->size(), kNotAState);
 }
 
 bool Backup::needs_next_values(int stage) const {
@@ -164,8 +167,10 @@ void Backup::settle(const Block& block, Distributions& distributions, std::size_
     tabulate_successors([&](const auto& visit) { distributions.for_each_state_slot(visit); });
   }
   const PhaseScope scope(Phase::sums);
+  distributions.expectations(std::span(block.distributions).first(end).subspan(begin), table_,
+                             std::span(results_).subspan(begin));
   for (std::size_t tuple = begin; tuple < end; ++tuple) {
-    const double next = distributions.expectation(block.distributions[tuple], table_);
+    const double next = results_[tuple];
     if (std::isnan(next)) {
       const Tuples& tuples = block.tuples;
 
@@ -177,6 +182,37 @@ void Backup::settle(const Block& block, Distributions& distributions, std::size_
   if (function_) distributions.clear();
 }
 
+// Hastings and van Nunen, "The action elimination algorithm for Markov decision processes".
+void Backup::settle_hopeful(Block& block) {
+  constexpr double kMargin = 1e-6;  // for ties, and for the rounding of floats
+  const PhaseScope scope(Phase::sums);
+  const double movement = movement_.value_or(0.0);
+  block.hopeless_until.resize(results_.size(), 0.0F);
+  hopeful_tuples_.resize(results_.size());
+  hopeful_distributions_.resize(results_.size());
+  std::size_t count = 0;
+  for (std::uint32_t tuple = 0; tuple < results_.size(); ++tuple) {
+    hopeful_tuples_[count] = tuple;
+    hopeful_distributions_[count] = block.distributions[tuple];
+    count += movement < block.hopeless_until[tuple] ? 0 : 1;
+  }
+  means_.resize(count);
+  cached_.expectations(std::span(hopeful_distributions_).first(count), table_, means_);
+  std::ranges::fill(results_, HUGE_VAL);
+  for (std::size_t state = 0, first = 0, end = 0; first < count; ++state, first = end) {
+    double least = HUGE_VAL;
+    for (; end < count && hopeful_tuples_[end] < block.tuples.starts[state + 1]; ++end) {
+      means_[end] = block.losses[hopeful_tuples_[end]] + info_.discount * means_[end];
+      least = std::min(least, results_[hopeful_tuples_[end]] = means_[end]);
+    }
+    for (std::size_t i = first; end - first > 1 && i < end; ++i) {
+      const double until =
+          (movement + means_[i] - least) * (1 - kMargin) - kMargin * std::abs(least);
+      block.hopeless_until[hopeful_tuples_[i]] = static_cast<float>(std::clamp(until, 0.0, 1e30));
+    }
+  }
+}
+
 // Returns whether all the block's distributions went into the cache.
 bool Backup::evaluate_listed(bool keep) {
   constexpr double kPassingBytes = 64e6;
@@ -185,30 +221,26 @@ bool Backup::evaluate_listed(bool keep) {
   block_.losses.clear();
   block_.distributions.clear();
   std::size_t settled = 0;
-  for (std::size_t i = 0; i < tuples.state_count(); ++i) {
-    for (const std::uint32_t action : tuples.of_state(i, tuples.actions)) {
-      const double room = keep ? cache_bytes_ - cached_block_bytes_ : kPassingBytes;
-      if (Distributions& pool = keep ? cached_ : passing_;
-          static_cast<double>(pool.bytes()) > room) {
-        settle(block_, pool, settled, block_.losses.size());
-        settled = block_.losses.size();
-        if (!std::exchange(keep, false)) passing_.clear();
-      }
-      const Place place{info_, stage_, tuples.state(i), lister_.action(action)};
-      block_.losses.push_back(successors_.read(place));
-      block_.distributions.push_back(
-          (keep ? cached_ : passing_).add(successors_, dense_, *sets_[stage_ + 1], place));
+  successors_.read_all(stage_, lister_, tuples, [&](const Place& place, double loss) {
+    const double room = keep ? cache_bytes_ - cached_block_bytes_ : kPassingBytes;
+    if (Distributions& pool = keep ? cached_ : passing_; static_cast<double>(pool.bytes()) > room) {
+      settle(block_, pool, settled, block_.losses.size());
+      settled = block_.losses.size();
+      if (!std::exchange(keep, false)) passing_.clear();
     }
-  }
+    block_.losses.push_back(loss);
+    block_.distributions.push_back(
+        (keep ? cached_ : passing_).add(successors_, dense_, *sets_[stage_ + 1], place));
+  });
   settle(block_, keep ? cached_ : passing_, settled, block_.losses.size());
   return keep;
 }
 
 Backup::Result Backup::evaluate(const Chunk& chunk) {
   if (const auto cached = cached_blocks_.find(chunk.index); cached != cached_blocks_.end()) {
-    const Block& block = cached->second;
+    Block& block = cached->second;
     results_.resize(block.losses.size());
-    settle(block, cached_, 0, results_.size());
+    movement_ ? settle_hopeful(block) : settle(block, cached_, 0, results_.size());
     profile().tuples += results_.size();
     return {block.tuples, results_};
   }
@@ -219,9 +251,14 @@ Backup::Result Backup::evaluate(const Chunk& chunk) {
   if (states.source() != nullptr) {
     evaluate_ranked(*states.source());
   } else if (evaluate_listed(cached_set_ != nullptr)) {
+    constexpr double kAllowance = 1.05;
+    const double growth =
+        kAllowance * static_cast<double>(states.size()) / static_cast<double>(chunk.size);
+    if (cached_blocks_.empty() && growth * static_cast<double>(cached_.bytes()) < cache_bytes_)
+      cached_.reserve(growth);
     cached_blocks_.emplace(chunk.index, block_);
     cached_block_bytes_ +=
-        static_cast<double>((sizeof(double) + 2 * sizeof(std::uint32_t)) * results_.size() +
+        static_cast<double>((sizeof(double) + 3 * sizeof(std::uint32_t)) * results_.size() +
                             sizeof(Value) * (block_.tuples.states.size() + chunk.size));
   }
   profile().tuples += results_.size();

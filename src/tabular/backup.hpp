@@ -56,6 +56,12 @@ class Backup {
   // Needs no memory for a table, but evaluates a state once for every chunk that leads to it.
   void begin_stage(int stage, ValueFunction function);
 
+  // From now on, a kept tuple that cannot be its state's best has an infinite loss-to-go. Before
+  // each stage, tell how far any next value may have moved against another since the last.
+  void skip_hopeless_tuples(double movement) {
+    movement_ = movement_.value_or(0.0) + info_.discount * movement;
+  }
+
   // For a chunk of TupleLister::chunks. Valid until the next call.
   Result evaluate(const Chunk& chunk);
 
@@ -64,12 +70,14 @@ class Backup {
     Tuples tuples;
     std::vector<double> losses;
     std::vector<std::uint32_t> distributions;
+    std::vector<float> hopeless_until{};  // by tuple: the movement that it takes to catch up
   };
 
   void spread_over_dense_table(std::span<const double> table);
   void evaluate_ranked(const RankedSource& source);
   bool evaluate_listed(bool keep);
   void settle(const Block& block, Distributions& distributions, std::size_t begin, std::size_t end);
+  void settle_hopeful(Block& block);
   template <class ForEachSlot>
   void tabulate_successors(const ForEachSlot& for_each_slot);
 
@@ -92,6 +100,9 @@ class Backup {
   std::map<std::uint64_t, Block> cached_blocks_;
   double cached_block_bytes_ = 0.0;
   Distributions cached_, passing_;
+  std::optional<double> movement_;
+  std::vector<std::uint32_t> hopeful_tuples_, hopeful_distributions_;
+  std::vector<double> means_;
 
   Block block_;
   RankedTransitions ranked_;

@@ -18,9 +18,13 @@ class Distributions {
   std::uint32_t add(Successors& successors, const std::optional<DenseIndex>& dense,
                     const StateSet& next, const Place& place);
 
-  // The expected entry of the table. It is remembered until `forget_expectations`.
-  double expectation(std::uint32_t number, std::span<const double> table);
+  // The expected entries of the table. That of a shared one is remembered until it is forgotten.
+  void expectations(std::span<const std::uint32_t> numbers, std::span<const double> table,
+                    std::span<double> results);
   void forget_expectations();
+
+  // Makes room for so many times what it holds.
+  void reserve(double growth);
 
   // Without a dense index: visits the slot of every successor, which may be changed.
   template <class Visit>
@@ -40,6 +44,8 @@ class Distributions {
     std::uint32_t outer, inner;
     double expectation;  // NaN until it is known
   };
+
+  double expectation(std::uint32_t number, std::span<const double> table);
 
   std::vector<Row> rows_;
   std::vector<WeightedSlot> entries_;

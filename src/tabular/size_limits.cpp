@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/structure.hpp"
 
@@ -24,8 +25,10 @@ std::string bytes_text(double bytes) {
 
 double SizeLimits::work_of_tuple(const Model& model) {
   const ModelInfo& info = model.info();
+  const Structure& structure = structure_of(model);
+  const double cells = structure.lists_steps ? 0.0 : cell_offsets(info.states).back();
   return 200.0 + 10.0 * static_cast<double>(info.states.size() + info.actions.size()) +
-         2.0 * cell_offsets(info.states).back() + 15.0 * structure_of(model).forecast_operations;
+         2.0 * cells + 15.0 * structure.forecast_operations;
 }
 
 void SizeLimits::check_work(double work) const {
@@ -60,6 +63,12 @@ void SizeLimits::check(const ModelInfo& info, const Workload& workload) const {
   }
 }
 
+void require_listed_starts(const Model& model) {
+  if (structure_of(model).starts_are_listed) return;
+  throw InputError("the initial states are too many to list, or come from a real draw; use " +
+                   method_text("hdmr"));
+}
+
 const ModelInfo& require_listable(const ModelInfo& info) {
   const auto refuse_any = [&](Variable::Kind kind, const char* what, const char* remedy) {
     for (const Space space : {Space(info.states), Space(info.actions)}) {
@@ -67,8 +76,8 @@ const ModelInfo& require_listable(const ModelInfo& info) {
       if (found == space.end()) continue;
       throw InputError(fmt::format(
           "'{}' {}, and the paper and exact methods and `simulate --exact` list every value; "
-          "{}use --method hdmr and simulate by sampling",
-          found->name, what, remedy));
+          "{}use {} and simulate by sampling",
+          found->name, what, remedy, method_text("hdmr")));
     }
   };
   refuse_any(Variable::Kind::real, "is real", "");

@@ -39,6 +39,7 @@ struct SizeLimits {
   double fixed_bytes = 0.0;
   double bytes_per_state = 0.0;        // for each state of each stage
   double bytes_per_stage_state = 0.0;  // for each state of the largest stage
+  bool covers_all_states = false;      // and not only those that can be reached
   // For a pass that is only worth making if it is quick: about its nanoseconds on one core. Whether
   // it is refused on this account does not depend on the ranks.
   double most_work = std::numeric_limits<double>::infinity();
@@ -46,6 +47,9 @@ struct SizeLimits {
 
 // Returns `info`, or throws InputError with the name of a variable whose values cannot be listed.
 const ModelInfo& require_listable(const ModelInfo& info);
+
+// Throws InputError if the initial state is drawn from too many, or from a real distribution.
+void require_listed_starts(const Model& model);
 
 // Adds the states of one of the found sets.
 void count_stage(const StateSets& sets, std::size_t stage, Workload& workload);

@@ -11,6 +11,7 @@
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/structure.hpp"
+#include "tabular/all_states.hpp"
 
 namespace hdmr_adp {
 
@@ -41,19 +42,23 @@ void StateSearch::start() {
   fresh_.clear();
   seen_digests_.clear();
   std::ranges::fill(seen_positions_, 0);
+  require_listed_starts(lister_.model());
   const Outcomes initial = initial_states_of(lister_.model());
   for (std::size_t i = 0; i < initial.size(); ++i) {
-    if (initial.probability(i) > 0.0) found_.insert(packer_.pack(initial.state(i)));
+    if (initial.probability(i) > 0.0 && !limits_.covers_all_states)
+      found_.insert(packer_.pack(initial.state(i)));
   }
   depth_ = 0;
   own_work_ = earlier_work_ = 0;
   chunks_done_ = 0;
   frontier_begin_ = 0;
   frontier_end_ = found_.size();
-  if (goal_ == Goal::by_stage) end_stage();
+  if (goal_ == Goal::by_stage && !limits_.covers_all_states) end_stage();
 }
 
 const StateSets& StateSearch::run(const std::function<void()>& pause) {
+  if (!finished() && limits_.covers_all_states)
+    comm_.together([&] { sets_ = all_state_sets(lister_, limits_); });
   while (!finished()) {
     try {
       expand_frontier(pause);
@@ -100,13 +105,10 @@ void StateSearch::expand(const Chunk& chunk) {
   }
   const int stage = static_cast<int>(std::min<std::int64_t>(depth_, decision_stages(info_) - 1));
   lister_.list(stage, tuples_);
-  for (std::size_t i = 0; i < chunk.size; ++i) {
-    for (const std::uint32_t action : tuples_.of_state(i, tuples_.actions)) {
-      successors_.read({info_, stage, tuples_.state(i), lister_.action(action)});
-      count_work();
-      visit_successors();
-    }
-  }
+  successors_.read_all(stage, lister_, tuples_, [&](const Place& /*place*/, double /*loss*/) {
+    count_work();
+    visit_successors();
+  });
 }
 
 void StateSearch::visit_successors() {

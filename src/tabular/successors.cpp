@@ -3,17 +3,56 @@
 #include <algorithm>
 
 #include "core/keys.hpp"
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 
 namespace hdmr_adp {
 
 Successors::Successors(const Model& model)
     : model_(model),
-      marginals_(cell_offsets(model.info().states).back(), 0.0),
-      chances_(marginals_.size() + 1),
+      block_(model.info()),
+      steps_(kLanes),
+      lists_blocks_(structure_of(model).lists_steps),
       next_(model.info().states.size()) {}
 
+std::uint64_t Successors::list_block(int stage, const TupleLister& lister, const Tuples& tuples,
+                                     std::size_t state, std::size_t first) {
+  if (!lists_blocks_) return 0;
+  block_.count = static_cast<int>(std::min<std::size_t>(kLanes, tuples.actions.size() - first));
+  const auto put = [](Values point, int lane, std::vector<Coordinate>& columns) {
+    for (std::size_t v = 0; v < point.size(); ++v) columns[v * kLanes + lane] = point[v];
+  };
+  for (int lane = 0; lane < block_.count; ++lane) {
+    while (first + lane >= tuples.starts[state + 1]) ++state;
+    put(tuples.state(state), lane, block_.states);
+    put(lister.action(tuples.actions[first + lane]), lane, block_.actions);
+  }
+  return lister.stepper().list_steps(stage, block_, steps_);
+}
+
+bool Successors::adopt(const ListedStep& step) {
+  if (step.weights.size() != 1) {
+    is_product_ = false;
+    outcomes_.clear();
+    const bool fits = step.add_to(outcomes_, 0.0);
+    count_ = static_cast<double>(outcomes_.size());
+    return fits;
+  }
+  is_product_ = true;
+  uncertain_.clear();
+  chances_.clear();
+  count_ = 1.0;
+  for (std::size_t variable = 0; variable < next_.size(); ++variable) {
+    const std::size_t begin = chances_.size();
+    for (const auto& [value, probability] : step.chances_of(variable))
+      chances_.push_back({probability, static_cast<std::uint64_t>(value)});
+    end_variable(variable, begin);
+  }
+  return true;
+}
+
 double Successors::read(const Place& place) {
+  if (marginals_.empty()) marginals_.resize(cell_offsets(place.info.states).back());
   if (is_product_) std::ranges::fill(marginals_, 0.0);
   const std::optional<double> expected =
       model_.marginals(place.stage, place.state, place.action, marginals_);
@@ -28,7 +67,8 @@ double Successors::read(const Place& place) {
   if (!model_.successors(place.stage, place.state, place.action, outcomes_)) {
     place.fail(
         "the model can only sample its successors; the paper and exact methods and `simulate "
-        "--exact` need them listed, so use --method hdmr and simulate by sampling");
+        "--exact` need them listed, so use " +
+        method_text("hdmr") + " and simulate by sampling");
   }
   place.check_outcomes(outcomes_);
   count_ = static_cast<double>(outcomes_.size());
@@ -43,28 +83,35 @@ void Successors::factorise() {
   const Space space = model_.info().states;
   const double* marginal = marginals_.data();
   uncertain_.clear();
+  chances_.clear();
   count_ = 1.0;
-  std::size_t end = 0;
   for (std::size_t variable = 0; variable < space.size(); ++variable) {
-    const std::size_t begin = end;
+    const std::size_t begin = chances_.size();
     const std::uint64_t size = space[variable].size;
     for (std::uint64_t value = 0; value < size; ++value) {
-      if (marginal[value] > 0.0) chances_[end++] = {marginal[value], value};
+      if (marginal[value] > 0.0) chances_.push_back({marginal[value], value});
     }
     marginal += size;
-    count_ *= static_cast<double>(end - begin);
-    if (end - begin == 1) {
-      next_[variable] = static_cast<Value>(chances_[--end].slot);
-    } else {
-      uncertain_.push_back({variable, begin, end});
-    }
+    end_variable(variable, begin);
+  }
+}
+
+void Successors::end_variable(std::size_t variable, std::size_t begin) {
+  count_ *= static_cast<double>(chances_.size() - begin);
+  // An uncertain variable is marked, so that a digest tells which they are.
+  next_[variable] = -static_cast<Value>(chances_.size());
+  if (chances_.size() - begin == 1) {
+    next_[variable] = static_cast<Value>(chances_.back().slot);
+    chances_.pop_back();
+  } else {
+    uncertain_.push_back({variable, begin, chances_.size()});
   }
 }
 
 std::optional<Successors::Digest> Successors::digest() const {
   constexpr double kWorthHashing = 32;
   if (!is_product_ || count_ < kWorthHashing) return std::nullopt;
-  return Digest{hash_of(marginals_, 1), hash_of(marginals_, 2)};
+  return Digest{hash_of(chances_, hash_of(next_, 1)), hash_of(chances_, hash_of(next_, 2))};
 }
 
 void Successors::append_product(const DenseIndex& index, std::span<const Uncertain> factors,

@@ -10,6 +10,7 @@
 #include "hdmr_adp/model/model.hpp"
 #include "model/validation.hpp"
 #include "tabular/point_codes.hpp"
+#include "tabular/tuples.hpp"
 
 namespace hdmr_adp {
 
@@ -29,12 +30,30 @@ class Successors {
   // Returns the expected loss of the step. Refuses a model that can only sample.
   double read(const Place& place);
 
+  // Reads each of the tuples in turn, and calls visit(its place, its expected loss). The model is
+  // asked about many at a time where it can answer so.
+  template <class Visit>
+  void read_all(int stage, const TupleLister& lister, const Tuples& tuples, const Visit& visit) {
+    std::uint64_t listed = 0;
+    for (std::size_t i = 0, tuple = 0; i < tuples.state_count(); ++i) {
+      for (; tuple < tuples.starts[i + 1]; ++tuple) {
+        const std::size_t lane = tuple % kLanes;
+        if (lane == 0) listed = list_block(stage, lister, tuples, i, tuple);
+        const Place place{model_.info(), stage, tuples.state(i),
+                          lister.action(tuples.actions[tuple])};
+        visit(place,
+              (listed >> lane & 1) != 0 && adopt(steps_[lane]) ? steps_[lane].loss : read(place));
+      }
+    }
+  }
+
   // At least the number of successors, and exactly that for a product.
   double count() const { return count_; }
   // Whether the model gave marginals, rather than a list of outcomes.
   bool is_product() const { return is_product_; }
 
-  // Only for large products. Many tuples often share one, which is then worth recognising.
+  // Only for large products, and before any visit to them. Many tuples often share one, which is
+  // then worth recognising.
   std::optional<Digest> digest() const;
 
   // Calls visit(probability, state) for each successor of positive probability.
@@ -66,11 +85,19 @@ class Successors {
     }
   }
 
+  // From the tuple `first` on, which is one of this state's. Returns the lanes that are in steps_.
+  std::uint64_t list_block(int stage, const TupleLister& lister, const Tuples& tuples,
+                           std::size_t state, std::size_t first);
+  bool adopt(const ListedStep& step);
   void factorise();
+  void end_variable(std::size_t variable, std::size_t begin);
   void append_product(const DenseIndex& index, std::span<const Uncertain> factors,
                       std::uint64_t base, std::vector<WeightedSlot>& entries) const;
 
   const Model& model_;
+  TupleBlock block_;
+  std::vector<ListedStep> steps_;
+  bool lists_blocks_;
   bool is_product_ = false;
   double count_ = 0.0;
   Outcomes outcomes_;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/spelling.hpp"
 #include "model/ranked_source.hpp"
 #include "model/validation.hpp"
 #include "tabular/size_limits.hpp"
@@ -43,8 +44,9 @@ void TupleLister::list_feasible(int stage, Values state) {
   if (!stepper_->list_actions(stage, state_, most_actions_, listed_)) {
     Place{info, stage, state, {}}.fail(fmt::format(
         "the paper and exact methods try every action, at most {} in a state, but the model has "
-        "up to {:.3g}; use --method hdmr",
-        kMaxTabulatedActions, point_count(info.actions, info.max_nondefault_actions)));
+        "up to {:.3g}; use {}",
+        kMaxTabulatedActions, point_count(info.actions, info.max_nondefault_actions),
+        method_text("hdmr")));
   }
   if (listed_ == last_listed_) return;
   last_numbers_.clear();
@@ -81,8 +83,9 @@ std::size_t first_minimum(std::span<const double> values) {
   double least = values[0];
   for (const double value : values) least = std::min(least, value);
   const double bar = least + kRelativeTie * std::abs(least);
+  // Without a branch, which would be taken at random.
   std::size_t first = 0;
-  while (values[first] > bar) ++first;
+  for (std::size_t i = values.size(); i-- > 0;) first = values[i] > bar ? first : i;
   return first;
 }
 

@@ -8,6 +8,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/spelling.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "tabular/state_search.hpp"
 
@@ -90,8 +91,10 @@ void ValueIteration::back_up(const std::function<void()>& pause) {
       const std::size_t best =
           result.tuples.starts[i] + first_minimum(result.tuples.of_state(i, result.losses_to_go));
       backups_[chunk.first + i] = result.losses_to_go[best];
-      std::ranges::copy(lister_.packed_action(result.tuples.actions[best]),
-                        &actions_[(chunk.first + i) * action_bytes_]);
+      const KeyBytes action = lister_.packed_action(result.tuples.actions[best]);
+      std::uint8_t* kept = &actions_[(chunk.first + i) * action_bytes_];
+      action.size() == 1 ? static_cast<void>(*kept = action[0])
+                         : static_cast<void>(std::ranges::copy(action, kept));
     }
   };
   scheduler_.run(chunks.count(), chunks_done_, keep_best, [&](std::uint64_t /*first*/) {
@@ -171,7 +174,9 @@ std::optional<BoundedLoss> ValueIteration::answer_from_greedy_states(const Brack
                     actions.subspan(i * action_width, action_width));
     }
   });
-  StateSearch search(greedy, limits_, StateSearch::Goal::closure, comm_);
+  SizeLimits reached = limits_;
+  reached.covers_all_states = false;
+  StateSearch search(greedy, reached, StateSearch::Goal::closure, comm_);
   const StateSet& entered = *search.run([] {}).front();
   Bracket narrowed{all.low, std::numeric_limits<double>::lowest()};
   std::vector<Value> state;
@@ -231,10 +236,17 @@ std::optional<BoundedLoss> ValueIteration::conclude_or_step() {
 // Keeps the first initial state's value at 0, so that the values stay small.
 void ValueIteration::step(double length) {
   const double at_start = residual(initial_.front().slot);
+  double least = 0.0;
+  double most = 0.0;
   for (std::size_t state = 0; state < values_.size(); ++state) {
     last_residuals_[state] = residual(state);
-    values_[state] += length * (last_residuals_[state] - at_start);
+    const double change = length * (last_residuals_[state] - at_start);
+    values_[state] += change;
+    least = std::min(least, change);
+    most = std::max(most, change);
   }
+  // A little more, since probabilities need not add up to exactly 1.
+  backup_.skip_hopeless_tuples(1.001 * (most - least));
   std::ranges::fill(backups_, 0.0);
   std::ranges::fill(actions_, 0);
   chunks_done_ = 0;
@@ -242,11 +254,13 @@ void ValueIteration::step(double length) {
 
 void ValueIteration::refuse(const std::string& cause, const BoundedLoss& found) const {
   const double value = loss_sign(info_) * found.loss;
-  throw InputError(fmt::format(
-      "{} can only place the {} between {:.6g} and {:.6g}: {}; give a {}, or {}", limits_.user,
-      average_ ? "mean per step" : "total", value - found.error_bound, value + found.error_bound,
-      cause, average_ ? "--discount below 1 or a --horizon" : "smaller --discount",
-      limits_.advice));
+  throw InputError(
+      fmt::format("{} can only place the {} between {:.6g} and {:.6g}: {}; give a {}, or {}",
+                  limits_.user, average_ ? "mean per step" : "total", value - found.error_bound,
+                  value + found.error_bound, cause,
+                  average_ ? option_text("discount") + " below 1 or a " + option_text("horizon")
+                           : "smaller " + option_text("discount"),
+                  limits_.advice));
 }
 
 std::string ValueIteration::activity() const {

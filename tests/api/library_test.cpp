@@ -55,6 +55,19 @@ TEST_F(Library, ABatchGetsTheAnswersOfSingleDecisions) {
               HasSubstr("room for 150 action values"));
 }
 
+TEST_F(Library, DecidesOnNumbersAsOnValues) {
+  solve(model, options, run);
+  Policy policy(model, run.output);
+  std::array<double, 2> actions{}, values{};
+  policy.decide_numbers(2, std::array{0.0, 1.0}, actions, values);
+  EXPECT_EQ(actions[1], 1.0);
+  EXPECT_DOUBLE_EQ(values[1], 2.0 + 0.5 * 8.0 * 0.25);
+  EXPECT_THAT(input_error_of([&] {
+                policy.decide_numbers(2, std::array{0.0, 0.5}, actions, values);
+              }),
+              HasSubstr("is 0.5"));
+}
+
 TEST_F(Library, SolvesWithNoHorizon) {
   const CoinModel endless(0.25, kNoHorizon, 1.0);
   const SolveSummary summary = solve(endless, options, run);

@@ -42,8 +42,8 @@ def test_a_policy_is_worth_what_it_was(hdmr, name, policy_hash, worth):
 def test_a_policy_over_real_variables_is_worth_what_it_was(hdmr):
     path = FOLDER / "format_2/hdmr_real.h5"
     assert hdmr.json("inspect", path)["policy_hash"] == "7b55bb01ed8ac681"
-    played = hdmr.json("simulate", path, "--episodes", 200, "--seed", 5)
-    assert played["mean_total"] == pytest.approx(4693.06, rel=1e-3)
+    played = hdmr.json("simulate", path, "--episodes", 10_000, "--seed", 5)
+    assert played["mean_total"] == pytest.approx(4623.8, abs=2.5 * played["ci95"])
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from hdmr_adp._names import CLOCK
+from hdmr_adp._names import ALIASES
 from hdmr_adp._report.drawing import BLUE, GREY, RED, image, new_figure, paragraph, short
 from hdmr_adp._report.effects import effects_of
 from hdmr_adp._report.entries import NO_HORIZON, Entries, criterion_of, variables_of
@@ -197,7 +197,7 @@ def at_work(entries: Entries, trace: Columns | str) -> list[str]:
         return [paragraph(trace)] if trace else []
     _, stage, *variables, payoff = (Series.of(i, *item) for i, item in enumerate(trace.items()))
     action_count, steps = len(entries["model/actions/sizes"]), int(stage.values.max()) + 1
-    states = [s for s in variables[:-action_count] if s.varies() and s.name != CLOCK]
+    states = [s for s in variables[:-action_count] if s.varies() and s.name not in ALIASES]
     actions = [action for action in variables[-action_count:] if action.varies()]
     # The busiest actions, for their range.
     actions.sort(key=lambda action: -action.values.std() / np.ptp(action.values))

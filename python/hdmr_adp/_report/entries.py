@@ -9,7 +9,7 @@ from typing import Any
 
 import h5py
 
-from hdmr_adp._names import HEADER, in_user_names
+from hdmr_adp._names import is_written_from_arrays, user_name
 
 FORMAT, FORMAT_VERSION = "hdmr_adp", 3
 NO_HORIZON = -1
@@ -36,7 +36,7 @@ def read_entries(source: Path | bytes) -> Entries:
 
     def keep(name: str, item: Any) -> None:
         wanted = name.startswith(("model/", "settings/", "summary/")) or name == "policy/kind"
-        if wanted and isinstance(item, h5py.Dataset):
+        if wanted and not name.startswith("model/graph/") and isinstance(item, h5py.Dataset):
             value = item[()]
             entries[name] = value.decode(errors="replace") if isinstance(value, bytes) else value
 
@@ -56,16 +56,18 @@ def read_entries(source: Path | bytes) -> Entries:
         file.visititems(keep)
     if is_array_model(entries):
         for group in ("model/states", "model/actions"):
-            entries[f"{group}/names"] = in_user_names(entries[f"{group}/names"])
+            aliases = entries[f"{group}/names"].split("\n")
+            entries[f"{group}/names"] = "\n".join(map(user_name, aliases))
             entries[f"{group}/labels"] = re.sub(
                 r"(?m)^[i-z]+(?=\d+$)", "", entries[f"{group}/labels"]
             )
-        entries["summary/warnings"] = in_user_names(entries.get("summary/warnings", ""))
     return entries
 
 
 def is_array_model(entries: Entries) -> bool:
-    return bool(entries.get("model/rddl/0/text", "").startswith(HEADER))
+    return entries.get("model/kind") == "graph" or is_written_from_arrays(
+        entries.get("model/rddl/0/text", "")
+    )
 
 
 def variables_of(entries: Entries) -> list[Variable]:

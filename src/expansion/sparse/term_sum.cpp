@@ -1,5 +1,6 @@
 #include "expansion/sparse/term_sum.hpp"
 
+#include <atomic>
 #include <cmath>
 #include <cstring>
 #include <utility>
@@ -119,10 +120,20 @@ double TermSum::at(Values point) const {
 TermSum zero_sum() { return {std::make_shared<const TermTree>(std::vector<Term>(1)), {0.0F}}; }
 
 TermSumEvaluator::TermSumEvaluator(const TermSum& sum)
-    : factors_(sum.tree->factors()), merges_(sum.merges) {
+    : sum_(sum), factors_(sum.tree->factors()), merges_(sum.merges) {
+  static std::atomic<std::uint64_t> made = 0;
+  serial_ = ++made;
   const int root_term = sum.tree->nodes()[0].term;
   if (root_term >= 0) root_weight_ = sum.weights[root_term];
   compile(sum, 0);
+}
+
+const SplitSum& TermSumEvaluator::split(const std::vector<bool>& is_outer) const {
+  if (!split_ || split_by_ != is_outer) {
+    split_.emplace(*sum_.tree, sum_.weights, is_outer);
+    split_by_ = is_outer;
+  }
+  return *split_;
 }
 
 void TermSumEvaluator::compile(const TermSum& sum, int node) {

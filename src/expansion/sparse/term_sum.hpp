@@ -2,11 +2,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "expansion/sparse/lanes.hpp"
 #include "expansion/sparse/merged_coordinate.hpp"
+#include "expansion/sparse/split_sum.hpp"
 
 namespace hdmr_adp {
 
@@ -37,6 +39,14 @@ class TermSumEvaluator {
   // are laid out as in FactorRows.
   void differentiate(const FloatPack* means, int lanes, LaneRow& out, FloatPack* slopes) const;
 
+  // For a sum with no merged coordinates. It is kept until it is asked for with other flags.
+  const SplitSum& split(const std::vector<bool>& is_outer) const;
+
+  std::span<const Factor> factors() const { return factors_; }
+  std::span<const MergedCoordinate> merges() const { return merges_; }
+  // No other evaluator of the process has it, and it is not 0.
+  std::uint64_t serial() const { return serial_; }
+
   // Horner's rule on the tree, as a flat program.
   struct Step {
     enum class Kind : std::int32_t { leaf, open, close };
@@ -51,6 +61,10 @@ class TermSumEvaluator {
  private:
   void compile(const TermSum& sum, int node);
 
+  const TermSum& sum_;
+  std::uint64_t serial_;
+  mutable std::optional<SplitSum> split_;
+  mutable std::vector<bool> split_by_;
   const std::vector<Factor>& factors_;
   const std::vector<MergedCoordinate>& merges_;
   std::vector<Step> program_;

@@ -16,13 +16,22 @@ std::vector<int> idle_action_variables(const Step& model) {
   return idle;
 }
 
+std::string point_at_clash(std::span<const Location> statements) {
+  std::string lines;
+  for (const Location& location : statements) {
+    lines += "\n" + point_at(location, lines.empty() ? "this precondition cannot hold there"
+                                                     : "together with this one");
+  }
+  return lines;
+}
+
 std::string describe_clash(const ModelInfo& info, const Step& model,
                            std::span<const NodeId> state_inputs, std::span<const double> inputs) {
   std::vector<std::vector<Condition>> statements = by_statement(model.preconditions);
   Step relaxed = model;
   Random random(0);
   std::vector<Coordinate> action(info.actions.size());
-  std::string lines;
+  std::vector<Location> clashing;
   for (std::vector<Condition>& statement : statements) {
     std::vector<Condition> left_out = std::exchange(statement, {});
     relaxed.preconditions.clear();
@@ -33,12 +42,10 @@ std::string describe_clash(const ModelInfo& info, const Step& model,
         FeasibleActions::Result::none) {
       continue;
     }
-    lines +=
-        "\n" + point_at(left_out[0].location, lines.empty() ? "this precondition cannot hold there"
-                                                            : "together with this one");
+    clashing.push_back(left_out[0].location);
     statement = std::move(left_out);
   }
-  return lines;
+  return point_at_clash(clashing);
 }
 
 }  // namespace hdmr_adp::graph

@@ -1,36 +1,25 @@
 #include "graph/expression/distributions.hpp"
 
-#include <bit>
-#include <cstdint>
 #include <numbers>
-#include <random>
 
 #include "core/quantiles.hpp"
-#include "hdmr_adp/core/random.hpp"
 
 namespace hdmr_adp::graph {
 namespace {
 
 constexpr double kNeglectedTail = 1e-14;
 constexpr double kLargestCount = 1e12;
-// Up to here, counts come from the inverse distribution function, so that close parameters give
-// close draws under common random numbers.
-constexpr double kLargestInverted = 500.0;
+// Up to this mean, a count's quantile is found by adding up its masses.
+constexpr double kLargestScanned = 100.0;
 
 constexpr Parameter any_number(std::string_view name) { return {name, {-1e300, 1e300}, "finite"}; }
 constexpr Parameter positive(std::string_view name) { return {name, {1e-300, 1e300}, "positive"}; }
+constexpr Parameter size(std::string_view name) { return {name, {0.0, 1e300}, "at least 0"}; }
 constexpr Parameter count(std::string_view name) {
   return {name, {0.0, kLargestCount}, "from 0 to 1e12"};
 }
 constexpr Parameter kProbability{"probability", {0.0, 1.0}, "from 0 to 1"};
 constexpr Parameter kSuccess{"probability", {1e-12, 1.0}, "above 0 and at most 1"};
-
-// For draws that need more than one uniform number.
-Random stream_of(double uniform) { return Random(std::bit_cast<std::uint64_t>(uniform)); }
-
-double standard_gamma(Random& random, double shape) {
-  return std::gamma_distribution<double>(shape)(random);
-}
 
 // x ln y, taken as 0 at x = 0.
 double times_log(double x, double y) { return x == 0.0 ? 0.0 : x * std::log(y); }
@@ -54,68 +43,79 @@ double negative_binomial_mass(double k, double successes, double p) {
 // The number of trials up to and including the first success.
 double geometric_mass(double k, double p, double /*unused*/) { return p * std::pow(1 - p, k - 1); }
 
-double draw_poisson(double uniform, double rate, double /*unused*/) {
-  if (rate > kLargestInverted) {
-    Random random = stream_of(uniform);
-    return static_cast<double>(std::poisson_distribution<std::int64_t>(rate)(random));
-  }
+// `ratio` is the mass of k + 1 over that of k.
+template <class Ratio>
+double scanned_quantile(double uniform, double mass_of_zero, const Ratio& ratio) {
   double k = 0.0;
-  double mass = std::exp(-rate);
-  while (uniform > mass && mass > 0.0) {
+  for (double mass = mass_of_zero; uniform > mass; ++k) {
     uniform -= mass;
-    mass *= rate / ++k;
+    mass *= ratio(k);
+    if (!(mass > kNeglectedTail * kNeglectedTail) && uniform < 1e-9) break;
+    if (!(mass > 0.0)) break;
   }
   return k;
+}
+
+// Starts from Cornish and Fisher's expansion, which is all but exact for a wide distribution.
+template <class Cumulative>
+double searched_quantile(double uniform, double mean, double variance, double third_cumulant,
+                         const Cumulative& up_to) {
+  constexpr double kWideVariance = 1e6;
+  const double z = normal_quantile(uniform);
+  const double skew = third_cumulant / variance;
+  const double guess =
+      std::max(0.0, std::round(mean + std::sqrt(variance) * z + skew * (z * z - 1) / 6));
+  if (variance > kWideVariance && skew * skew < 1e-4 * variance) return guess;
+  double below = guess - 1;
+  double above = guess;
+  for (double step = 1; below >= 0.0 && up_to(below) >= uniform; step *= 2)
+    below = std::max(-1.0, (above = below) - step);
+  for (double step = 1; up_to(above) < uniform && step < kLargestCount; step *= 2)
+    above = (below = above) + step;
+  while (above - below > 1) {
+    const double middle = std::floor((below + above) / 2);
+    (up_to(middle) < uniform ? below : above) = middle;
+  }
+  return above;
+}
+
+double draw_poisson(double uniform, double rate, double /*unused*/) {
+  if (rate <= kLargestScanned)
+    return scanned_quantile(uniform, std::exp(-rate), [&](double k) { return rate / (k + 1); });
+  return searched_quantile(uniform, rate, rate, rate,
+                           [&](double k) { return gamma_tail(rate, k + 1); });
 }
 
 double draw_binomial(double uniform, double trials, double p) {
-  if (trials > kLargestInverted) {
-    Random random = stream_of(uniform);
-    return static_cast<double>(
-        std::binomial_distribution<std::int64_t>(static_cast<std::int64_t>(trials), p)(random));
-  }
   if (p > 0.5) return trials - draw_binomial(1 - uniform, trials, 1 - p);
-  double k = 0.0;
-  double mass = std::pow(1 - p, trials);
-  while (uniform > mass && k < trials) {
-    uniform -= mass;
-    mass *= (trials - k) / (k + 1) * p / (1 - p);
-    ++k;
+  const double mean = trials * p;
+  if (mean <= kLargestScanned) {
+    return scanned_quantile(uniform, std::exp(trials * std::log1p(-p)),
+                            [&](double k) { return (trials - k) / (k + 1) * p / (1 - p); });
   }
-  return k;
+  return searched_quantile(
+      uniform, mean, mean * (1 - p), mean * (1 - p) * (1 - 2 * p),
+      [&](double k) { return k >= trials ? 1.0 : beta_cumulative(1 - p, trials - k, k + 1); });
 }
 
 double draw_negative_binomial(double uniform, double successes, double p) {
-  Random random = stream_of(uniform);
-  const double rate = standard_gamma(random, successes) * (1 - p) / p;
-  return draw_poisson(random.uniform(), std::fmin(rate, kLargestCount), 0.0);
+  constexpr double kLeastScannedChance = 1e-3;
+  const double mean = successes * (1 - p) / p;
+  if (mean <= kLargestScanned && p >= kLeastScannedChance) {
+    return scanned_quantile(uniform, std::pow(p, successes),
+                            [&](double k) { return (k + successes) / (k + 1) * (1 - p); });
+  }
+  if (!(mean < kLargestCount)) return kLargestCount;
+  return searched_quantile(uniform, mean, mean / p, mean * (2 - p) / (p * p),
+                           [&](double k) { return beta_cumulative(p, successes, k + 1); });
 }
 
 double draw_geometric(double uniform, double p, double /*unused*/) {
   return std::max(1.0, std::ceil(std::log1p(-uniform) / std::log1p(-p)));
 }
 
-double draw_normal(double uniform, double mean, double variance) {
-  Random random = stream_of(uniform);
-  return mean + std::sqrt(variance) * std::normal_distribution<double>()(random);
-}
-
 double draw_gamma(double uniform, double shape, double scale) {
-  Random random = stream_of(uniform);
-  return scale * standard_gamma(random, shape);
-}
-
-double draw_beta(double uniform, double a, double b) {
-  Random random = stream_of(uniform);
-  const double first = standard_gamma(random, a);
-  const double total = first + standard_gamma(random, b);
-  // With tiny shapes both draws underflow, and the result is as good as two-valued.
-  return total > 0.0 ? first / total : static_cast<double>(uniform * (a + b) < a);
-}
-
-double draw_student(double uniform, double freedom, double /*unused*/) {
-  Random random = stream_of(uniform);
-  return std::student_t_distribution<double>(freedom)(random);
+  return shape > 0.0 ? scale * gamma_quantile(uniform, shape) : 0.0;
 }
 
 double draw_laplace(double uniform, double mean, double scale) {
@@ -151,10 +151,11 @@ Interval unit_interval(Interval /*a*/, Interval /*b*/) { return {0.0, 1.0}; }
 
 // clang-format off
 constexpr auto kDistributions = std::to_array<Distribution>({
-    // The grounder gives these three nodes of their own.
+    // DrawBuilder turns these into other nodes.
     {"KronDelta", 1, {}, nullptr, nullptr, nullptr},
     {"DiracDelta", 1, {}, nullptr, nullptr, nullptr},
     {"Bernoulli", 1, {kProbability}, nullptr, nullptr, nullptr},
+    {"Normal", 2, {any_number("mean"), size("variance")}, nullptr, nullptr, nullptr},
 
     {"Poisson", 1, {count("rate")}, draw_poisson, poisson_support, poisson_mass},
     {"Binomial", 2, {count("number of trials"), kProbability}, draw_binomial,
@@ -165,28 +166,31 @@ constexpr auto kDistributions = std::to_array<Distribution>({
 
     {"Uniform", 2, {any_number("lower end"), any_number("upper end")},
      [](double u, double low, double high) { return low + u * (high - low); }, hull, nullptr},
-    {"Normal", 2, {any_number("mean"), Parameter{"variance", {0.0, 1e300}, "at least 0"}},
-     draw_normal, whole_line, nullptr},
-    {"Exponential", 1, {positive("scale")},
+    {"scaled Normal", 2, {any_number("mean"), size("scale")},
+     [](double u, double mean, double scale) { return mean + scale * normal_quantile(u); },
+     whole_line, nullptr},
+    {"Exponential", 1, {size("scale")},
      [](double u, double scale, double) { return -scale * std::log1p(-u); }, half_line, nullptr},
-    {"Weibull", 2, {positive("shape"), positive("scale")},
+    {"Weibull", 2, {size("shape"), size("scale")},
      [](double u, double shape, double scale) {
-       return scale * std::pow(-std::log1p(-u), 1 / shape);
+       return shape > 0.0 ? scale * std::pow(-std::log1p(-u), 1 / shape) : 0.0;
      }, half_line, nullptr},
-    {"Gamma", 2, {positive("shape"), positive("scale")}, draw_gamma, half_line, nullptr},
-    {"Beta", 2, {positive("first shape"), positive("second shape")}, draw_beta, unit_interval,
+    {"Gamma", 2, {size("shape"), size("scale")}, draw_gamma, half_line, nullptr},
+    {"Beta", 2, {positive("first shape"), positive("second shape")}, beta_quantile, unit_interval,
      nullptr},
     {"Pareto", 2, {positive("shape"), positive("scale")},
      [](double u, double shape, double scale) {
        return scale * std::expm1(-std::log1p(-u) / shape);
      }, half_line, nullptr},
-    {"Student", 1, {positive("degrees of freedom")}, draw_student, whole_line, nullptr},
-    {"Gumbel", 2, {any_number("location"), positive("scale")},
+    {"Student", 1, {positive("degrees of freedom")},
+     [](double u, double freedom, double) { return student_quantile(u, freedom); }, whole_line,
+     nullptr},
+    {"Gumbel", 2, {any_number("location"), size("scale")},
      [](double u, double location, double scale) {
        return location - scale * std::log(-std::log(u));
      }, whole_line, nullptr},
-    {"Laplace", 2, {any_number("location"), positive("scale")}, draw_laplace, whole_line, nullptr},
-    {"Cauchy", 2, {any_number("location"), positive("scale")},
+    {"Laplace", 2, {any_number("location"), size("scale")}, draw_laplace, whole_line, nullptr},
+    {"Cauchy", 2, {any_number("location"), size("scale")},
      [](double u, double location, double scale) {
        return location + scale * std::tan(std::numbers::pi * (u - 0.5));
      }, whole_line, nullptr},
@@ -200,22 +204,21 @@ constexpr auto kDistributions = std::to_array<Distribution>({
     {"Kumaraswamy", 2, {positive("first shape"), positive("second shape")},
      [](double u, double a, double b) { return std::pow(1 - std::pow(1 - u, 1 / b), 1 / a); },
      unit_interval, nullptr},
-
-    // For quadrature, whose points must map onto quantiles. No model can name these.
-    {"standard Normal", 0, {}, [](double u, double, double) { return normal_quantile(u); },
-     whole_line, nullptr},
-    {"standard Gamma", 1, {},
-     [](double u, double shape, double) { return gamma_quantile(u, shape); }, half_line, nullptr},
-    {"standard Beta", 2, {}, beta_quantile, unit_interval, nullptr},
-    {"standard Student", 1, {},
-     [](double u, double freedom, double) { return student_quantile(u, freedom); }, whole_line,
-     nullptr},
 });
 // clang-format on
 
 }  // namespace
 
 std::span<const Distribution> distributions() { return kDistributions; }
+
+Interval support_of(const Distribution& distribution, Interval a, Interval b) {
+  const auto allowed = [&](int parameter, Interval range) {
+    if (parameter >= distribution.arity) return range;
+    const auto [low, high] = distribution.parameters[parameter].allowed;
+    return Interval{std::clamp(range.low, low, high), std::clamp(range.high, low, high)};
+  };
+  return distribution.support(allowed(0, a), allowed(1, b));
+}
 
 int find_distribution(std::string_view name) {
   const auto* found = std::ranges::find(kDistributions, name, &Distribution::name);

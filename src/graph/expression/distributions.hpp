@@ -16,10 +16,14 @@ struct Parameter {
 };
 
 struct Distribution {
+  // For messages.
+  std::string_view title() const { return name.substr(name.rfind(' ') + 1); }
+
   std::string_view name;
   int arity;
   std::array<Parameter, 2> parameters;
-  // From a uniform number in (0, 1) and allowed parameters.
+  // The quantile at a number in (0, 1), for allowed parameters. So close parameters give close
+  // draws under common random numbers, and evenly spread numbers give evenly spread draws.
   double (*draw)(double uniform, double a, double b);
   // Bounds on the draw. An endless tail is cut where less than 1e-14 of the probability is left.
   Interval (*support)(Interval a, Interval b);
@@ -28,6 +32,9 @@ struct Distribution {
 };
 
 std::span<const Distribution> distributions();
+
+// Where the parameters are allowed.
+Interval support_of(const Distribution& distribution, Interval a, Interval b);
 
 // The index in distributions(), or -1.
 int find_distribution(std::string_view name);

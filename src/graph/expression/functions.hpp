@@ -1,13 +1,21 @@
-// Mathematical functions, with the conventions of NumPy: `round` takes halves to the
-// even neighbour, `div` rounds down, and `mod` has the sign of the divisor.
+// Mathematical functions, with the conventions of NumPy: `round` takes halves to the even
+// neighbour, `div` rounds down, and `mod` has the sign of the divisor.
 #pragma once
 
 #include <span>
 #include <string_view>
 
-#include "graph/expression/interval.hpp"
+#include "graph/expression/node.hpp"
 
 namespace hdmr_adp::graph {
+
+class Graph;
+
+// A call f = function(x, y) in a graph.
+struct Call {
+  Graph& graph;
+  NodeId x, y, f;
+};
 
 struct Function {
   enum class Result { real, integer, like_arguments };
@@ -18,7 +26,13 @@ struct Function {
   double (*apply)(double, double);
   // Null for an increasing function of one argument.
   Interval (*bound)(Interval, Interval);
+  // Nodes for the derivatives. Null where one is 0, or the function only jumps.
+  NodeId (*slope_by_x)(const Call&) = nullptr;
+  NodeId (*slope_by_y)(const Call&) = nullptr;
 };
+
+// The first of functions(), which the machine computes in vectors.
+enum VectorFunction { kAbs, kRound, kFloor, kCeil, kSqrt };
 
 std::span<const Function> functions();
 

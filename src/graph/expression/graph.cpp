@@ -62,8 +62,39 @@ NodeId Graph::numeric_variable(Op op, int index, Interval range, bool integer) {
 
 NodeId Graph::new_draw() { return intern(leaf_node(Op::draw, draws_++, {0.0, 1.0}, kReadsDraw)); }
 
-NodeId Graph::scenario_draw(NodeId draw) {
-  return intern(leaf_node(Op::scenario_draw, nodes_[draw].index, {0.0, 1.0}, kReadsScenario));
+NodeId Graph::scenario_draw(int dimension) {
+  return intern(leaf_node(Op::scenario_draw, dimension, {0.0, 1.0}, kReadsScenario));
+}
+
+NodeId Graph::new_seed() { return intern(leaf_node(Op::seed, seeds_++, {}, kReadsSeed)); }
+
+NodeId Graph::new_choice(NodeId relevant, const std::vector<NodeId>& probabilities) {
+  std::vector<NodeId> arguments{relevant};
+  arguments.insert(arguments.end(), probabilities.begin(), probabilities.end());
+  return finish(Op::choice, std::move(arguments), choices_++);
+}
+
+const Table* Graph::add_table(std::shared_ptr<const Table> table) {
+  const std::uint64_t hash = table->hash();
+  const auto [begin, end] = tables_.equal_range(hash);
+  for (auto known = begin; known != end; ++known) {
+    if (known->second == table || *known->second == *table) return known->second.get();
+  }
+  return tables_.emplace(hash, std::move(table))->second.get();
+}
+
+std::shared_ptr<const Table> Graph::share_table(const Table* table) const {
+  auto known = tables_.equal_range(table->hash()).first;
+  while (known->second.get() != table) ++known;
+  return known->second;
+}
+
+NodeId Graph::lookup(const Table* table, NodeId row, NodeId column) {
+  return finish_with_table(Op::lookup, {row, column}, table);
+}
+
+NodeId Graph::row_draw(const Table* table, NodeId draw, NodeId row) {
+  return finish_with_table(Op::row_draw, {draw, row}, table);
 }
 
 NodeId Graph::truth(NodeId x) { return nodes_[x].boolean ? x : logical_not(equal(x, kFalse)); }
@@ -172,6 +203,15 @@ NodeId Graph::multiply(NodeId a, NodeId b) {
   return finish(Op::multiply, {a, b});
 }
 
+NodeId Graph::scale(NodeId weight, NodeId x) {
+  if (is_constant(weight) || nodes_[x].range.is_finite()) return multiply(weight, x);
+  return finish(Op::scale, {weight, x});
+}
+
+NodeId Graph::call(std::string_view function, NodeId x, NodeId y) {
+  return make(Op::function, {x, y}, find_function(function));
+}
+
 NodeId Graph::clamp(NodeId x, Interval range) {
   return make(Op::minimum, {make(Op::maximum, {x, constant(range.low)}), constant(range.high)});
 }
@@ -190,6 +230,13 @@ NodeId Graph::make(Op op, std::vector<NodeId> arguments, int index) {
       return select(x[0], x[1], x[2]);
     case Op::multiply:
       return multiply(x[0], x[1]);
+    case Op::scale:
+      return scale(x[0], x[1]);
+    case Op::function:
+      if (functions()[index].name != "pow" || !is_constant(x[1])) break;
+      if (x[1] == kTrue) return x[0];
+      if (nodes_[x[1]].value == 2.0) return multiply(x[0], x[0]);
+      break;
     case Op::minimum:
     case Op::maximum:
       for (const auto& [lower, upper] : {std::pair{x[0], x[1]}, std::pair{x[1], x[0]}}) {
@@ -218,6 +265,7 @@ NodeId Graph::make(Op op, std::vector<NodeId> arguments, int index) {
 NodeId Graph::rebuild(NodeId id, std::vector<NodeId> arguments) {
   const Node& node = nodes_[id];
   if (arguments == node.arguments) return id;
+  if (node.table != nullptr) return finish_with_table(node.op, std::move(arguments), node.table);
   if (node.op != Op::sum) return make(node.op, std::move(arguments), node.index);
   std::vector<Addend> terms;
   terms.reserve(arguments.size());
@@ -275,7 +323,16 @@ NodeId Graph::finish(Op op, std::vector<NodeId> arguments, int index) {
   return finish(std::move(node));
 }
 
+NodeId Graph::finish_with_table(Op op, std::vector<NodeId> arguments, const Table* table) {
+  Node node;
+  node.op = op;
+  node.arguments = std::move(arguments);
+  node.table = table;
+  return finish(std::move(node));
+}
+
 NodeId Graph::finish(Node node) {
+  if (node.op == Op::choice) node.inputs = kReadsScenario;
   std::vector<Interval> ranges;
   ranges.reserve(node.arguments.size());
   for (const NodeId argument : node.arguments) {
@@ -293,7 +350,23 @@ NodeId Graph::finish(Node node) {
                                 nodes_[node.arguments[2]].boolean);
   node.integer = node.boolean || yields_integers(node);
   node.range = bound(node, ranges);
+  if (is_close_call(node, ranges)) node.range = {0.0, 1.0};
   return node.range.is_point() ? constant(node.range.low) : intern(std::move(node));
+}
+
+// A limit that every action misses by a hair may yet hold within its tolerance, so it is not
+// folded.
+bool Graph::is_close_call(const Node& node, std::span<const Interval> sides) const {
+  constexpr double kClose = 1e-8;
+  const bool is_settled =
+      node.op == Op::less
+          ? node.range.low == 1.0
+          : (node.op == Op::less_equal || node.op == Op::equal) && node.range.high == 0.0;
+  if (!is_settled || !node.reads(kReadsAction) ||
+      (nodes_[node.arguments[0]].integer && nodes_[node.arguments[1]].integer))
+    return false;
+  const double top = std::max(sides[0].low, sides[1].low);
+  return top - std::min(sides[0].high, sides[1].high) <= kClose * std::abs(top);
 }
 
 bool Graph::yields_integers(const Node& node) const {
@@ -311,7 +384,10 @@ bool Graph::yields_integers(const Node& node) const {
     }
     case Op::variate:
       return distributions()[node.index].mass != nullptr;
+    case Op::lookup:
+      return node.table->is_whole(nodes_[node.arguments[1]].range);
     case Op::discrete:
+    case Op::row_draw:
     case Op::choice:
       return true;
     case Op::divide:
@@ -323,15 +399,16 @@ bool Graph::yields_integers(const Node& node) const {
 }
 
 NodeId Graph::intern(Node node) {
-  const std::uint64_t head = std::bit_cast<std::uint64_t>(node.value) +
-                             (static_cast<std::uint64_t>(node.index) << 8) +
-                             static_cast<std::uint64_t>(node.op);
+  const std::uint64_t head =
+      std::bit_cast<std::uint64_t>(node.value) + (static_cast<std::uint64_t>(node.index) << 8) +
+      static_cast<std::uint64_t>(node.op) + (node.table != nullptr ? node.table->hash() : 0);
   const std::uint64_t hash = hash_of(node.arguments, hash_of(node.weights, head));
   const auto [begin, end] = by_hash_.equal_range(hash);
   for (auto entry = begin; entry != end; ++entry) {
     const Node& other = nodes_[entry->second];
     if (other.op == node.op && other.index == node.index && other.value == node.value &&
-        other.arguments == node.arguments && other.weights == node.weights) {
+        other.arguments == node.arguments && other.weights == node.weights &&
+        other.table == node.table) {
       return entry->second;
     }
   }

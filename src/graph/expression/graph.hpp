@@ -1,10 +1,12 @@
-// A grounded model as a graph of operations. Equal nodes are stored once, constants are folded
+// A model as a graph of operations. Equal nodes are stored once, constants are folded
 // as nodes are made, and a node's arguments always have smaller ids than the node.
 #pragma once
 
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <span>
+#include <string_view>
 #include <unordered_map>
 #include <vector>
 
@@ -35,7 +37,15 @@ class Graph {
   NodeId variable(Op op, int index, Interval range, bool boolean);
   NodeId numeric_variable(Op op, int index, Interval range, bool integer);
   NodeId new_draw();
-  NodeId scenario_draw(NodeId draw);
+  NodeId scenario_draw(int dimension);
+  NodeId new_seed();
+  NodeId new_choice(NodeId relevant, const std::vector<NodeId>& probabilities);
+
+  // Equal tables are kept once.
+  const Table* add_table(std::shared_ptr<const Table> table);
+  std::shared_ptr<const Table> share_table(const Table* table) const;
+  NodeId lookup(const Table* table, NodeId row, NodeId column = kFalse);
+  NodeId row_draw(const Table* table, NodeId draw, NodeId row);
 
   // The logical operations take any number other than 0 for true.
   NodeId truth(NodeId x);
@@ -52,11 +62,16 @@ class Graph {
   NodeId sum(const std::vector<Addend>& terms, double offset = 0.0);
   NodeId total(const std::vector<NodeId>& terms);
   NodeId complement(NodeId probability);
+  NodeId negate(NodeId x) { return sum({{x, -1.0}}); }
+  NodeId subtract(NodeId a, NodeId b) { return sum({{a}, {b, -1.0}}); }
   NodeId multiply(NodeId a, NodeId b);
+  NodeId scale(NodeId weight, NodeId x);
+  NodeId divide(NodeId a, NodeId b) { return make(Op::divide, {a, b}); }
+  NodeId call(std::string_view function, NodeId x, NodeId y = kFalse);
   // Also turns NaN into the lower end.
   NodeId clamp(NodeId x, Interval range);
 
-  // Any operation with arguments but a sum.
+  // Any operation with arguments but a sum, a choice, and those that read a table.
   NodeId make(Op op, std::vector<NodeId> arguments, int index = 0);
   // The same operation on other arguments.
   NodeId rebuild(NodeId id, std::vector<NodeId> arguments);
@@ -82,14 +97,19 @@ class Graph {
  private:
   NodeId junction(Op op, std::vector<NodeId> conditions);
   NodeId finish(Op op, std::vector<NodeId> arguments, int index = 0);
+  NodeId finish_with_table(Op op, std::vector<NodeId> arguments, const Table* table);
   NodeId finish(Node node);
+  bool is_close_call(const Node& node, std::span<const Interval> sides) const;
   bool yields_integers(const Node& node) const;
   NodeId intern(Node node);
 
   std::deque<Node> nodes_;
   std::unordered_multimap<std::uint64_t, NodeId> by_hash_;
   std::unordered_map<std::uint64_t, NodeId> constants_;
+  std::unordered_multimap<std::uint64_t, std::shared_ptr<const Table>> tables_;  // by hash
   int draws_ = 0;
+  int seeds_ = 0;
+  int choices_ = 0;
 };
 
 }  // namespace hdmr_adp::graph

@@ -9,16 +9,6 @@
 namespace hdmr_adp::graph {
 namespace {
 
-// The last option of positive probability takes what rounding leaves over.
-double drawn_option(double uniform, std::span<const double> probabilities) {
-  double option = 0.0;
-  for (std::size_t i = 0; i < probabilities.size(); ++i) {
-    if (uniform >= 0.0 && probabilities[i] > 0.0) option = static_cast<double>(i);
-    uniform -= probabilities[i];
-  }
-  return option;
-}
-
 std::size_t option_within(double index, std::size_t count) {
   return static_cast<std::size_t>(std::fmin(std::fmax(index, 0.0), static_cast<double>(count - 1)));
 }
@@ -36,6 +26,14 @@ Interval sum_bound(const Node& node, std::span<const Interval> terms) {
   return Interval::between(total.low, total.high);
 }
 
+Interval product_bound(const Node& node, Interval x, Interval y) {
+  if (node.arguments[0] != node.arguments[1] || x.is_whole())
+    return over_corners(x, y, std::multiplies<>());
+  const double least = std::max({0.0, x.low, -x.high});
+  const double most = std::max(-x.low, x.high);
+  return {least * least, most * most};
+}
+
 Interval function_bound(const Node& node, Interval x, Interval y) {
   const Function& function = functions()[node.index];
   if (function.bound == nullptr) {
@@ -43,7 +41,9 @@ Interval function_bound(const Node& node, Interval x, Interval y) {
     return Interval::between(function.apply(x.low, 0.0), function.apply(x.high, 0.0));
   }
   Interval range = function.bound(x, y);
-  if (node.integer && function.name.ends_with("mod")) range.high -= 1.0;
+  if (node.integer && function.name.ends_with("mod")) {
+    range.low < 0.0 ? range.low += 1.0 : range.high -= 1.0;
+  }
   return range;
 }
 
@@ -57,6 +57,15 @@ Interval options_bound(std::span<const Interval> probabilities) {
 }
 
 }  // namespace
+
+double drawn_option(double uniform, std::span<const double> probabilities) {
+  double option = 0.0;
+  for (std::size_t i = 0; i < probabilities.size() && uniform >= 0.0; ++i) {
+    if (probabilities[i] > 0.0) option = static_cast<double>(i);
+    uniform -= probabilities[i];
+  }
+  return option;
+}
 
 double compute(const Node& node, std::span<const double> arguments) {
   const auto& x = arguments;
@@ -85,6 +94,12 @@ double compute(const Node& node, std::span<const double> arguments) {
     }
     case Op::multiply:
       return x[0] * x[1];
+    case Op::scale:
+      return x[0] == 0.0 ? 0.0 : x[0] * x[1];
+    case Op::lookup:
+      return node.table->at(x[0], x[1]);
+    case Op::row_draw:
+      return drawn_option(x[0], node.table->row(x[1]));
     case Op::divide:
       return x[0] / x[1];
     case Op::minimum:
@@ -106,7 +121,7 @@ double compute(const Node& node, std::span<const double> arguments) {
 
 Interval bound(const Node& node, std::span<const Interval> arguments) {
   const auto& x = arguments;
-  if (std::ranges::all_of(x, &Interval::is_point)) {
+  if (node.op != Op::choice && std::ranges::all_of(x, &Interval::is_point)) {
     thread_local std::vector<double> points;
     points.clear();
     for (const Interval& argument : x) points.push_back(argument.low);
@@ -143,7 +158,12 @@ Interval bound(const Node& node, std::span<const Interval> arguments) {
     case Op::sum:
       return sum_bound(node, x);
     case Op::multiply:
-      return over_corners(x[0], x[1], std::multiplies<>());
+    case Op::scale:
+      return product_bound(node, x[0], x[1]);
+    case Op::lookup:
+      return node.table->range(x[0], x[1]);
+    case Op::row_draw:
+      return {0.0, static_cast<double>(node.table->columns() - 1)};
     case Op::divide:
       if (x[1].low <= 0.0 && x[1].high >= 0.0) return {};
       return over_corners(x[0], x[1], std::divides<>());
@@ -154,11 +174,10 @@ Interval bound(const Node& node, std::span<const Interval> arguments) {
     case Op::function:
       return function_bound(node, x[0], x[1]);
     case Op::discrete:
-      return options_bound(x.subspan(1));
     case Op::choice:
-      return options_bound(x.subspan(2));
+      return options_bound(x.subspan(1));
     case Op::variate:
-      return distributions()[node.index].support(x[1], x[2]);
+      return support_of(distributions()[node.index], x[1], x[2]);
     default:
       return {0.0, 1.0};
   }

@@ -1,4 +1,4 @@
-// One operation of a grounded model, and what it means for numbers and for intervals.
+// One operation of a model, and what it means for numbers and for intervals.
 #pragma once
 
 #include <bit>
@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "graph/expression/interval.hpp"
+#include "graph/expression/table.hpp"
 
 namespace hdmr_adp::graph {
 
@@ -18,7 +18,8 @@ enum class Op : std::uint8_t {
   state,
   action,
   draw,           // uniform on (0, 1)
-  scenario_draw,  // the same, but fixed within a scenario
+  scenario_draw,  // the same, but fixed within a scenario, and stratified across them
+  seed,           // a number that the caller gives: the weight of an output in a gradient
   logical_not,
   all,
   any,
@@ -29,6 +30,7 @@ enum class Op : std::uint8_t {
   pick,    // index, options...
   sum,     // value + sum of weights[i] * arguments[i]
   multiply,
+  scale,  // the same, but 0 if the first is 0, whatever the second
   divide,
   minimum,  // these two ignore a NaN operand
   maximum,
@@ -37,8 +39,9 @@ enum class Op : std::uint8_t {
   discrete,   // draw, probabilities...
   variate,    // draw, a, b; `index` is into distributions()
   mass,       // value, a, b; likewise
-  choice,     // scenario draw, relevant, probabilities...; the option that the scenario takes
-  lookup,     // in a program only: its table's entry for the operand
+  lookup,     // row, column; of `table`
+  row_draw,   // draw, row; a column, with the entries of that row of `table` as probabilities
+  choice,     // relevant, probabilities...; the option that the scenario takes
 };
 
 // Bits of Node::inputs.
@@ -46,14 +49,16 @@ inline constexpr std::uint8_t kReadsState = 1;
 inline constexpr std::uint8_t kReadsAction = 2;
 inline constexpr std::uint8_t kReadsDraw = 4;
 inline constexpr std::uint8_t kReadsScenario = 8;
+inline constexpr std::uint8_t kReadsSeed = 16;
 
 struct Node {
   Op op = Op::constant;
-  int index = 0;  // of the variable, draw, function or distribution
+  int index = 0;  // of the variable, draw, seed, choice, function or distribution
   double value = 0.0;
   bool numeric = false;  // a variable whose value holds its number
   std::vector<NodeId> arguments;
   std::vector<double> weights;
+  const Table* table = nullptr;  // its graph keeps it
 
   // These follow from the above.
   Interval range;
@@ -64,7 +69,7 @@ struct Node {
   bool reads(std::uint8_t input) const { return (inputs & input) != 0; }
   bool is_random() const { return reads(kReadsDraw); }
   bool is_distribution() const {
-    return op == Op::bernoulli || op == Op::discrete || op == Op::variate;
+    return op == Op::bernoulli || op == Op::discrete || op == Op::variate || op == Op::row_draw;
   }
 };
 
@@ -73,6 +78,9 @@ double compute(const Node& node, std::span<const double> arguments);
 
 // Bounds on that value. They are exact when every argument is a point.
 Interval bound(const Node& node, std::span<const Interval> arguments);
+
+// The last option of positive probability takes what rounding leaves over.
+double drawn_option(double uniform, std::span<const double> probabilities);
 
 // Number `index` of the SplitMix64 stream that starts at `key`. Unlike Philox, it vectorises.
 inline std::uint64_t draw_bits(std::uint64_t key, int index) {

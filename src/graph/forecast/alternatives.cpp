@@ -29,7 +29,7 @@ class AlternativesPlanner {
         roots_.insert(roots_.end(), {outcome.value, outcome.probability});
     }
     case_starts_.push_back(roots_.size());
-    split_loss(forecast.expected_reward.value_or(kFalse), -1.0, 0);
+    split_loss(forecast.expected_reward, -1.0, 0);
   }
 
   std::size_t rebuilds_per_action() const { return graph_.reachable(roots_, kReadsAction).size(); }

@@ -19,7 +19,7 @@ struct AlternativesPlan {
   NodeId faulty = kFalse;
 };
 
-// For a forecast of one scenario, with an expected reward, of a model that is not numeric. Empty if
+// For a forecast of one scenario, of a model that is not numeric. Empty if
 // it would save little. Adds nodes to the model's graph.
 std::optional<AlternativesPlan> plan_alternatives(const ModelInfo& info, Step& model,
                                                   const ForecastPlan& forecast,

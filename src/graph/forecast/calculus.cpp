@@ -32,6 +32,13 @@ class Calculus::Depth {
   int& depth_;
 };
 
+std::uint8_t inputs_of(const Graph& graph, const Cases& cases) {
+  std::uint8_t inputs = 0;
+  for (const Case& outcome : cases)
+    inputs |= graph[outcome.value].inputs | graph[outcome.probability].inputs;
+  return inputs;
+}
+
 bool is_listable(const Node& distribution) {
   constexpr double kLongestSupport = 2048;
   return distribution.op != Op::variate ||
@@ -43,10 +50,12 @@ template <class Work>
 auto Calculus::attempt(std::int64_t effort, const Work& work) -> std::optional<decltype(work())> {
   // Easy questions are still answered after the hard ones have used up the total.
   constexpr std::int64_t kAlwaysGranted = 200;
-  effort_left_ = std::min(effort, std::max(total_effort_left_, kAlwaysGranted));
+  const std::int64_t granted = std::min(effort, std::max(total_effort_left_, kAlwaysGranted));
+  effort_left_ = granted;
   try {
     return work();
   } catch (const TooMuchEffort&) {
+    ran_out_ = ran_out_ || (effort_left_ < 0 && granted < effort);
     return std::nullopt;
   }
 }
@@ -96,7 +105,7 @@ Cases Calculus::find_cases(NodeId id) {
 
 Cases Calculus::listed(const Node& distribution) {
   if (!can_list(distribution)) throw TooMuchEffort();
-  if (!is_listable(distribution)) return merged(quadrature_of(graph_, distribution));
+  if (!is_listable(distribution)) return merged(quadrature_of(graph_, distribution, points_));
   const std::vector<NodeId>& x = distribution.arguments;
   const int count = static_cast<int>(distribution.range.high - distribution.range.low) + 1;
   spend(count);
@@ -104,8 +113,9 @@ Cases Calculus::listed(const Node& distribution) {
   for (int i = 0; i < count; ++i) {
     const double value = distribution.range.low + i;
     const NodeId node = graph_.constant(value);
-    outcomes.push_back({node, distribution.op == Op::discrete
-                                  ? x[1 + static_cast<int>(value)]
+    outcomes.push_back({node, distribution.op == Op::discrete ? x[1 + static_cast<int>(value)]
+                              : distribution.op == Op::row_draw
+                                  ? graph_.lookup(distribution.table, x[1], node)
                                   : graph_.make(Op::mass, {node, x[1], x[2]}, distribution.index)});
   }
   return merged(outcomes);
@@ -223,7 +233,7 @@ std::optional<NodeId> Calculus::known_mean(const Node& variate) {
   const std::string_view name = distributions()[variate.index].name;
   const NodeId a = variate.arguments[1];
   const NodeId b = variate.arguments[2];
-  if (name == "Normal" || name == "Laplace" || name == "Poisson" || name == "Exponential" ||
+  if (name == "scaled Normal" || name == "Laplace" || name == "Poisson" || name == "Exponential" ||
       name == "ChiSquare") {
     return expectation(a);
   }

@@ -20,18 +20,30 @@ struct Case {
 };
 using Cases = std::vector<Case>;
 
+// What any of them reads, as in Node::inputs.
+std::uint8_t inputs_of(const Graph& graph, const Cases& cases);
+
 // Whether a distribution has few enough values to list.
 bool is_listable(const Node& distribution);
 
 class Calculus {
  public:
-  // With `by_quadrature`, a rule stands in for a draw that cannot be listed; see quadrature.hpp.
-  explicit Calculus(Graph& graph, bool by_quadrature = false)
-      : graph_(graph), by_quadrature_(by_quadrature) {}
+  static constexpr std::int64_t kMostEffort = 4'000'000;
+
+  // With `by_quadrature`, a rule of so many `points` stands in for a draw that cannot be listed;
+  // see quadrature.hpp. `total_effort` is for all the questions together.
+  explicit Calculus(Graph& graph, bool by_quadrature = false,
+                    std::int64_t total_effort = kMostEffort, int points = 16)
+      : graph_(graph),
+        by_quadrature_(by_quadrature),
+        points_(points),
+        total_effort_left_(total_effort) {}
 
   bool can_list(const Node& distribution) const {
     return by_quadrature_ || is_listable(distribution);
   }
+  // Whether the total has cut some question short.
+  bool ran_out() const { return ran_out_; }
 
   // These give nothing if the answer would take more than about `effort` operations.
   std::optional<Cases> try_cases(NodeId id, std::int64_t effort);
@@ -64,8 +76,10 @@ class Calculus {
 
   Graph& graph_;
   bool by_quadrature_;
+  int points_;
   std::int64_t effort_left_ = 0;
-  std::int64_t total_effort_left_ = 4'000'000;
+  std::int64_t total_effort_left_;
+  bool ran_out_ = false;
   int depth_ = 0;
   std::unordered_map<NodeId, Cases> cases_;
   std::unordered_map<NodeId, NodeId> expectations_;

@@ -1,10 +1,11 @@
 // The next state's distribution as a mixture of scenarios with independent variables.
 //
-// A draw that only one next-state variable reads is summed out. Draws that several read, and those
-// that cannot be summed out, become `choice` nodes, whose options make up the scenarios.
+// A draw that only one next-state variable reads is summed out. Those that several read, and those
+// that cannot be summed out, make up the scenarios: in a summed plan by each of their outcomes in
+// turn, and in a drawn plan by a fixed number of stratified draws.
 #pragma once
 
-#include <optional>
+#include <cstdint>
 #include <vector>
 
 #include "graph/forecast/calculus.hpp"
@@ -15,21 +16,36 @@ namespace hdmr_adp::graph {
 struct ForecastPlan {
   // By variable, its distribution within a scenario. A single case is a certain value.
   std::vector<Cases> next_states;
-  // True where a draw matters whose values cannot be listed.
-  NodeId needs_sampling = kFalse;
-  // Over all scenarios. Empty if it has to be estimated by sampling.
-  std::optional<NodeId> expected_reward;
+  // The mean reward is the first, plus the mean of the second over the scenarios.
+  NodeId expected_reward = kFalse;
+  NodeId scenario_reward = kFalse;
   // By check: true where it fails with a probability that is not negligible.
   std::vector<NodeId> faults;
-  // False if a rule of quadrature stands in for some draw.
+
+  // Of a summed plan: true where a draw matters whose values cannot be listed.
+  NodeId unlistable = kFalse;
+  // False if a rule of quadrature, or a sample, stands in for some draw.
   bool is_exact = true;
-  // The distributions that the next state reads, each with a condition that draws nothing and is
-  // false where it surely does not matter.
-  std::vector<std::pair<NodeId, NodeId>> draws;
+  // True if more effort might have made a better plan.
+  bool ran_out_of_effort = false;
+  // Of a drawn plan, and else 0.
+  int drawn_scenarios = 0;
+  int drawn_dimensions = 0;
 };
 
-// Adds the plan's nodes to the model's graph. For a numeric model nothing is left to sampling, and
-// a forecast raises no faults, since a search for its actions tries wild ones.
-ForecastPlan plan_forecast(Step& model, bool numeric);
+// Both add their nodes to the step's graph, whose draws must be in standard form. The plan of a
+// numeric model has no faults, since a search for its actions tries wild ones.
+ForecastPlan plan_summed_forecast(Step& step, bool numeric, std::int64_t effort);
+ForecastPlan plan_drawn_forecast(Step& step, bool numeric);
+
+// Whether no variable's distribution reads both the action and the scenario.
+bool parts_action_from_scenario(const Graph& graph, const ForecastPlan& plan);
+
+// The distributions that the next state reads, each with a condition that draws nothing and is
+// false where it surely does not matter.
+std::vector<std::pair<NodeId, NodeId>> relevant_draws(Step& step);
+
+// A weighted sum's terms that are not themselves sums, to some depth.
+std::vector<Addend> terms_of(const Graph& graph, NodeId id);
 
 }  // namespace hdmr_adp::graph

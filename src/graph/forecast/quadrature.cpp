@@ -8,45 +8,11 @@
 
 #include "core/quantiles.hpp"
 #include "graph/expression/distributions.hpp"
-#include "graph/expression/functions.hpp"
+#include "graph/step/standard_form.hpp"
 #include "hdmr_adp/core/random.hpp"
 
 namespace hdmr_adp::graph {
 namespace {
-
-constexpr int kQuadraturePoints = 16;
-constexpr double kScoreSpacing = 0.45;
-
-bool is_variate(const Node& node, std::string_view name) {
-  return node.op == Op::variate && distributions()[node.index].name == name;
-}
-
-NodeId standard_form(Graph& graph, const Node& variate, const std::vector<NodeId>& x) {
-  const auto drawn = [&](std::string_view name, NodeId a = kFalse, NodeId b = kFalse) {
-    return graph.make(Op::variate, {x[0], a, b}, find_distribution(name));
-  };
-  const auto scaled_by = [&](NodeId scale, NodeId standard) {
-    return graph.multiply(scale, standard);
-  };
-  const std::string_view name = distributions()[variate.index].name;
-  if (name == "Normal") {
-    const NodeId deviation = graph.make(Op::function, {x[2], kFalse}, find_function("sqrt"));
-    return graph.total({x[1], scaled_by(deviation, drawn("standard Normal"))});
-  }
-  if (name == "Uniform")
-    return graph.total(
-        {x[1], scaled_by(graph.sum({{x[2]}, {x[1], -1.0}}), drawn(name, kFalse, kTrue))});
-  if (name == "Exponential") return scaled_by(x[1], drawn(name, kTrue));
-  if (name == "Weibull" || name == "Pareto") return scaled_by(x[2], drawn(name, x[1], kTrue));
-  if (name == "Gumbel" || name == "Laplace" || name == "Cauchy") {
-    return graph.total({x[1], scaled_by(x[2], drawn(name, kFalse, kTrue))});
-  }
-  if (name == "Gamma") return scaled_by(x[2], drawn("standard Gamma", x[1]));
-  if (name == "ChiSquare")
-    return graph.sum({{drawn("standard Gamma", graph.sum({{x[1], 0.5}})), 2.0}});
-  if (name == "Beta") return drawn("standard Beta", x[1], x[2]);
-  return name == "Student" ? drawn("standard Student", x[1]) : drawn(name, x[1], x[2]);
-}
 
 // Stretches points that are symmetric about 0 until their variance is 1.
 void standardise(std::span<double> points, std::span<const double> weights) {
@@ -107,40 +73,26 @@ std::vector<std::vector<int>> lattice_ranks(std::size_t dimensions, int count) {
 
 }  // namespace
 
-std::vector<NodeId> in_standard_form(Graph& graph, std::vector<NodeId> roots) {
-  std::unordered_map<NodeId, NodeId> done;
-  const auto replace = [&](std::vector<NodeId>& ids) {
-    for (NodeId& id : ids) id = graph[id].is_random() ? done.at(id) : id;
-  };
-  for (const NodeId id : graph.reachable(roots, kReadsDraw)) {
-    const Node& node = graph[id];
-    std::vector<NodeId> arguments = node.arguments;
-    replace(arguments);
-    done[id] = node.op == Op::variate && !node.integer ? standard_form(graph, node, arguments)
-                                                       : graph.rebuild(id, std::move(arguments));
-  }
-  replace(roots);
-  return roots;
-}
-
-Cases quadrature_of(Graph& graph, const Node& variate) {
-  const bool uniform = is_variate(variate, "Uniform");
-  std::array<double, kQuadraturePoints> scores;
-  std::array<double, kQuadraturePoints> weights;
-  for (int i = 0; i < kQuadraturePoints; ++i) {
-    scores[i] = kScoreSpacing * (i - (kQuadraturePoints - 1) / 2.0);
+Cases quadrature_of(Graph& graph, const Node& variate, int points) {
+  const bool uniform = distributions()[variate.index].name == "Uniform";
+  // More points lie closer, and reach further.
+  const double spacing = 2 * (1.575 + 0.45 * std::log2(points)) / (points - 1);
+  std::vector<double> scores(points);
+  std::vector<double> weights(points);
+  for (int i = 0; i < points; ++i) {
+    scores[i] = spacing * (i - (points - 1) / 2.0);
     weights[i] = uniform ? 1.0 : std::exp(-scores[i] * scores[i] / 2);
   }
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (double& weight : weights) weight /= total;
   standardise(scores, weights);
   Cases cases;
-  for (int i = 0; i < kQuadraturePoints; ++i) {
+  for (int i = 0; i < points; ++i) {
     const double share = uniform ? 0.5 + scores[i] / std::sqrt(12.0)
                                  : std::erfc(-scores[i] / std::numbers::sqrt2) / 2;
     std::vector<NodeId> arguments = variate.arguments;
     arguments[0] = graph.constant(share);
-    cases.push_back({is_variate(variate, "standard Normal")
+    cases.push_back({is_standard_normal(variate)
                          ? graph.constant(scores[i])
                          : graph.make(Op::variate, std::move(arguments), variate.index),
                      graph.constant(weights[i])});
@@ -164,7 +116,7 @@ std::vector<std::vector<NodeId>> lattice_of(Graph& graph, const std::vector<Node
     for (std::size_t d = 0; d < distributions.size(); ++d) {
       const Node& node = graph[distributions[d]];
       const int rank = ranks[d][point];
-      if (is_variate(node, "standard Normal")) {
+      if (is_standard_normal(node)) {
         replacements[distributions[d]] = graph.constant(scores[rank]);
       } else {
         replacements[node.arguments[0]] = graph.constant((rank + 0.5) / count);

@@ -1,5 +1,5 @@
-// Means over draws whose values cannot be listed, for models with numeric variables: a quadrature
-// rule where a node reads one such draw, and a lattice of points where it reads several.
+// Means over draws whose values cannot be listed: a quadrature rule where
+// a node reads one such draw, and a lattice of points where it reads several.
 #pragma once
 
 #include <vector>
@@ -8,14 +8,10 @@
 
 namespace hdmr_adp::graph {
 
-// The roots with every real draw as a rising function of its uniform number, and with its location
-// and scale outside it, so that the points of a rule fold into constants.
-std::vector<NodeId> in_standard_form(Graph& graph, std::vector<NodeId> roots);
-
 // Of a draw in standard form whose parameters are not random. The rule is the trapezoid's over
 // normal scores, which reaches into the tails and, unlike Gauss's, copes with a kink. It is exact
 // for a quadratic function of a normal or a uniform draw.
-Cases quadrature_of(Graph& graph, const Node& variate);
+Cases quadrature_of(Graph& graph, const Node& variate, int points);
 
 // What some distribution nodes become at each of `count` equally likely points: [point][node]. Each
 // node alone takes `count` evenly spaced quantiles.

@@ -13,14 +13,13 @@ struct RareEvent {
   NodeId possible;
 };
 
-std::vector<RareEvent> rare_events_of(Step& model, const ForecastPlan& plan) {
+std::vector<RareEvent> rare_events_of(Step& model) {
   constexpr double kRoundingOfZero = 1e-15;
   constexpr std::size_t kMostEvents = 8192;
+  constexpr int kMostColumns = 256;
   Graph& graph = model.graph;
-  const std::vector<NodeId> sampled = graph.reachable(model.next_states, kReadsDraw);
   std::vector<RareEvent> events;
-  for (const std::pair<NodeId, NodeId>& use : plan.draws) {
-    if (!std::ranges::binary_search(sampled, use.first)) continue;  // the plan has rewritten it
+  for (const std::pair<NodeId, NodeId>& use : relevant_draws(model)) {
     const Node& node = graph[use.first];
     const std::span<const NodeId> parameters = std::span(node.arguments).subspan(1);
     if (std::ranges::any_of(parameters, [&](NodeId id) { return graph[id].is_random(); })) continue;
@@ -36,6 +35,9 @@ std::vector<RareEvent> rare_events_of(Step& model, const ForecastPlan& plan) {
       add(0.0, graph.complement(parameters[0]));
     } else if (node.op == Op::discrete) {
       for (int i = 0; i < std::ssize(parameters); ++i) add(i, parameters[i]);
+    } else if (node.op == Op::row_draw) {
+      for (int i = 0; i <= node.range.high && i < kMostColumns; ++i)
+        add(i, graph.lookup(node.table, parameters[0], graph.constant(i)));
     } else if (node.integer) {
       // A count that is nearly always 0.
       const auto mass = [&](NodeId value) {
@@ -50,9 +52,9 @@ std::vector<RareEvent> rare_events_of(Step& model, const ForecastPlan& plan) {
 
 }  // namespace
 
-ProvokedStep plan_provoked_step(Step& model, const ForecastPlan& plan) {
+ProvokedStep plan_provoked_step(Step& model) {
   Graph& graph = model.graph;
-  const std::vector<RareEvent> events = rare_events_of(model, plan);
+  const std::vector<RareEvent> events = rare_events_of(model);
   if (events.empty()) return {};
 
   std::vector<NodeId> possible_before{kFalse};

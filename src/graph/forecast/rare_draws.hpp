@@ -18,6 +18,6 @@ struct ProvokedStep {
 };
 
 // Adds its nodes to the model's graph.
-ProvokedStep plan_provoked_step(Step& model, const ForecastPlan& plan);
+ProvokedStep plan_provoked_step(Step& model);
 
 }  // namespace hdmr_adp::graph

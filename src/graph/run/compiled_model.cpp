@@ -5,6 +5,7 @@
 
 #include "graph/actions/constraint_network.hpp"
 #include "graph/actions/preconditions.hpp"
+#include "graph/actions/region_finder.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp::graph {
@@ -47,30 +48,152 @@ std::vector<int> fresh_variables(const Problem& problem, const ForecastPlan& pla
   return fresh;
 }
 
-std::vector<NodeId> numbers_in(const ForecastPlan& plan, const Problem& problem,
-                               const std::vector<int>& left_out) {
-  std::vector<NodeId> numbers{plan.expected_reward.value_or(kFalse)};
-  for (int v = 0; v < std::ssize(plan.next_states); ++v) {
-    if (std::ranges::binary_search(left_out, v)) continue;
-    const Cases& cases = plan.next_states[v];
-    for (const Case& outcome : cases) {
-      if (cases.size() > 1) numbers.push_back(outcome.probability);
-      if (cases.size() == 1 || has_points(problem.info.states[v], cases) ||
-          !problem.step.graph.is_constant(outcome.value))
-        numbers.push_back(outcome.value);
-    }
+// A state on its bound is inside it.
+NodeId settled_on_bounds(Graph& graph, NodeId next, Interval intended) {
+  NodeId settled = next;
+  for (const double sign : {-1.0, 1.0}) {
+    const double bound = sign < 0.0 ? intended.low : intended.high;
+    if (std::isinf(bound)) continue;
+    const NodeId excess = graph.sum({{next, sign}}, -sign * bound);
+    const NodeId slack = graph.sum({{size_of_terms(graph, next), kLimitTolerance}},
+                                   kLimitTolerance * std::abs(bound));
+    const NodeId is_rounding =
+        graph.all({graph.less(kFalse, excess), graph.less_equal(excess, slack)});
+    settled = graph.select(is_rounding, graph.constant(bound), settled);
   }
-  return numbers;
+  return settled;
 }
 
-void compile_alternatives(CompiledModel& model) {
-  const ModelInfo& info = model.problem.info;
-  if (is_numeric(info) || !model.plan.expected_reward || model.plan.needs_sampling != kFalse ||
-      model.forecaster.scenario_begin < model.forecaster.instructions.size()) {
-    return;
+}  // namespace
+
+CompiledModel::FullSums::FullSums(const Problem& problem)
+    : step(problem.step),
+      forecast(problem.info.states, step,
+               plan_summed_forecast(step, is_numeric(problem.info), Calculus::kMostEffort)) {}
+
+CompiledModel::CompiledModel(Problem source) : problem(std::move(source)) {
+  structure.title = problem.title;
+  structure.clocks = problem.clocks;
+  structure.lists_steps = true;
+  structure.is_matrix = problem.is_matrix;
+  compile_starts();
+  compile_sampler();
+  choose_forecast();
+  compile_conditions();
+  compile_branches();
+  compile_alternatives();
+  compile_rare_events();
+}
+
+const CompiledForecast& CompiledModel::exact_forecast() const {
+  return summed->plan.ran_out_of_effort ? full_sums_.get(problem).forecast : *summed;
+}
+
+const CompiledSlopes& CompiledModel::slopes(const CompiledForecast& of) const {
+  return (of.plan.drawn_scenarios > 0 ? drawn_slopes_ : summed_slopes_).get(problem.info, of);
+}
+
+void CompiledModel::compile_starts() {
+  start_script.emplace(problem);
+  std::optional<Starts> listed = start_script->list();
+  structure.starts_are_listed = listed.has_value();
+  starts =
+      std::make_shared<const Starts>(listed ? std::move(*listed) : start_script->sample_many());
+}
+
+void CompiledModel::compile_sampler() {
+  Step& step = problem.step;
+  sampled_states = step.next_states;
+  for (std::size_t v = 0; v < step.intended_ranges.size(); ++v) {
+    sampled_states[v] = settled_on_bounds(step.graph, sampled_states[v], step.intended_ranges[v]);
   }
+  for (const Check& check : step.checks) sample_faults.push_back(check.fault);
+  sample_fault = step.graph.any(sample_faults);
+  std::vector<NodeId> results = sampled_states;
+  results.push_back(step.reward);
+  sampler = compile(step.graph, {&sample_fault, 1}, results);
+  closer = compile(step.graph, {}, {&step.terminal_reward, 1});
+}
+
+void CompiledModel::choose_forecast() {
+  // Sums that take more than this to write down would cost more than draws.
+  constexpr std::int64_t kLeastEffort = 100'000;
+  constexpr std::int64_t kEffortPerNode = 200;
+  constexpr double kWorthOfExactness = 2;
+  constexpr std::int64_t kEffortForMean = 10'000;
+  const ModelInfo& info = problem.info;
+  Step& step = problem.step;
+  const bool numeric = is_numeric(info);
+  const std::int64_t effort =
+      kLeastEffort + kEffortPerNode * std::ssize(step.graph.reachable(step.roots(), kReadsDraw));
+  summed.emplace(info.states, step,
+                 plan_summed_forecast(step, numeric,
+                                      problem.is_matrix ? Calculus::kMostEffort
+                                                        : std::min(effort, Calculus::kMostEffort)));
+  if (summed->has_scenarios() || summed->plan.unlistable != kFalse ||
+      step.graph[step.reward].is_random() || numeric) {
+    drawn.emplace(info.states, step, plan_drawn_forecast(step, numeric));
+    is_summed = cost_of(*summed, info) <= kWorthOfExactness * cost_of(*drawn, info);
+    if (is_summed && !summed->has_scenarios() && summed->plan.unlistable == kFalse) drawn.reset();
+  }
+  if (drawn) drawn_programs.emplace(info.states, *drawn);
+  structure.draws_scenarios = !is_summed;
+  structure.forecast_operations = static_cast<double>(summed->program.instructions.size());
+  structure.fresh = fresh_variables(problem, forecast().plan);
+  if (!structure.fresh.empty())
+    forecaster_without_fresh = forecast().program_for(info.states, structure.fresh);
+
+  if (!step.graph[step.reward].is_random()) return;
+  mean_reward = is_summed && summed->plan.is_exact
+                    ? summed->plan.expected_reward
+                    : Calculus(step.graph).try_expectation(step.reward, kEffortForMean);
+  if (mean_reward) expecter = compile(step.graph, {}, {&*mean_reward, 1});
+}
+
+void CompiledModel::compile_conditions() {
+  Step& step = problem.step;
+  Graph& nodes = step.graph;
+  std::vector<NodeId> conditions = nodes_of(step.preconditions);
+  conditions.push_back(within_action_budget(problem.info, step));
+  feasible = nodes.all(std::move(conditions));
+  feasibility = compile(nodes, {&feasible, 1}, {});
+  limiter = compile_limits(step);
+  state_inputs = state_inputs_of(step);
+  state_reader = compile(nodes, {}, state_inputs);
+  if (!has_numeric(problem.info.actions)) idle_actions = idle_action_variables(step);
+
+  lawful = nodes.all(nodes_of(step.invariants));
+  structure.breaches_end_episodes = problem.breach == Problem::Breach::ends;
+  for (const std::vector<Condition>& parts : by_statement(step.state_invariants())) {
+    if (problem.breach == Problem::Breach::ignored) break;
+    invariants.push_back(nodes.all(nodes_of(parts)));
+    structure.invariants.push_back(
+        name_statement(parts[0].location, structure.breaches_end_episodes
+                                              ? "the state invariant"
+                                              : "a bound of the state that is declared here"));
+  }
+  conditions = invariants;
+  conditions.push_back(lawful);
+  lawfulness = compile(nodes, conditions, {});
+}
+
+void CompiledModel::compile_branches() {
+  std::optional<BranchPlan> found =
+      plan_branches(problem.info, problem.step, forecast().has_scenarios());
+  if (!found) return;
+  branch_plan = std::move(*found);
+  structure.branching = std::move(branch_plan.branching);
+  std::vector<NodeId> results = branch_plan.changed_values;
+  for (const auto* part : {&branch_plan.probabilities, &branch_plan.losses}) {
+    results.insert(results.end(), part->begin(), part->end());
+  }
+  brancher = compile(graph(), branch_plan.feasible, results);
+}
+
+void CompiledModel::compile_alternatives() {
+  if (is_numeric(problem.info) || drawn) return;
   std::optional<AlternativesPlan> plan =
-      plan_alternatives(info, model.problem.step, model.plan, model.idle_actions);
+      plan_alternatives(problem.info, problem.step, summed->plan, idle_actions);
   if (!plan) return;
   std::vector<NodeId> masks = plan->feasible;
   masks.push_back(plan->faulty);
@@ -80,84 +203,20 @@ void compile_alternatives(CompiledModel& model) {
     for (const Case& outcome : cases)
       numbers.insert(numbers.end(), {outcome.value, outcome.probability});
   }
-  model.alternator = compile(model.graph(), masks, numbers);
-  model.structure.alternatives = std::move(plan->alternatives);
-  model.alternatives_plan = std::move(*plan);
+  alternator = compile(graph(), masks, numbers);
+  structure.alternatives = std::move(plan->alternatives);
+  alternatives_plan = std::move(*plan);
 }
 
-}  // namespace
-
-CompiledModel::CompiledModel(Problem source)
-    : problem(std::move(source)),
-      plan(plan_forecast(problem.step, is_numeric(problem.info))),
-      state_inputs(state_inputs_of(problem.step)) {
-  Step& step = problem.step;
-  Graph& nodes = step.graph;
-
-  for (const Check& check : step.checks) sample_faults.push_back(check.fault);
-  sample_fault = nodes.any(sample_faults);
-  std::vector<NodeId> results = step.next_states;
-  results.push_back(step.reward);
-  sampler = compile(nodes, {&sample_fault, 1}, results);
-
-  forecast_fault = nodes.any(plan.faults);
-  const std::array forecast_masks{forecast_fault, plan.needs_sampling};
-  forecaster = compile(nodes, forecast_masks, numbers_in(plan, problem, {}));
-
-  structure.clocks = problem.clocks;
-  structure.fresh = fresh_variables(problem, plan);
-  if (!structure.fresh.empty()) {
-    forecaster_without_fresh =
-        compile(nodes, forecast_masks, numbers_in(plan, problem, structure.fresh));
-  }
-  if (std::optional<BranchPlan> found = plan_branches(problem.info, step, forecaster.choices > 0)) {
-    branch_plan = std::move(*found);
-    structure.branching = std::move(branch_plan.branching);
-    results = branch_plan.changed_values;
-    for (const auto* part : {&branch_plan.probabilities, &branch_plan.losses}) {
-      results.insert(results.end(), part->begin(), part->end());
-    }
-    brancher = compile(nodes, branch_plan.feasible, results);
-  }
-
-  std::vector<NodeId> conditions = nodes_of(step.preconditions);
-  conditions.push_back(within_action_budget(problem.info, step));
-  feasible = nodes.all(std::move(conditions));
-  feasibility = compile(nodes, {&feasible, 1}, {});
-
-  constrainer = compile(nodes, {}, step.excesses);
-
-  lawful = nodes.all(nodes_of(step.invariants));
-  for (const std::vector<Condition>& parts : by_statement(step.state_invariants())) {
-    if (!problem.invariants_end_episodes) break;
-    invariants.push_back(nodes.all(nodes_of(parts)));
-    structure.invariants.push_back(name_statement(parts[0].location, "the state invariant"));
-  }
-  results = invariants;
-  results.push_back(lawful);
-  lawfulness = compile(nodes, results, {});
-
-  state_reader = compile(nodes, {}, state_inputs);
-  if (!has_numeric(problem.info.actions)) idle_actions = idle_action_variables(step);
-  compile_alternatives(*this);
-  structure.title = problem.title;
-
-  if (nodes[step.reward].is_random()) {
-    constexpr std::int64_t kEffort = 30'000;
-    mean_reward = plan.is_exact ? plan.expected_reward
-                                : Calculus(nodes, false).try_expectation(step.reward, kEffort);
-  }
-  if (mean_reward) expecter = compile(nodes, {}, {&*mean_reward, 1});
-  provoked = plan_provoked_step(step, plan);
+void CompiledModel::compile_rare_events() {
+  provoked = plan_provoked_step(problem.step);
   structure.may_have_rare_events = provoked.exposed != kFalse;
-  structure.forecast_operations = static_cast<double>(forecaster.instructions.size());
-  if (structure.may_have_rare_events) {
-    exposure = compile(nodes, {&provoked.exposed, 1}, {&provoked.plain_odds, 1});
-    provoked_fault = nodes.any(provoked.faults);
-    results = provoked.next_states;
-    results.insert(results.end(), {provoked.reward, provoked.odds});
-    provoker = compile(nodes, {&provoked_fault, 1}, results);
-  }
+  if (!structure.may_have_rare_events) return;
+  exposure = compile(graph(), {&provoked.exposed, 1}, {&provoked.plain_odds, 1});
+  provoked_fault = problem.step.graph.any(provoked.faults);
+  std::vector<NodeId> results = provoked.next_states;
+  results.insert(results.end(), {provoked.reward, provoked.odds});
+  provoker = compile(graph(), {&provoked_fault, 1}, results);
 }
 
 }  // namespace hdmr_adp::graph

@@ -1,41 +1,64 @@
 // A problem with the programs that evaluate it. It never changes, so steppers share it.
 #pragma once
 
+#include <memory>
+#include <mutex>
+#include <optional>
 #include <vector>
 
 #include "graph/forecast/alternatives.hpp"
 #include "graph/forecast/branches.hpp"
-#include "graph/forecast/plan.hpp"
 #include "graph/forecast/rare_draws.hpp"
-#include "graph/run/program.hpp"
+#include "graph/run/differentiator.hpp"
+#include "graph/run/drawn_means.hpp"
+#include "graph/run/starts.hpp"
 #include "graph/step/problem.hpp"
 
 namespace hdmr_adp::graph {
 
-// Whether a forecast lists an uncertain variable's cases as they are. Otherwise it has a row for
-// every value, which costs more if the range is wide, and less for each factor that reads it.
-inline bool has_points(const Variable& variable, const Cases& cases) {
-  constexpr int kFewCases = 8;
-  const auto count = std::ssize(cases);
-  return variable.is_numeric() || variable.size > count * (count <= kFewCases ? 4 : 24);
-}
+// Made by the first thread that asks.
+template <class Part>
+class Lazy {
+ public:
+  template <class... Arguments>
+  const Part& get(const Arguments&... arguments) const {
+    const std::lock_guard lock(guard_);
+    return part_ ? *part_ : part_.emplace(arguments...);
+  }
 
-struct CompiledModel {
+ private:
+  mutable std::mutex guard_;
+  mutable std::optional<Part> part_;
+};
+
+class CompiledModel {
+ public:
   explicit CompiledModel(Problem source);
 
   const Graph& graph() const { return problem.step.graph; }
+  // The one that look-ahead begins with.
+  const CompiledForecast& forecast() const { return is_summed ? *summed : *drawn; }
+  // The best summed plan, whatever it costs.
+  const CompiledForecast& exact_forecast() const;
+  const CompiledSlopes& slopes(const CompiledForecast& of) const;
 
   Problem problem;
-  ForecastPlan plan;
   Structure structure;
 
-  Program sampler;                    // the next state, the reward and `sample_fault`
-  std::vector<NodeId> sample_faults;  // by check
-  NodeId sample_fault = kFalse;       // any of them
+  std::optional<StartScript> start_script;
+  std::shared_ptr<const Starts> starts;
 
-  Program forecaster;  // the nodes of the plan, and `forecast_fault`
-  NodeId forecast_fault = kFalse;
-  Program forecaster_without_fresh;  // empty if no variable is fresh
+  std::vector<NodeId> sampled_states;  // the next ones, put on a bound that they miss by rounding
+  Program sampler;                     // those, the reward and `sample_fault`
+  std::vector<NodeId> sample_faults;   // by check
+  NodeId sample_fault = kFalse;        // any of them
+  Program closer;                      // the terminal reward
+
+  bool is_summed = true;
+  std::optional<CompiledForecast> summed;
+  std::optional<CompiledForecast> drawn;  // absent if every tuple's scenarios can be listed
+  std::optional<DrawnPrograms> drawn_programs;
+  Program forecaster_without_fresh;  // of forecast(); empty if no variable is fresh
 
   std::optional<NodeId> mean_reward;  // if the reward is random, and its mean known exactly
   Program expecter;
@@ -53,8 +76,7 @@ struct CompiledModel {
 
   Program feasibility;
   NodeId feasible = kTrue;  // the preconditions hold, and the action is within the budget
-
-  Program constrainer;  // the excesses
+  Program limiter;          // see compile_limits
 
   Program lawfulness;
   NodeId lawful = kTrue;  // the state invariants hold
@@ -64,6 +86,25 @@ struct CompiledModel {
   Program state_reader;
   std::vector<NodeId> state_inputs;  // see state_inputs_of
   std::vector<int> idle_actions;     // variables that change nothing and allow nothing
+
+ private:
+  struct FullSums {
+    explicit FullSums(const Problem& problem);
+
+    Step step;
+    CompiledForecast forecast;
+  };
+
+  void compile_starts();
+  void compile_sampler();
+  void choose_forecast();
+  void compile_conditions();
+  void compile_branches();
+  void compile_alternatives();
+  void compile_rare_events();
+
+  Lazy<FullSums> full_sums_;
+  Lazy<CompiledSlopes> summed_slopes_, drawn_slopes_;
 };
 
 }  // namespace hdmr_adp::graph

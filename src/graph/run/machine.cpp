@@ -21,8 +21,7 @@ struct Run {
   const Program& program;
   Registers& registers;
   const TupleBlock& block;
-  int stratum;
-  ScenarioWalk* walk;
+  const Scenarios& scenarios;
 };
 
 // Everything here is inlined into `execute`, to be compiled for each of its instruction sets.
@@ -35,17 +34,19 @@ class Executor {
         operands_(run.program.operands.data() + instruction.first_operand) {}
 
   [[gnu::always_inline]] Mask compute_mask() const {
+    if (instruction_.values != nullptr) {
+      std::array<double, Width> entries;
+      read_values(entries.data());
+      return mask_of(entries.data());
+    }
     switch (instruction_.op) {
       case Op::constant:
         return instruction_.value != 0.0 ? ~Mask{0} : 0;
       case Op::state:
-      case Op::action: {
-        const Coordinate* values = column();
-        Mask result = 0;
-        for (int i = 0; i < Width; ++i)
-          result |= kLaneBits[i] & -static_cast<Mask>(values[i] != 0.0);
-        return result;
-      }
+      case Op::action:
+        return mask_of(column());
+      case Op::seed:  // an import
+        return mask_of(numbers(0));
       case Op::logical_not:
         return ~mask(0);
       case Op::all:
@@ -58,20 +59,14 @@ class Executor {
         return compare(std::equal_to<>());
       case Op::less_equal:
         return compare(std::less_equal<>());
-      case Op::lookup: {
-        std::array<double, Width> entries;
-        look_up(entries.data());
-        Mask result = 0;
-        for (int i = 0; i < Width; ++i)
-          result |= kLaneBits[i] & -static_cast<Mask>(entries[i] != 0.0);
-        return result;
-      }
       default:  // less and bernoulli
         return compare(std::less<>());
     }
   }
 
   [[gnu::always_inline]] void compute_numbers(double* __restrict out) const {
+    if (instruction_.values != nullptr) return read_values(out);
+    if (instruction_.quantiles != nullptr) return read_quantiles(out);
     const double value = instruction_.value;
     switch (instruction_.op) {
       case Op::constant:
@@ -84,8 +79,9 @@ class Executor {
         return;
       }
       case Op::draw:
-      case Op::scenario_draw:
         return draw(out);
+      case Op::scenario_draw:
+        return draw_stratified(out);
       case Op::select: {
         const Mask condition = mask(0);
         const double* then = numbers(1);
@@ -101,6 +97,13 @@ class Executor {
         return add(out);
       case Op::multiply:
         return combine(out, std::multiplies<>());
+      case Op::scale:
+        return combine(out, [](double a, double b) {
+          const double product = a * b;
+          return a == 0.0 ? 0.0 : product;
+        });
+      case Op::function:
+        return apply_function(out);
       case Op::divide:
         return combine(out, std::divides<>());
       case Op::minimum:
@@ -119,11 +122,11 @@ class Executor {
   void choose() const {
     Registers& registers = run_.registers;
     registers.options.clear();
-    for (int k = 2; k < instruction_.operand_count; ++k) {
+    for (int k = 1; k < instruction_.operand_count; ++k) {
       registers.options.push_back(&registers.numbers[operands_[k].slot]);
     }
-    run_.walk->choose(instruction_.index, registers.numbers[operands_[0].slot], mask(1),
-                      registers.options, registers.numbers[instruction_.slot]);
+    run_.scenarios.walk->choose(instruction_.index, mask(0), registers.options,
+                                registers.numbers[instruction_.slot]);
   }
 
  private:
@@ -136,6 +139,12 @@ class Executor {
   [[gnu::always_inline]] const Coordinate* column() const {
     const auto& columns = instruction_.op == Op::state ? run_.block.states : run_.block.actions;
     return columns.data() + instruction_.index * kLanes;
+  }
+
+  [[gnu::always_inline]] static Mask mask_of(const double* values) {
+    Mask result = 0;
+    for (int i = 0; i < Width; ++i) result |= kLaneBits[i] & -static_cast<Mask>(values[i] != 0.0);
+    return result;
   }
 
   template <class Operation>
@@ -174,42 +183,97 @@ class Executor {
     }
   }
 
-  [[gnu::always_inline]] void look_up(double* __restrict out) const {
-    const std::vector<double>& table = run_.program.tables[instruction_.index];
-    const double* index = numbers(0);
-    const double lowest = instruction_.value;
-    const auto last = static_cast<double>(table.size() - 1);
-    std::array<int, Width> at;
-    int spread = 0;
+  [[gnu::always_inline]] static void find_indices(const double* keys, double lowest,
+                                                  std::int64_t count, int* __restrict at) {
+    const auto last = static_cast<double>(count - 1);
     for (int i = 0; i < Width; ++i) {
-      const double above = index[i] > lowest ? index[i] - lowest : 0.0;
+      const double above = keys[i] > lowest ? keys[i] - lowest : 0.0;
       at[i] = static_cast<int>(above < last ? above : last);
     }
+  }
+
+  [[gnu::always_inline]] void gather(const double* entries, const int* at,
+                                     double* __restrict out) const {
+    int spread = 0;
     for (int i = 0; i < Width; ++i) spread |= i < run_.block.count ? at[i] ^ at[0] : 0;
     // A clock shows the same in every lane.
     if (spread == 0) {
-      std::fill_n(out, Width, table[at[0]]);
+      std::fill_n(out, Width, entries[at[0]]);
     } else {
-      for (int i = 0; i < Width; ++i) out[i] = table[at[i]];
+      for (int i = 0; i < Width; ++i) out[i] = entries[at[i]];
     }
+  }
+
+  [[gnu::always_inline]] void read_values(double* __restrict out) const {
+    std::array<int, Width> at;
+    find_indices(numbers(0), instruction_.value, std::ssize(*instruction_.values), at.data());
+    gather(instruction_.values->data(), at.data(), out);
+  }
+
+  [[gnu::always_inline]] void read_quantiles(double* __restrict out) const {
+    const Quantiles& quantiles = *instruction_.quantiles;
+    const double* uniform = numbers(0);
+    std::array<int, Width> rows;
+    find_indices(numbers(1), instruction_.value, quantiles.rows, rows.data());
+    std::array<int, Width> found;
+    const int slices = quantiles.guide_size;
+    for (int i = 0; i < Width; ++i)
+      found[i] = rows[i] * slices + (static_cast<int>(uniform[i] * slices) & (slices - 1));
+    const std::int16_t* guide = quantiles.guide.data();
+    Mask open = 0;
+    for (int i = 0; i < Width; ++i) found[i] = guide[found[i]];
+    for (int i = 0; i < Width; ++i) open |= static_cast<Mask>(found[i] < 0) << i;
+    for (; open != 0; open &= open - 1) {
+      const int i = std::countr_zero(open);
+      found[i] = quantiles.search(rows[i], ~found[i], uniform[i]);
+    }
+    const double lowest = quantiles.lowest;
+    for (int i = 0; i < Width; ++i) out[i] = lowest + found[i];
+  }
+
+  [[gnu::always_inline]] void look_up(double* __restrict out) const {
+    const Table& table = *instruction_.table;
+    if (!table.starts().empty()) {
+      for (int i = 0; i < run_.block.count; ++i) out[i] = table.at(numbers(0)[i], numbers(1)[i]);
+      return;
+    }
+    std::array<int, Width> rows, at;
+    find_indices(numbers(0), 0.0, table.rows(), rows.data());
+    find_indices(numbers(1), 0.0, table.columns(), at.data());
+    const auto columns = static_cast<int>(table.columns());
+    for (int i = 0; i < Width; ++i) at[i] += rows[i] * columns;
+    gather(table.entries().data(), at.data(), out);
   }
 
   [[gnu::always_inline]] void draw(double* __restrict out) const {
     const std::uint64_t* keys = run_.block.keys.data();
-    const int index = instruction_.index;
-    if (run_.stratum == Machine::kUnstratified) {
-      for (int i = 0; i < Width; ++i) out[i] = uniform_of(draw_bits(keys[i], index));
-      return;
-    }
-    // A Latin hypercube: the bits that uniform_of leaves over permute the slices.
-    constexpr int kSlices = Forecast::kSampledScenarios;
-    static_assert(kSlices == 16);
-    const int stratum = run_.stratum;
+    for (int i = 0; i < Width; ++i) out[i] = uniform_of(draw_bits(keys[i], instruction_.index));
+  }
+
+  [[gnu::always_inline]] void draw_stratified(double* __restrict out) const {
+    const auto& [walk, strata, first, step] = run_.scenarios;
+    const std::uint64_t* keys = run_.block.keys.data();
+    const int* slices = strata->slices(instruction_.index);
     for (int i = 0; i < Width; ++i) {
-      const std::uint64_t bits = draw_bits(keys[i], index);
-      const auto spare = static_cast<int>(bits & 0xFFF);
-      const int slice = ((stratum ^ spare) * (spare >> 4 | 1) + (spare >> 8)) & (kSlices - 1);
-      out[i] = (slice + uniform_of(bits)) * ((1.0 - 0x1p-53) / kSlices);
+      const int scenario = (first + step * i) & (strata->count() - 1);
+      out[i] = strata->uniform(draw_bits(keys[i], instruction_.index), scenario, slices[scenario]);
+    }
+  }
+
+  [[gnu::always_inline]] void apply_function(double* __restrict out) const {
+    switch (instruction_.index) {
+      case kAbs:
+        return combine(out, [](double x, double) { return std::abs(x); });
+      case kRound:
+        return combine(out, [](double x, double) { return std::nearbyint(x); });
+      case kFloor:
+        return combine(out, [](double x, double) { return std::floor(x); });
+      case kCeil:
+        return combine(out, [](double x, double) { return std::ceil(x); });
+      case kSqrt:
+        return combine(out, [](double x, double) { return std::sqrt(x); });
+      default:
+        return call(out, 0, functions()[instruction_.index].apply);
     }
   }
 
@@ -248,8 +312,9 @@ class Executor {
   [[gnu::always_inline]] void compute_lane_by_lane(double* __restrict out) const {
     const int lanes = run_.block.count;
     const double* first = numbers(0);
-    if (instruction_.op == Op::function) {
-      call(out, 0, functions()[instruction_.index].apply);
+    if (instruction_.op == Op::row_draw) {
+      for (int i = 0; i < lanes; ++i)
+        out[i] = drawn_option(first[i], instruction_.table->row(numbers(1)[i]));
     } else if (instruction_.op == Op::mass) {
       const auto mass = distributions()[instruction_.index].mass;
       call(out, 1, [&](double a, double b) { return mass(first[0], a, b); });
@@ -293,19 +358,25 @@ HDMR_ADP_VECTORISED void execute(const Run& run, std::span<const Instruction> pa
 
 }  // namespace
 
-Machine::Machine(const Program& program) : program_(&program) {
+Machine::Machine(const Program& program)
+    : program_(&program), state_cost_(program.cost(kOfState, kOfState)) {
   registers_.masks.resize(program.mask_registers);
   registers_.numbers.resize(program.number_registers);
 }
 
-void Machine::run(const TupleBlock& block, int stratum) {
-  execute({*program_, registers_, block, stratum, nullptr},
-          std::span(program_->instructions).first(program_->scenario_begin));
+void Machine::run(const TupleBlock& block) {
+  constexpr double kCostToCompare = 4;  // for each variable
+  bool is_known = false;
+  if (state_cost_ * kLanes > kCostToCompare * static_cast<double>(block.states.size())) {
+    is_known = block.count <= last_count_ && block.states == last_states_;
+    if (!is_known) std::tie(last_states_, last_count_) = std::tie(block.states, block.count);
+  }
+  run(block, is_known ? kOfTuple : kOfState, kOfTuple);
 }
 
-void Machine::run_scenario(const TupleBlock& block, ScenarioWalk& walk) {
-  execute({*program_, registers_, block, walk.scenario() % Forecast::kSampledScenarios, &walk},
-          std::span(program_->instructions).subspan(program_->scenario_begin));
+void Machine::run(const TupleBlock& block, ProgramPhase first, ProgramPhase last,
+                  const Scenarios& scenarios) {
+  execute({*program_, registers_, block, scenarios}, program_->part(first, last));
 }
 
 }  // namespace hdmr_adp::graph

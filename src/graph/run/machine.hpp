@@ -6,6 +6,7 @@
 #include "graph/run/lanes.hpp"
 #include "graph/run/program.hpp"
 #include "graph/run/scenario_walk.hpp"
+#include "graph/run/strata.hpp"
 #include "model/stepper.hpp"
 
 namespace hdmr_adp::graph {
@@ -16,18 +17,24 @@ struct Registers {
   std::vector<const Numbers*> options;  // scratch
 };
 
+// Which scenario each lane is in: by the walk's choices, or by its stratum.
+struct Scenarios {
+  ScenarioWalk* walk = nullptr;
+  const Strata* strata = nullptr;
+  int first = 0;  // lane i is in stratum (first + step * i) mod their count
+  int step = 0;
+};
+
 class Machine {
  public:
-  // Draws that depend on the key alone.
-  static constexpr int kUnstratified = -1;
-
   explicit Machine(const Program& program);
 
-  // Runs all that does not depend on the scenario. Over the strata 0 .. kSampledScenarios - 1,
-  // each draw falls once into each of as many equally likely slices.
-  void run(const TupleBlock& block, int stratum = kUnstratified);
-  // Runs the rest, for the walk's current scenario.
-  void run_scenario(const TupleBlock& block, ScenarioWalk& walk);
+  // Runs all that does not depend on the scenario. What reads only the state is kept from the last
+  // run if the states are the same.
+  void run(const TupleBlock& block);
+  // Runs some of the later phases.
+  void run(const TupleBlock& block, ProgramPhase first, ProgramPhase last,
+           const Scenarios& scenarios = {});
 
   const Program& program() const { return *program_; }
 
@@ -36,10 +43,18 @@ class Machine {
   const Numbers& numbers(NodeId output) const {
     return registers_.numbers[program_->number_slot[output]];
   }
+  // Of a seed or an import; null if the program does not read it.
+  Numbers* input(NodeId id) {
+    const int slot = program_->number_slot[id];
+    return slot < 0 ? nullptr : &registers_.numbers[slot];
+  }
 
  private:
   const Program* program_;
   Registers registers_;
+  double state_cost_;
+  std::vector<Coordinate> last_states_;
+  int last_count_ = 0;
 };
 
 }  // namespace hdmr_adp::graph

@@ -16,21 +16,23 @@ inline constexpr double kImpossible = 1e-15;
 
 class ScenarioWalk {
  public:
-  // The lanes in `sampled` draw their options instead, Forecast::kSampledScenarios times.
-  void start(int choices, int lanes, Mask sampled);
+  void start(int choices, Mask lanes);
 
   // Called by the machine for each choice in turn.
-  void choose(int choice, const Numbers& uniforms, Mask matters,
-              std::span<const Numbers* const> probabilities, Numbers& options);
+  void choose(int choice, Mask matters, std::span<const Numbers* const> probabilities,
+              Numbers& options);
 
   // Moves on to the next scenario.
   void advance();
+  void drop(Mask lanes) { active_ &= ~lanes; }
 
   int scenario() const { return scenario_; }
   // The lanes that have a current scenario.
   Mask active() const { return active_; }
   double weight(int lane) const { return (active_ & lane_bit(lane)) != 0 ? weights_[lane] : 0.0; }
-  // The counting lanes that have more than `limit` scenarios, going by the current one.
+  // How many scenarios a lane has, going by the current one.
+  double breadth(int lane) const { return breadths_[lane]; }
+  // The active lanes that have more than so many.
   Mask wider_than(int limit) const;
 
  private:
@@ -39,11 +41,7 @@ class ScenarioWalk {
     int next = 0;  // 0 after the last option
   };
 
-  void begin_scenario();
-
-  int lanes_ = 0;
   int scenario_ = 0;
-  Mask sampled_ = 0;
   Mask active_ = 0;
   std::vector<std::array<Digit, kLanes>> digits_;
   Numbers weights_{};

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "model/validation.hpp"
+
 namespace hdmr_adp::graph {
 namespace {
 
@@ -17,7 +19,8 @@ std::vector<int> self_contained_variables(const Step& model) {
   for (std::size_t v = 0; v < model.states.size(); ++v) {
     if (graph.is_constant(model.states[v])) continue;
     readers[model.next_states[v]].push_back(model.states[v]);
-    if (graph[model.next_states[v]].reads(kReadsAction | kReadsDraw))
+    const bool starts_at_random = !model.starts.empty() && !graph.is_constant(model.starts[v]);
+    if (starts_at_random || graph[model.next_states[v]].reads(kReadsAction | kReadsDraw))
       open.push_back(model.states[v]);
   }
   std::vector<bool> unforeseeable(graph.size(), false);
@@ -60,7 +63,9 @@ Interval ClockRun::range_of(std::size_t clock) const {
   return range;
 }
 
-ClockRun run_clocks(const Step& model, std::span<const double> initial_state, int steps) {
+ClockRun run_clocks(const Step& model, std::span<const double> initial_state, int horizon) {
+  const int steps =
+      horizon == kNoHorizon ? kMaxVariableSize + 1 : std::clamp(horizon, 1, kMaxHorizon);
   constexpr double kMostOperations = 2e8;
   constexpr double kMostValues = 2e7;
   const Graph& graph = model.graph;
@@ -102,7 +107,7 @@ ClockRun run_clocks(const Step& model, std::span<const double> initial_state, in
       run.values.push_back(std::isnan(values[root]) ? HUGE_VAL : values[root]);
     if (operations > kMostOperations) return {};
   }
-  return without_constants(run, steps);
+  return horizon == kNoHorizon && run.first_repeat < 0 ? ClockRun() : without_constants(run, steps);
 }
 
 }  // namespace hdmr_adp::graph

@@ -21,7 +21,9 @@ struct ClockRun {
   int first_repeat = -1;
 };
 
-// Runs the clocks from the initial state. If that would be too much work, it finds none.
-ClockRun run_clocks(const Step& model, std::span<const double> initial_state, int steps);
+// Runs the clocks from the initial state, up to the horizon. With none, it keeps only those that
+// come round within as many steps as a variable can have values. If that would be too much work, it
+// finds none.
+ClockRun run_clocks(const Step& model, std::span<const double> initial_state, int horizon);
 
 }  // namespace hdmr_adp::graph

@@ -2,15 +2,20 @@
 
 #include <fmt/core.h>
 
-#include "graph/expression/functions.hpp"
+#include <numeric>
 
 namespace hdmr_adp::graph {
 namespace {
 
 constexpr double kRoundingSlack = 1e-9;
 constexpr double kTotalSlack = 1.001e-5;  // what pyRDDLGym lets pass
+constexpr Parameter kOption{"probability", {0.0, 1e300}, "at least 0"};
 
 }  // namespace
+
+std::string DrawBuilder::subject_of(std::string_view what, const DrawName& name) const {
+  return fmt::format("the {} of {}{}", what, name.text, owner.empty() ? "" : " in");
+}
 
 void DrawBuilder::require(NodeId holds, NodeId value, Location location, std::string_view subject,
                           std::string_view rule) {
@@ -20,12 +25,14 @@ void DrawBuilder::require(NodeId holds, NodeId value, Location location, std::st
   const NodeId fault = graph_.all(std::move(conditions));
   if (fault == kFalse) return;
   model_.checks.push_back(
-      {fault, value, location, fmt::format("{} {}", subject, owner), std::string(rule)});
+      {fault, value, location,
+       owner.empty() ? std::string(subject) : fmt::format("{} {}", subject, owner),
+       std::string(rule)});
 }
 
 NodeId DrawBuilder::whole_number(NodeId value, Location location, std::string_view subject) {
   if (graph_[value].integer) return value;
-  const NodeId rounded = graph_.make(Op::function, {value, kFalse}, find_function("round"));
+  const NodeId rounded = graph_.call("round", value);
   require(graph_.equal(rounded, value), value, location, subject,
           "a whole number; use round, floor or ceil");
   return rounded;
@@ -35,8 +42,8 @@ NodeId DrawBuilder::checked(const DrawName& name, const Parameter& parameter, No
   Interval accepted = parameter.allowed;
   if (accepted.low == 0.0) accepted.low -= kRoundingSlack;
   accepted.high += kRoundingSlack;
-  require(graph_.within(value, accepted), value, name.location,
-          fmt::format("the {} of {} in", parameter.name, name.text), parameter.rule);
+  require(graph_.within(value, accepted), value, name.location, subject_of(parameter.name, name),
+          parameter.rule);
   return graph_.clamp(value, parameter.allowed);
 }
 
@@ -51,26 +58,27 @@ NodeId DrawBuilder::distribution(const DrawName& name, int index,
   if (distribution.name == "Bernoulli") {
     return graph_.make(Op::bernoulli, {arguments[0], arguments[1]});
   }
-  if (distribution.name == "Binomial") {
-    arguments[1] = whole_number(arguments[1], name.location,
-                                fmt::format("the number of trials of {} in", name.text));
+  if (distribution.name == "Normal") {
+    arguments[2] = graph_.call("sqrt", arguments[2]);
+    index = find_distribution("scaled Normal");
+  } else if (distribution.name == "Binomial") {
+    arguments[1] = whole_number(arguments[1], name.location, subject_of("number of trials", name));
   } else if (distribution.name == "Uniform") {
     require(graph_.less_equal(arguments[1], arguments[2]), arguments[2], name.location,
-            "the upper end of Uniform in", "at least the lower end");
+            subject_of("upper end", name), "at least the lower end");
   }
   return graph_.make(Op::variate, std::move(arguments), index);
 }
 
 std::vector<NodeId> DrawBuilder::probabilities_of(const DrawName& name, std::vector<NodeId> weights,
                                                   bool normalised) {
-  const Parameter parameter{normalised ? "probability" : "weight", {0.0, 1e300}, "at least 0"};
+  const Parameter parameter{normalised ? kOption.name : "weight", kOption.allowed, kOption.rule};
   for (NodeId& weight : weights) weight = checked(name, parameter, weight);
   const NodeId total = graph_.total(weights);
   require(normalised ? graph_.within(total, {1.0 - kTotalSlack, 1.0 + kTotalSlack})
                      : graph_.less(kFalse, total),
           total, name.location,
-          fmt::format("the sum of the {} of {} in", normalised ? "probabilities" : "weights",
-                      name.text),
+          subject_of(normalised ? "sum of the probabilities" : "sum of the weights", name),
           normalised ? "1" : "positive");
   for (NodeId& weight : weights) {
     if (weight == kFalse) continue;
@@ -86,6 +94,41 @@ NodeId DrawBuilder::discrete(const DrawName& name, const std::vector<NodeId>& we
   return graph_.make(Op::discrete, std::move(arguments));
 }
 
+NodeId DrawBuilder::row_draw(const DrawName& name, const Table* table, NodeId row) {
+  constexpr double kRoundingOfOne = 1e-12;
+  const auto total_of = [&](std::int64_t i) {
+    const std::span<const double> entries = table->row(static_cast<double>(i));
+    return std::accumulate(entries.begin(), entries.end(), 0.0);
+  };
+  bool is_sound = table->range({}, {}).low >= 0.0;
+  for (std::int64_t i = 0; is_sound && i < table->rows(); ++i)
+    is_sound = std::abs(total_of(i) - 1) <= kRoundingOfOne;
+  if (is_sound) return graph_.row_draw(table, graph_.new_draw(), row);
+
+  // A row that no tuple reaches may hold anything.
+  std::vector<double> summaries;  // by row: its least entry, and its total
+  std::vector<double> shares;
+  std::vector<std::int64_t> starts{0};
+  for (std::int64_t i = 0; i < table->rows(); ++i) {
+    const double total = total_of(i);
+    double least = 0.0;
+    for (const double entry : table->row(static_cast<double>(i))) {
+      least = std::min(least, entry);
+      shares.push_back(total > 0.0 ? std::clamp(entry / total, 0.0, 1.0) : 0.0);
+    }
+    summaries.insert(summaries.end(), {least, total});
+    starts.push_back(std::ssize(shares));
+  }
+  const Table* summary = graph_.add_table(std::make_shared<Table>(std::move(summaries), 2));
+  checked(name, kOption, graph_.lookup(summary, row, kFalse));
+  const NodeId total = graph_.lookup(summary, row, kTrue);
+  require(graph_.within(total, {1.0 - kTotalSlack, 1.0 + kTotalSlack}), total, name.location,
+          subject_of("sum of the probabilities", name), "1");
+  return graph_.row_draw(
+      graph_.add_table(std::make_shared<Table>(std::move(shares), std::move(starts))),
+      graph_.new_draw(), row);
+}
+
 // Each count is binomial in the trials and the probability that the earlier ones leave.
 std::vector<NodeId> DrawBuilder::multinomial(const DrawName& name, NodeId trials,
                                              const std::vector<NodeId>& weights) {
@@ -95,7 +138,7 @@ std::vector<NodeId> DrawBuilder::multinomial(const DrawName& name, NodeId trials
   for (std::size_t i = tails.size() - 1; i-- > 0;)
     tails[i] = graph_.total({tails[i], tails[i + 1]});
   trials = whole_number(checked(name, distributions()[binomial].parameters[0], trials),
-                        name.location, "the number of trials of Multinomial in");
+                        name.location, subject_of("number of trials", name));
   std::vector<NodeId> counts;
   for (std::size_t i = 0; i + 1 < probabilities.size(); ++i) {
     const NodeId share =

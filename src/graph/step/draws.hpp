@@ -25,6 +25,8 @@ class DrawBuilder {
   NodeId distribution(const DrawName& name, int index, const std::vector<NodeId>& parameters);
   // Weights that need not be `normalised` may have any positive sum.
   NodeId discrete(const DrawName& name, const std::vector<NodeId>& weights, bool normalised);
+  // A column of the table, whose rows are probabilities.
+  NodeId row_draw(const DrawName& name, const Table* table, NodeId row);
   std::vector<NodeId> multinomial(const DrawName& name, NodeId trials,
                                   const std::vector<NodeId>& weights);
 
@@ -34,9 +36,11 @@ class DrawBuilder {
   NodeId whole_number(NodeId value, Location location, std::string_view subject);
 
   std::vector<NodeId> path;  // the conditions under which the current expression is reached
-  std::string owner;         // the ground fluent being defined, or "the reward"
+  std::string owner;         // what is being defined, such as "the reward"; may be empty
 
  private:
+  // "the rate of Poisson in", to be completed by the owner
+  std::string subject_of(std::string_view what, const DrawName& name) const;
   NodeId checked(const DrawName& name, const Parameter& parameter, NodeId value);
   std::vector<NodeId> probabilities_of(const DrawName& name, std::vector<NodeId> weights,
                                        bool normalised);

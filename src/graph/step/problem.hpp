@@ -17,7 +17,10 @@ struct Problem {
   std::shared_ptr<const std::vector<Source>> sources;
   ModelInfo info;
   std::string title;
-  bool invariants_end_episodes = false;
+  // What becomes of an episode that breaks a state invariant.
+  enum class Breach { ignored, ends, warns };
+  Breach breach = Breach::ignored;
+  bool is_matrix = false;  // it was given as a table of all its states, so solving that is cheap
   std::vector<Coordinate> initial_state;
   Clocks clocks;
   // A terminal state is absorbing, pays nothing and allows the default action.
@@ -28,7 +31,9 @@ struct Problem {
 std::string describe_fault(const Check& check, std::optional<double> value,
                            const std::string& occasion = "");
 
-// Faults that need no run to be seen: errors if they always happen, and else one warning.
-void report_constant_faults(const Step& step, std::vector<std::string>& warnings);
+// Fills in what follows from the variables and the step, and readies the step for compiling. A
+// state that breaks an invariant must be terminal by now, if it is to be.
+void complete_problem(Problem& problem, std::optional<int> max_nondefault_actions,
+                      std::vector<std::string>& warnings);
 
 }  // namespace hdmr_adp::graph

@@ -7,6 +7,7 @@
 
 #include "core/space.hpp"
 #include "graph/expression/graph.hpp"
+#include "graph/step/limits.hpp"
 #include "graph/step/location.hpp"
 
 namespace hdmr_adp::graph {
@@ -24,6 +25,9 @@ struct Condition {
   NodeId node;
   Location location;
 };
+
+// The parts that must all hold for a condition to hold.
+std::vector<NodeId> conjuncts(Graph& graph, NodeId condition);
 
 inline std::vector<NodeId> nodes_of(const std::vector<Condition>& conditions) {
   std::vector<NodeId> nodes;
@@ -52,16 +56,26 @@ struct Step {
   NodeId reward = kFalse;
   Location reward_location;
   NodeId terminal = kFalse;
+  std::vector<int> never_stopped;   // state variables that go on changing in a terminal state
+  NodeId terminal_reward = kFalse;  // on the state that reaches the horizon
+  // By state variable, if any starts at random. It may read those before it in `start_order`.
+  std::vector<NodeId> starts;
+  std::vector<int> start_order;
+  std::vector<Check> start_checks;
   // Conjunctions are split into their parts.
   std::vector<Condition> preconditions;
   std::vector<Condition> invariants;
-  std::size_t constraint_count = 0;  // the first invariants are state-action-constraints
+  std::size_t constraint_count = 0;  // the first invariants only say which states are lawful
   std::vector<Check> checks;
-  // Of the preconditions that compare numeric actions: by how much each is broken.
-  std::vector<NodeId> excesses;
+  std::vector<Limit> limits;
+  bool limits_are_complete = false;  // they are affine, and all that the preconditions ask
+  // By state variable, if any: bounds that a real is meant to keep, though that is not proved.
+  std::vector<Interval> intended_ranges;
   // The functions and divisions at which a value that is not finite can arise.
   std::vector<Condition> origins;
 
+  // What a step computes and checks, and its preconditions.
+  std::vector<NodeId> roots();
   // Throughout the step and its preconditions. The nodes that are replaced read `inputs`.
   void replace(std::uint8_t inputs, const std::unordered_map<NodeId, NodeId>& replacements);
   // An action variable that a precondition always forbids is read by that precondition alone.
@@ -72,9 +86,20 @@ struct Step {
   std::span<const Condition> state_invariants() const {
     return std::span(invariants).subspan(constraint_count);
   }
+
+ private:
+  std::vector<NodeId*> places();
 };
 
 // An integer with more values than a variable may have becomes a numeric one.
 inline bool is_too_wide(Interval range) { return !(range.high - range.low < kMaxVariableSize); }
+
+// The bounds of every state and action variable, as values rather than indices.
+struct Ranges {
+  std::vector<Interval> states;
+  std::vector<Interval> actions;
+
+  bool operator==(const Ranges&) const = default;
+};
 
 }  // namespace hdmr_adp::graph

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "graph/expression/distributions.hpp"
-#include "graph/expression/functions.hpp"
 
 namespace hdmr_adp::graph {
 namespace {
@@ -15,16 +14,24 @@ std::optional<NodeId> chance_below(Graph& graph, const Node& draw, NodeId t) {
   const NodeId a = draw.arguments[1];
   const NodeId b = draw.arguments[2];
   const auto call = [&](std::string_view function, NodeId x, NodeId y = kFalse) {
-    return graph.make(Op::function, {x, y}, find_function(function));
+    return graph.call(function, x, y);
   };
   const auto over = [&](NodeId x, NodeId y) { return graph.make(Op::divide, {x, y}); };
   const auto minus = [&](NodeId x, NodeId y) { return graph.sum({{x}, {y, -1.0}}); };
   const auto decay = [&](NodeId x) { return call("exp", minus(kFalse, x)); };
   const NodeId positive = graph.make(Op::maximum, {t, kFalse});
   if (name == "Uniform") return over(minus(t, a), minus(b, a));
-  if (name == "Normal") return call("normal tail", over(minus(a, t), call("sqrt", b)));
-  if (name == "Exponential") return minus(kTrue, decay(over(positive, a)));
-  if (name == "Weibull") return minus(kTrue, decay(call("pow", over(positive, b), a)));
+  if (name == "scaled Normal") return call("normal tail", over(minus(a, t), b));
+  // With no spread these are 0, which is above any negative threshold.
+  const auto from_zero = [&](NodeId chance) {
+    return graph.select(graph.less(t, kFalse), kFalse, chance);
+  };
+  if (name == "Exponential") return from_zero(minus(kTrue, decay(over(positive, a))));
+  if (name == "Weibull") {
+    const NodeId scale = graph.select(graph.less(kFalse, a), b, kFalse);
+    const NodeId shape = graph.select(graph.less(kFalse, a), a, kTrue);
+    return from_zero(minus(kTrue, decay(call("pow", over(positive, scale), shape))));
+  }
   if (name == "Gumbel") return decay(decay(over(minus(t, a), b)));
   if (name == "Pareto") {
     return minus(kTrue, call("pow", over(b, graph.total({positive, b})), a));
@@ -51,6 +58,7 @@ class ThresholdFinder {
   explicit ThresholdFinder(Step& model) : graph_(model.graph) {
     std::vector<NodeId> roots = model.next_states;
     roots.push_back(model.reward);
+    roots.insert(roots.end(), model.starts.begin(), model.starts.end());
     for (const NodeId root : roots) readers_[root].push_back(kFalse);
     for (const NodeId id : graph_.reachable(roots, kReadsDraw)) {
       for (const NodeId argument : graph_[id].arguments) readers_[argument].push_back(id);

@@ -58,7 +58,9 @@ class Lookahead {
   Lookahead(const Model& model, const SearchTuning& tuning);
 
   // A search by the model's structure takes neither short lists nor a memory.
-  bool uses_structure() const { return branches_ || alternatives_; }
+  bool uses_structure() const {
+    return branches_ || alternatives_ || structure_of(stepper_->model()).draws_scenarios;
+  }
 
   void minimise(const Stage& stage, Coordinates states, const Minima& out,
                 Memory* memory = nullptr);

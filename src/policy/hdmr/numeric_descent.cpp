@@ -40,7 +40,7 @@ void NumericSeeker::begin_descent() {
 void NumericSeeker::offer_probes() {
   begin_turn(Turn::probes);
   moves_.clear();
-  if (stepper_.constraint_count() > 0) region_.describe(stepper_, scratch_, state_, best_);
+  if (stepper_.has_limits()) stepper_.describe_region(state_, best_, region_);
   for (const int v : graded_) {
     const double least =
         info_.actions[v].kind == Variable::Kind::real ? std::abs(point_[v]) * 0x1p-20 : 1.0;

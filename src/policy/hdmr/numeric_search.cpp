@@ -25,7 +25,7 @@ void NumericSearch::mark_feasible(int stage, std::span<NumericSeeker* const> see
   for (const NumericSeeker* seeker : seekers) {
     std::size_t offer = usable_.size();
     usable_.resize(offer + seeker->offers().size() / width, true);
-    if (seeker->is_probing() && stepper_.constraint_count() > 0) continue;
+    if (seeker->is_probing() && stepper_.has_limits()) continue;
     for (Coordinates left = seeker->offers(); !left.empty();) {
       const int first = block_.count;
       left = append_tuples(block_, seeker->state(), 0, left);
@@ -74,7 +74,7 @@ void NumericSearch::minimise(int stage, Coordinates states, const NextValue& nex
                   std::span(here).first(count));
     for (std::size_t i = 0; i < count; ++i) {
       if (i == seekers_.size())
-        seekers_.push_back(std::make_unique<NumericSeeker>(stepper_, block_, tuning_));
+        seekers_.push_back(std::make_unique<NumericSeeker>(stepper_, tuning_));
       const double magnitude = std::abs(here[i] - next.offset);
       seekers_[i]->begin(stage, states.subspan((first + i) * state_width, state_width),
                          std::isfinite(magnitude) ? magnitude : 0.0);

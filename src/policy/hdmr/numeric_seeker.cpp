@@ -22,12 +22,8 @@ constexpr double kNoticeable = 1000;
 
 }  // namespace
 
-NumericSeeker::NumericSeeker(Stepper& stepper, TupleBlock& scratch, const SearchTuning& tuning)
-    : stepper_(stepper),
-      scratch_(scratch),
-      info_(stepper.info()),
-      tuning_(tuning),
-      best_(info_.actions.size()) {
+NumericSeeker::NumericSeeker(Stepper& stepper, const SearchTuning& tuning)
+    : stepper_(stepper), info_(stepper.info()), tuning_(tuning), best_(info_.actions.size()) {
   for (int v = 0; v < std::ssize(best_); ++v) {
     if (is_graded(info_.actions[v])) graded_.push_back(v);
   }
@@ -43,7 +39,12 @@ void NumericSeeker::begin(int stage, Coordinates state, double magnitude) {
   best_value_ = HUGE_VAL;
   largest_gain_ = 0.0;
   descents_ = 0;
-  region_.describe(stepper_, scratch_, state_, best_);
+  stepper_.describe_region(state_, best_, region_);
+  metric_.resize(width());
+  region_.find_scales(metric_);
+  for (std::size_t v = 0; v < width(); ++v) {
+    if (!is_graded(info_.actions[v])) metric_[v] = 0.0;
+  }
   scales_.assign(width(), 0.0);
   for (int v = 0; v < std::ssize(best_); ++v) {
     const double range = region_.high(v) - region_.low(v);
@@ -58,12 +59,7 @@ void NumericSeeker::begin_turn(Turn turn) {
 }
 
 void NumericSeeker::offer(bool projected) {
-  if (projected) {
-    thread_local std::vector<double> metric;
-    metric = scales_;
-    std::ranges::replace(metric, 0.0, 1.0);
-    region_.project(metric, draft_);
-  }
+  if (projected) region_.project(metric_, draft_);
   for (std::size_t v = 0; v < width(); ++v) {
     offers_.push_back(draft_[v] == point_[v] ? best_[v]
                                              : nearest_coordinate(info_.actions[v], draft_[v]));

@@ -11,14 +11,13 @@
 
 #include "core/tuning.hpp"
 #include "expansion/fit/matrix.hpp"
-#include "model/action_region.hpp"
+#include "model/stepper.hpp"
 
 namespace hdmr_adp {
 
 class NumericSeeker {
  public:
-  // `scratch` is shared by all the seekers.
-  NumericSeeker(Stepper& stepper, TupleBlock& scratch, const SearchTuning& tuning);
+  NumericSeeker(Stepper& stepper, const SearchTuning& tuning);
 
   // `magnitude` is about that of the numbers that Q is computed from, which sets its precision.
   void begin(int stage, Coordinates state, double magnitude);
@@ -68,7 +67,6 @@ class NumericSeeker {
   void after_line(double gain);
 
   Stepper& stepper_;
-  TupleBlock& scratch_;
   const ModelInfo& info_;
   const SearchTuning& tuning_;
   std::vector<int> graded_;  // the variables that a descent moves
@@ -77,6 +75,7 @@ class NumericSeeker {
   Coordinates state_;
   double magnitude_ = 0.0;
   ActionRegion region_;
+  std::vector<double> metric_;  // of projections onto it
   std::vector<double> scales_;  // by variable; 0 until a scan has found that of an unbounded one
 
   Turn turn_ = Turn::starts;

@@ -18,6 +18,12 @@ void fill_lanes_from(int first, Coordinates point, Coordinate* columns) {
   }
 }
 
+double q_value(const ModelInfo& info, const NextValue& next, double loss, double mean) {
+  const double value = loss + info.discount * next.trusted(mean);
+  // A term can overflow at a numeric state that is far from the sample.
+  return std::isfinite(value) ? value : HUGE_VAL;
+}
+
 }  // namespace
 
 void NextValue::evaluate(Space space, Coordinates states, std::span<double> values) const {
@@ -44,9 +50,8 @@ void append_q_values(const ModelInfo& info, const ForecastStore& forecasts, cons
   std::size_t tuple = values.size();
   forecasts.expect(info, next.evaluator, values);
   for (const double loss : forecasts.losses()) {
-    const double value = loss + info.discount * next.trusted(values[tuple]);
-    // A term can overflow at a numeric state that is far from the sample.
-    values[tuple++] = std::isfinite(value) ? value : HUGE_VAL;
+    values[tuple] = q_value(info, next, loss, values[tuple]);
+    ++tuple;
   }
   profile().tuples += forecasts.losses().size();
 }
@@ -98,6 +103,15 @@ std::span<const double> TupleValuer::finish() {
 void TupleValuer::flush() {
   check_deadline();
   const ModelInfo& info = stepper_.info();
+  if (keep_ == nullptr && structure_of(stepper_.model()).draws_scenarios) {
+    const PhaseScope scope(Phase::model);
+    std::array<double, kLanes> losses, means;
+    stepper_.expect(stage_, block_, next_->evaluator, losses, means);
+    for (int lane = 0; lane < block_.count; ++lane)
+      values_.push_back(q_value(info, *next_, losses[lane], means[lane]));
+    profile().tuples += std::exchange(block_.count, 0);
+    return;
+  }
   {
     const PhaseScope scope(Phase::model);
     stepper_.forecast(stage_, block_, forecast_);

@@ -122,11 +122,17 @@ NodeId Expander::expand_fluent(const Expression& use) {
 // time picks among all the groundings it can lead to.
 NodeId Expander::look_up(const Expression& use, std::span<const NodeId> objects,
                          std::uint64_t grounding) {
+  constexpr std::uint64_t kLargestTable = 1 << 25;
   const Fluent& fluent = schema_.fluents[use.index];
   if (objects.empty()) {
     if (fluent.role == Role::non_fluent) return graph_.constant(fluent.value_at(grounding));
     const bool is_defined = fluent.role == Role::intermediate || use.token.text.ends_with('\'');
     return (is_defined ? defined : variables)[use.index][grounding];
+  }
+  const bool varies =
+      !std::ranges::all_of(objects, [&](NodeId id) { return graph_.is_constant(id); });
+  if (fluent.role == Role::non_fluent && varies && fluent.groundings <= kLargestTable) {
+    return read_table(use, objects);
   }
   const int size = schema_.size_of(fluent.parameters[fluent.parameters.size() - objects.size()]);
   const auto with = [&](int object) {
@@ -137,6 +143,46 @@ NodeId Expander::look_up(const Expression& use, std::span<const NodeId> objects,
   std::vector<NodeId> options{objects[0]};
   for (int object = 0; object < size; ++object) options.push_back(with(object));
   return graph_.make(Op::pick, std::move(options));
+}
+
+// The objects that are known choose the column, and the others the row.
+NodeId Expander::read_table(const Expression& use, std::span<const NodeId> objects) {
+  const Fluent& fluent = schema_.fluents[use.index];
+  std::uint64_t varying = 0;
+  std::vector<Addend> row;
+  std::vector<std::uint64_t> strides(objects.size());  // in the table
+  std::uint64_t columns = 1;
+  std::uint64_t column = 0;
+  for (std::size_t i = objects.size(); i-- > 0;) {
+    if (!graph_.is_constant(objects[i])) continue;
+    column += columns * static_cast<std::uint64_t>(graph_[objects[i]].value);
+    strides[i] = columns;
+    columns *= schema_.size_of(fluent.parameters[i]);
+  }
+  for (std::size_t i = objects.size(), rows = 1; i-- > 0;) {
+    if (graph_.is_constant(objects[i])) continue;
+    varying |= std::uint64_t{1} << i;
+    row.push_back({objects[i], static_cast<double>(rows)});
+    strides[i] = rows * columns;
+    rows *= schema_.size_of(fluent.parameters[i]);
+  }
+  const Table*& table = tables_[{use.index, varying}];
+  if (table == nullptr) {
+    spend(fluent.groundings, use);
+    std::vector<double> entries(fluent.groundings, fluent.default_value);
+    for (auto [grounding, value] : fluent.values) {
+      std::uint64_t place = 0;
+      for (std::uint64_t i = objects.size(), left = grounding; i-- > 0;) {
+        place += left % schema_.size_of(fluent.parameters[i]) * strides[i];
+        left /= schema_.size_of(fluent.parameters[i]);
+      }
+      entries[place] = value;
+    }
+    table = graph_.add_table(std::make_shared<Table>(std::move(entries), columns));
+  }
+  const NodeId entry =
+      graph_.lookup(table, graph_.sum(row), graph_.constant(static_cast<double>(column)));
+  return fluent.range == Fluent::Range::boolean ? graph_.truth(entry) : entry;
 }
 
 NodeId Expander::expand_junction(const Expression& junction) {

@@ -38,6 +38,7 @@ class Expander {
   std::vector<NodeId> expand_operands(const Expression& expression);
   NodeId expand_fluent(const Expression& use);
   NodeId look_up(const Expression& use, std::span<const NodeId> objects, std::uint64_t grounding);
+  NodeId read_table(const Expression& use, std::span<const NodeId> objects);
   NodeId expand_junction(const Expression& junction);
   NodeId expand_negation(const Expression& negation);
   NodeId sum_in_order(const Expression& where, const std::vector<Addend>& terms);
@@ -67,6 +68,8 @@ class Expander {
   std::array<int, kMaxSlots> slots_{};
   std::map<Key, NodeId> aggregates_;
   std::map<Key, std::vector<NodeId>> multinomials_;
+  // By non-fluent, and by which of its arguments are known only at run time.
+  std::map<std::pair<int, std::uint64_t>, const Table*> tables_;
 };
 
 }  // namespace hdmr_adp::rddl

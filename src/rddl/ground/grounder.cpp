@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_set>
 
-#include "graph/expression/functions.hpp"
 #include "rddl/ground/expander.hpp"
 
 namespace hdmr_adp::rddl {
@@ -70,14 +68,14 @@ class Grounder {
 
   void add_conditions(const Domain& domain) {
     for (const Statement& statement : domain.preconditions) {
-      for (const NodeId part : conjuncts(condition(statement, "a precondition", true))) {
-        add_precondition(part, statement.location);
+      for (const NodeId part : conjuncts(graph_, condition(statement, "a precondition", true))) {
+        model_.preconditions.push_back({part, statement.location});
       }
     }
     for (const Statement& statement : domain.constraints) {
-      for (const NodeId part : conjuncts(condition(statement, "a constraint", true))) {
+      for (const NodeId part : conjuncts(graph_, condition(statement, "a constraint", true))) {
         if (graph_[part].reads(kReadsAction)) {
-          add_precondition(part, statement.location);
+          model_.preconditions.push_back({part, statement.location});
         } else {
           model_.invariants.push_back({part, statement.location});
         }
@@ -85,7 +83,8 @@ class Grounder {
     }
     model_.constraint_count = model_.invariants.size();
     for (const Statement& statement : domain.invariants) {
-      for (const NodeId part : conjuncts(condition(statement, "a state invariant", false))) {
+      for (const NodeId part :
+           conjuncts(graph_, condition(statement, "a state invariant", false))) {
         model_.invariants.push_back({part, statement.location});
       }
     }
@@ -96,42 +95,6 @@ class Grounder {
   }
 
  private:
-  bool reads_action_that(NodeId id, bool (*is_wanted)(const Node&)) const {
-    return std::ranges::any_of(graph_.reachable({&id, 1}, kReadsAction), [&](NodeId leaf) {
-      return graph_[leaf].op == Op::action && is_wanted(graph_[leaf]);
-    });
-  }
-
-  // Real actions can meet an equation only to the precision of a float.
-  void add_precondition(NodeId condition, Location location) {
-    constexpr double kEquationSlack = 4e-6;
-    const bool negated = graph_[condition].op == Op::logical_not;
-    const Node& node = graph_[negated ? graph_[condition].arguments[0] : condition];
-    const bool orders = node.op == Op::less || node.op == Op::less_equal;
-    if ((orders || (node.op == Op::equal && !negated)) &&
-        reads_action_that(condition, [](const Node& action) { return action.numeric; })) {
-      const NodeId excess =
-          graph_.sum({{node.arguments[negated ? 1 : 0]}, {node.arguments[negated ? 0 : 1], -1.0}});
-      if (orders) {
-        model_.excesses.push_back(excess);
-      } else {
-        const bool real =
-            reads_action_that(condition, [](const Node& action) { return !action.integer; });
-        const NodeId other = node.arguments[graph_[node.arguments[0]].reads(kReadsAction) ? 1 : 0];
-        const NodeId size = graph_.make(Op::function, {other, kFalse}, find_function("abs"));
-        const NodeId slack = real ? graph_.sum({{size, kEquationSlack}}, kEquationSlack) : kFalse;
-        std::vector<NodeId> sides;
-        for (const double sign : {1.0, -1.0}) {
-          model_.excesses.push_back(graph_.sum({{excess, sign}, {slack, -1.0}}));
-          sides.push_back(graph_.less_equal(model_.excesses.back(), kFalse));
-        }
-        for (const NodeId side : sides) model_.preconditions.push_back({side, location});
-        return;
-      }
-    }
-    model_.preconditions.push_back({condition, location});
-  }
-
   NodeId converted(const Fluent& fluent, NodeId value, Location location) {
     if (fluent.range == Fluent::Range::integer) {
       return expander_.draws.whole_number(value, location, "the value of");
@@ -153,27 +116,6 @@ class Grounder {
       fail_at(statement.location, fmt::format("{} cannot depend on the action", what));
     }
     return node;
-  }
-
-  std::vector<NodeId> conjuncts(NodeId condition) {
-    std::vector<NodeId> parts;
-    std::unordered_set<NodeId> seen{kTrue};
-    for (std::vector<NodeId> open{condition}; !open.empty();) {
-      const NodeId id = open.back();
-      open.pop_back();
-      if (!seen.insert(id).second) continue;
-      const Node& node = graph_[id];
-      if (node.op == Op::all) {
-        open.insert(open.end(), node.arguments.rbegin(), node.arguments.rend());
-      } else if (node.op == Op::logical_not && graph_[node.arguments[0]].op == Op::any) {
-        for (const NodeId option : graph_[node.arguments[0]].arguments) {
-          open.push_back(graph_.logical_not(option));
-        }
-      } else {
-        parts.push_back(id);
-      }
-    }
-    return parts;
   }
 
   const Schema& schema_;

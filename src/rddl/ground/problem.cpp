@@ -8,7 +8,6 @@
 #include "core/space.hpp"
 #include "graph/step/clocks.hpp"
 #include "graph/step/inequalities.hpp"
-#include "graph/step/thresholds.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 #include "rddl/ground/endings.hpp"
@@ -42,7 +41,6 @@ class ProblemBuilder {
     problem.step = ground_with_narrowest_ranges(warnings);
     if (bound_clocks(problem.step)) problem.step = ground_with_narrowest_ranges(warnings);
     if (!as_release_1_ && episodes_can_end()) make_room_for_oversteps(problem.step);
-    if (!as_release_1_) list_compared_draws(problem.step);
     ModelInfo& info = problem.info;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       info.states.push_back(variable_of(states_[i], ranges_.states[i]));
@@ -51,20 +49,11 @@ class ProblemBuilder {
     for (std::size_t i = 0; i < actions_.size(); ++i) {
       info.actions.push_back(variable_of(actions_[i], ranges_.actions[i]));
     }
-    std::vector<double> defaults;
-    for (const Variable& action : info.actions)
-      defaults.push_back(number_at(action, default_coordinate(action)));
-    const int count = static_cast<int>(actions_.size());
-    const int cap = std::min(schema_.max_nondefault_actions.value_or(count),
-                             implied_action_cap(problem.step, defaults));
-    if (cap < count) info.max_nondefault_actions = cap;
     problem.has_assumed_bound = has_assumed_;
-    if (horizon_ != kNoHorizon) problem.clocks = clocks_of(problem.step, info);
-    if (!as_release_1_) problem.step.fold_forbidden_actions();
     if (auto warning = unpaid_reward(problem.step)) warnings.push_back(std::move(*warning));
-    if (!as_release_1_) enforce_invariants(problem.step, episodes_can_end());
-    problem.invariants_end_episodes = !as_release_1_ && episodes_can_end();
-    problem.step.absorb_terminal_states(defaults);
+    if (as_release_1_) return;
+    enforce_invariants(problem.step, episodes_can_end());
+    if (episodes_can_end()) problem.breach = Problem::Breach::ends;
   }
 
  private:
@@ -161,12 +150,8 @@ class ProblemBuilder {
     }
   }
 
-  // With no horizon, long enough to see any cycle that a variable can hold.
   ClockRun clock_run(const Step& model) const {
-    const int steps =
-        horizon_ == kNoHorizon ? kMaxVariableSize + 1 : std::clamp(horizon_, 1, kMaxHorizon);
-    ClockRun run = run_clocks(model, given_values(states_), steps);
-    return horizon_ == kNoHorizon && run.first_repeat < 0 ? ClockRun() : run;
+    return run_clocks(model, given_values(states_), horizon_);
   }
 
   // A clock needs no bounds: it takes those of its run. Returns whether any range has changed.
@@ -181,17 +166,6 @@ class ProblemBuilder {
       if (std::isinf(range.high)) range.high = run.range_of(clock).high;
     }
     return ranges_ != before;
-  }
-
-  // A clock that leaves its range raises an error at that step, unless the episode has ended.
-  Clocks clocks_of(const Step& model, const ModelInfo& info) const {
-    const ClockRun run = clock_run(model);
-    Clocks clocks{run.variables, {}, run.first_repeat >= 0 && 2 * run.first_repeat <= horizon_};
-    for (std::size_t i = 0; i < run.values.size(); ++i) {
-      clocks.readings.push_back(
-          nearest_coordinate(info.states[run.variables[i % run.variables.size()]], run.values[i]));
-    }
-    return clocks;
   }
 
   // Models often leave unsaid that a count is never negative. The guess cannot give a wrong
@@ -334,7 +308,6 @@ ReadProblem read_problem(std::span<const RddlSource> sources,
   }
   ProblemBuilder(document.domains[0], schema, *horizon, limits, assumes_counts)
       .build(problem, warnings);
-  report_constant_faults(problem.step, warnings);
 
   if (*horizon == kNoHorizon && schema.discount == 1.0 && problem.step.terminal != kFalse) {
     fail_at(document.domains[0].terminations[0].location,
@@ -346,8 +319,7 @@ ReadProblem read_problem(std::span<const RddlSource> sources,
   problem.title = fmt::format("{} of domain {}", schema.name, document.domains[0].name.text);
   problem.info.horizon = *horizon;
   problem.info.discount = schema.discount;
-  problem.info.stationary = true;
-  validate_info(problem.info);
+  complete_problem(problem, schema.max_nondefault_actions, warnings);
   return problem;
 }
 

@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/spelling.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/records.hpp"
 #include "solve/exact/endless_exact.hpp"
@@ -30,12 +31,13 @@ SizeLimits exact_limits(const Model& model, std::optional<double> megabytes,
                         const Communicator& comm) {
   const ModelInfo& info = model.info();
   const bool is_played = info.horizon == kNoHorizon || !structure_of(model).invariants.empty();
-  return {.user = "--method exact",
-          .advice = "use --method hdmr",
+  return {.user = method_text("exact"),
+          .advice = "use " + method_text("hdmr"),
           .available_bytes = bytes_per_rank(megabytes, comm),
           .ranks = comm.size(),
           .bytes_per_state = is_played ? bytes_per_shared_row(info) : row_bytes(info) / comm.size(),
-          .bytes_per_stage_state = TabularPass::bytes_per_next_value(model, comm.size())};
+          .bytes_per_stage_state = TabularPass::bytes_per_next_value(model, comm.size()),
+          .covers_all_states = structure_of(model).is_matrix};
 }
 
 class ExactMethod {
@@ -173,19 +175,22 @@ Record solve_exact(const Model& model, const SolveOptions& options, SolveContext
 }
 
 std::optional<Record> solve_exact_if_small(const Model& model, double most_work, double most_bytes,
-                                           SolveContext& context) {
+                                           bool covers_all_states, SolveContext& context) {
   const ModelInfo& info = model.info();
   SizeLimits limits = exact_limits(model, std::nullopt, context.comm());
   limits.available_bytes = most_bytes;
   limits.bytes_per_state = bytes_per_shared_row(info);
   limits.bytes_per_stage_state = 3 * sizeof(double);
   limits.most_work = most_work;
+  limits.covers_all_states = covers_all_states;
+  if (std::isinf(most_work)) limits.available_bytes = bytes_per_rank(std::nullopt, context.comm());
   try {
     if (info.horizon == kNoHorizon) return solve_endless_exact(model, limits, context, nullptr);
     Record record = whole_record(ExactMethod(model, context, nullptr).run(limits), context.comm());
     record.entries.erase("summary/warnings");
     return record;
   } catch (const InputError&) {
+    if (std::isinf(most_work)) throw;
     return std::nullopt;
   }
 }

@@ -18,7 +18,7 @@ Record solve_exact(const Model& model, const SolveOptions& options, SolveContext
 // nothing. The model's faults also give nothing, since they may lie in states that no good policy
 // visits.
 std::optional<Record> solve_exact_if_small(const Model& model, double most_work, double most_bytes,
-                                           SolveContext& context);
+                                           bool covers_all_states, SolveContext& context);
 
 // One line for `check`. Quick, and not collective.
 std::string describe_exact_cost(const Model& model);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/space.hpp"
+#include "core/spelling.hpp"
 #include "model/validation.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/rare_events.hpp"
@@ -189,6 +190,7 @@ bool wants_another_sweep(const HdmrRun& run) {
   const RunState& state = run.state;
   const Tuning& tuning = run.tuning;
   const std::optional<double> limit = run.options.time_limit_seconds;
+  if (state.has_table() && state.best->kind != HdmrPolicy::Kind::expansion) return false;
   if (run.options.sweeps) return state.sweeps_done() < *run.options.sweeps;
   if (state.has_table()) return false;
   if (!limit && state.sweeps_done() >= tuning.default_sweeps) return false;
@@ -211,7 +213,7 @@ void require_memory(const HdmrRun& run) {
   if (const auto cause =
           run.memory.shortfall(run.model.info(), plan_sweep(run, run.tuning, last))) {
     throw InputError(fmt::format("{}; give more memory or more ranks{}", *cause,
-                                 last > 0 ? ", or fewer --sweeps" : ""));
+                                 last > 0 ? ", or fewer " + option_text("sweeps") : ""));
   }
 }
 
@@ -275,8 +277,9 @@ Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext&
   }
   note_warnings(tuning, run.state);
   if (shortfall) {
-    run.state.summary.warnings.push_back(fmt::format(
-        "The run ended early: {}. With more memory or more ranks, --restart goes on.", *shortfall));
+    run.state.summary.warnings.push_back(
+        fmt::format("The run ended early: {}. With more memory or more ranks, {} goes on.",
+                    *shortfall, switch_text("restart")));
   }
   return run.snapshot(true);
 }

@@ -169,8 +169,10 @@ void note_warnings(const Tuning& tuning, RunState& state) {
   warnings.insert(warnings.end(), state.episode_warnings.begin(), state.episode_warnings.end());
   const char* baseline =
       state.best->kind == HdmrPolicy::Kind::idle ? "doing nothing" : "acting at random";
-  if (state.best->kind == HdmrPolicy::Kind::expansion) {
-    if (!state.has_table()) warn_of_misfit(tuning, state.summary);
+  if (state.has_table()) {
+    // It is optimal, whatever stands behind it.
+  } else if (state.best->kind == HdmrPolicy::Kind::expansion) {
+    warn_of_misfit(tuning, state.summary);
   } else if (state.sweeps_done() == 0) {
     warnings.push_back(fmt::format(
         "The run ended before its first sweep did, so the policy is {}. Allow more time.",

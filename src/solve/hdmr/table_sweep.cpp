@@ -11,9 +11,15 @@
 namespace hdmr_adp {
 namespace {
 
-double allowed_table_work(const RunState& state) {
+double allowed_table_work(const Model& model, const RunState& state) {
   const Tuning& tuning = state.sweep_tuning;
-  if (state.has_table() || state.sweeps_done() == 0 || state.sweep.has_begun()) return 0.0;
+  if (state.has_table() || state.sweep.has_begun()) return 0.0;
+  // An expansion in one variable would be a table anyway.
+  if (state.sweeps_done() == 0) {
+    if (structure_of(model).is_matrix || std::ranges::any_of(model.info().states, is_wide))
+      return HUGE_VAL;
+    return model.info().states.size() == 1 ? tuning.table_work : 0.0;
+  }
   const double work = tuning.table_work *
                       std::pow(tuning.table_work_growth, state.sweeps_done() - 1) *
                       (state.novel_share > tuning.novel_share ? tuning.novel_work_share : 1.0);
@@ -24,7 +30,7 @@ double allowed_table_work(const RunState& state) {
 
 bool try_table_sweep(HdmrRun& run) {
   RunState& state = run.state;
-  const double work = allowed_table_work(state);
+  const double work = allowed_table_work(run.model, state);
   if (work == 0.0 || has_numeric(run.model.info().actions)) return false;
   run.report_activity("trying all reachable states");
   // It is short, so a checkpoint holds nothing of it.
@@ -36,9 +42,10 @@ bool try_table_sweep(HdmrRun& run) {
   // Not what the machine has, which must not decide about the policy.
   const double bytes =
       1e6 * std::min(200.0, run.options.memory_limit_megabytes.value_or(HUGE_VAL) / 3);
-  std::optional<Record> solved = solve_exact_if_small(run.model, work, bytes, context);
+  std::optional<Record> solved =
+      solve_exact_if_small(run.model, work, bytes, state.sweeps_done() == 0, context);
   if (!solved) {
-    state.refused_table_work = work;
+    if (state.sweeps_done() > 0) state.refused_table_work = work;
     return false;
   }
   std::unique_ptr<Decider> decider;

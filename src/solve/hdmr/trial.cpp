@@ -75,7 +75,7 @@ class Contestant {
     play_as(EpisodeBatch::Role::original, out);
     for (int i = 0; i < batch_.count(); ++i) {
       out.as_they_fell[i] = totals_[i] + luck_[i];
-      out.broken[i] = 1 + batch_.stepper().broken_invariant(batch_.state(i)).value_or(-1);
+      out.broken[i] = 1 + batch_.broken_invariant(i).value_or(-1);
     }
     if (has_twins_) play_as(EpisodeBatch::Role::twin, out);
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/spelling.hpp"
 #include "expansion/dense/marginal_sums.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "parallel/memory.hpp"
@@ -21,23 +22,23 @@ SizeLimits paper_limits(const Model& model, std::optional<double> megabytes,
   constexpr double kMaxCoefficients = 1e8;
   require_listable(model.info());
   if (model.info().horizon == kNoHorizon) {
-    throw InputError(
-        "--method paper needs a horizon, from which it works backwards; give --horizon N, or use "
-        "--method hdmr or exact");
+    throw InputError(fmt::format(
+        "{} needs a horizon, from which it works backwards; give {} N, or use {} or exact",
+        method_text("paper"), option_text("horizon"), method_text("hdmr")));
   }
   const double available = bytes_per_rank(megabytes, comm);
   const auto coefficients = static_cast<double>(paper_layout(model.info()).size());
   const double bytes = coefficients * paper_bytes_per_coefficient(model.info().horizon);
   if (coefficients > kMaxCoefficients || bytes > available) {
-    throw InputError(fmt::format(
-        "the model is too large for --method paper: its expansion has {} coefficients (the limit "
-        "is "
-        "{}), which need {} of memory on each rank, and {} is available; use --method hdmr",
-        count_text(coefficients), count_text(kMaxCoefficients), bytes_text(bytes),
-        bytes_text(available)));
+    throw InputError(
+        fmt::format("the model is too large for {}: its expansion has {} coefficients (the limit "
+                    "is "
+                    "{}), which need {} of memory on each rank, and {} is available; use {}",
+                    method_text("paper"), count_text(coefficients), count_text(kMaxCoefficients),
+                    bytes_text(bytes), bytes_text(available), method_text("hdmr")));
   }
-  return {.user = "--method paper",
-          .advice = "use --method hdmr",
+  return {.user = method_text("paper"),
+          .advice = "use " + method_text("hdmr"),
           .available_bytes = available,
           .ranks = comm.size(),
           .fixed_bytes = bytes,
@@ -125,10 +126,10 @@ class PaperMethod {
     const MarginalFit fit = sums_.take_fit(comm_);
     if (std::ranges::any_of(fit.expansion.coefficients,
                             [](double x) { return std::abs(x) > kDiverged; })) {
-      throw InputError(fmt::format(
-          "--method paper diverges on this model: the expansion of stage {} exceeds {}. It counts "
-          "correlated variables many times over; use --method hdmr or exact",
-          pass_.stage(), kDiverged));
+      throw InputError(
+          fmt::format("{} diverges on this model: the expansion of stage {} exceeds {}. It counts "
+                      "correlated variables many times over; use {} or exact",
+                      method_text("paper"), pass_.stage(), kDiverged, method_text("hdmr")));
     }
     tables_.add_earlier_stage(fit.expansion);
     summary_.end_stage(pass_.stage(), fit, comm_);

@@ -1,9 +1,9 @@
-#include "graph/forecast/plan.hpp"
-
 #include <algorithm>
 #include <map>
 
+#include "graph/forecast/plan.hpp"
 #include "graph/forecast/quadrature.hpp"
+#include "graph/forecast/uses.hpp"
 
 namespace hdmr_adp::graph {
 namespace {
@@ -17,44 +17,29 @@ constexpr int kLatticePoints = 32;
 constexpr std::size_t kMostNumericCases = 48;
 constexpr std::int64_t kEffortBeforeLattice = 3'000;
 // A reward needs no value function at its points, so it can afford more.
-constexpr int kRewardLatticePoints = 64;
+constexpr int kRewardPoints = 64;
+constexpr int kRewardOperations = 1024;  // at all the points, unless 16 of them take more
 
 constexpr double kNegligibleFault = 1e-9;
 
-// How the next state uses a random node.
-struct Use {
-  int variable = -1;  // one that reads it
-  bool shared = false;
-  int consumers = 0;
-  bool feeds_unlistable = false;
-  std::vector<NodeId> needed_when;  // any of these
-};
-
-class Planner {
+class SummedPlanner {
  public:
-  Planner(Step& model, bool numeric)
+  SummedPlanner(Step& model, bool numeric, std::int64_t effort)
       : model_(model),
         graph_(model.graph),
         numeric_(numeric),
-        calculus_(graph_, numeric),
+        effort_(effort),
+        calculus_(graph_, numeric, effort),
         next_states_(model.next_states) {}
 
   ForecastPlan plan() {
     ForecastPlan plan;
-    NodeId reward = model_.reward;
     if (numeric_) {
-      next_states_.push_back(reward);
-      plan.is_exact = std::ranges::all_of(graph_.reachable(next_states_, kReadsDraw),
-                                          [&](NodeId id) { return is_listable(graph_[id]); });
-      next_states_ = in_standard_form(graph_, next_states_);
-      reward = next_states_.back();
-      next_states_.pop_back();
+      plan.is_exact = is_all_listable(next_states_);
       join_shared_draws();
     }
-    std::vector<NodeId> order = graph_.reachable(next_states_);
-    std::erase_if(order, [&](NodeId id) { return !graph_[id].is_random(); });
-    trace_uses(order);
-    for (const NodeId id : order) rewritten_[id] = rewrite(id);
+    uses_ = trace_uses(graph_, next_states_);
+    for (const NodeId id : graph_.reachable(next_states_, kReadsDraw)) rewritten_[id] = rewrite(id);
 
     for (const NodeId next : next_states_) {
       const NodeId root = lookup(rewritten_, next);
@@ -67,24 +52,18 @@ class Planner {
       plan.next_states.push_back(cases ? *cases : Cases{{with_every_draw_chosen(root), kTrue}});
     }
     choose_sparse_variables(plan.next_states);
-    for (const NodeId id : order) {
-      if (graph_[id].is_distribution())
-        plan.draws.emplace_back(id, graph_.any(uses_.at(id).needed_when));
-    }
-    plan.needs_sampling = graph_.any(sampled_when_);
+    plan.unlistable = graph_.any(unlistable_when_);
 
     // These come from the graph as it was, so they do not depend on the scenario.
-    if (numeric_) {
-      plan.expected_reward = numeric_mean(reward, plan.is_exact);
-      return plan;
-    }
-    plan.expected_reward = calculus_.try_expectation(model_.reward, kEffortForReward);
+    plan.expected_reward = mean_reward(plan.is_exact);
     for (const Check& check : model_.checks) {
+      if (numeric_) break;
       const NodeId chance =
           calculus_.try_expectation(check.fault, kEffortPerVariable).value_or(kFalse);
       plan.faults.push_back(
           graph_[chance].boolean ? chance : graph_.less(graph_.constant(kNegligibleFault), chance));
     }
+    plan.ran_out_of_effort = calculus_.ran_out();
     return plan;
   }
 
@@ -116,7 +95,7 @@ class Planner {
     double scenarios = 1.0;
     for (const NodeId id : graph_.reachable(roots, kReadsScenario)) {
       if (graph_[id].op == Op::choice)
-        scenarios *= static_cast<double>(graph_[id].arguments.size() - 2);
+        scenarios *= static_cast<double>(graph_[id].arguments.size() - 1);
     }
     std::vector<std::size_t> sparse;
     double cells = 0.0;
@@ -159,67 +138,38 @@ class Planner {
     next_states_ = graph_.with_nodes(next_states_, kReadsDraw, std::move(picks));
   }
 
-  // Addend by term, so that only the terms with many draws need a lattice.
-  NodeId numeric_mean(NodeId id, bool& is_exact, int depth = 0) {
-    constexpr int kDeepest = 100;
-    const Node& node = graph_[id];
-    if (!node.is_random()) return id;
-    if (node.op == Op::sum && depth < kDeepest) {
-      std::vector<NodeId> means = node.arguments;
-      for (NodeId& mean : means) mean = numeric_mean(mean, is_exact, depth + 1);
-      return graph_.rebuild(id, std::move(means));
+  bool is_all_listable(std::span<const NodeId> roots) const {
+    return std::ranges::all_of(graph_.reachable(roots, kReadsDraw),
+                               [&](NodeId id) { return is_listable(graph_[id]); });
+  }
+
+  // Term by term, so that only the terms with real draws need a rule, and only those with many a
+  // lattice.
+  NodeId mean_reward(bool& is_exact) {
+    const NodeId reward = model_.reward;
+    if (is_all_listable({&reward, 1})) {
+      if (const auto mean = calculus_.try_expectation(reward, kEffortForReward)) return *mean;
     }
-    if (const auto mean =
-            calculus_.try_expectation(id, is_exact ? kEffortForReward : kEffortBeforeLattice))
-      return *mean;
-    is_exact = false;
+    const auto size = static_cast<int>(graph_.reachable({&reward, 1}, kReadsDraw).size());
+    Calculus exact(graph_, false, effort_);
+    Calculus fine(graph_, true, effort_, std::clamp(kRewardOperations / size, 16, kRewardPoints));
+    Calculus coarse(graph_, true, effort_);
+    std::vector<Addend> means = terms_of(graph_, reward);
+    for (Addend& term : means) {
+      std::optional<NodeId> mean = exact.try_expectation(term.node, kEffortBeforeLattice);
+      is_exact = is_exact && mean;
+      if (!mean) mean = fine.try_expectation(term.node, kEffortBeforeLattice);
+      if (!mean) mean = coarse.try_expectation(term.node, kEffortBeforeLattice);
+      term.node = mean ? *mean : lattice_mean(term.node);
+    }
+    return graph_.sum(means);
+  }
+
+  NodeId lattice_mean(NodeId id) {
     std::vector<NodeId> parts;
-    for (const Case& point : lattice_cases(graph_, id, kRewardLatticePoints))
+    for (const Case& point : lattice_cases(graph_, id, kRewardPoints))
       parts.push_back(graph_.multiply(point.probability, point.value));
     return graph_.total(parts);
-  }
-
-  void add_use(NodeId id, int variable, bool shared, NodeId needed) {
-    Use& use = uses_[id];
-    use.shared = use.shared || shared || (use.consumers > 0 && use.variable != variable);
-    use.variable = variable;
-    ++use.consumers;
-    use.needed_when.push_back(needed);
-  }
-
-  // Works down from the next state.
-  void trace_uses(const std::vector<NodeId>& order) {
-    for (int i = 0; i < std::ssize(next_states_); ++i) {
-      add_use(next_states_[i], i, false, kTrue);
-    }
-    for (auto id = order.rbegin(); id != order.rend(); ++id) {
-      const Node& node = graph_[*id];
-      const Use& use = uses_.at(*id);
-      const NodeId needed = graph_.all({graph_.any(use.needed_when), left_open(node)});
-      for (std::size_t i = 0; i < node.arguments.size(); ++i) {
-        const NodeId argument = node.arguments[i];
-        if (!graph_[argument].is_random()) continue;
-        add_use(argument, use.variable, use.shared, graph_.all({needed, taken(node, i)}));
-        uses_[argument].feeds_unlistable |= use.feeds_unlistable || !calculus_.can_list(node);
-      }
-    }
-  }
-
-  // True unless the arguments that are not random already settle the node.
-  NodeId left_open(const Node& node) {
-    if (node.op != Op::all && node.op != Op::any) return kTrue;
-    std::vector<NodeId> certain = node.arguments;
-    std::erase_if(certain, [&](NodeId id) { return graph_[id].is_random(); });
-    return node.op == Op::all ? graph_.all(certain) : graph_.logical_not(graph_.any(certain));
-  }
-
-  // True unless this argument is a branch that is surely not taken.
-  NodeId taken(const Node& node, std::size_t argument) {
-    const NodeId subject = node.arguments[0];
-    if (graph_[subject].is_random()) return kTrue;
-    if (node.op == Op::select) return argument == 1 ? subject : graph_.logical_not(subject);
-    if (node.op != Op::pick) return kTrue;
-    return graph_.equal(subject, graph_.constant(static_cast<double>(argument) - 1));
   }
 
   // A shared draw is chosen as high up as possible: at the first node with several consumers.
@@ -230,7 +180,8 @@ class Planner {
     const Use& use = uses_.at(id);
     const NodeId result = rebuilt(id, rewritten_);
     if (!graph_[result].is_random()) return result;
-    if (original.is_distribution() && (use.feeds_unlistable || !calculus_.can_list(original))) {
+    if (original.is_distribution() && !numeric_ &&
+        (use.feeds_unlistable || !is_listable(original))) {
       return with_every_draw_chosen(result);
     }
     if (!use.shared || use.consumers == 1) return result;
@@ -256,19 +207,19 @@ class Planner {
     if (const std::optional<Cases> cases = calculus_.try_cases(id, kEffortPerVariable)) {
       return chosen(*cases, needed, node.boolean);
     }
-    sampled_when_.push_back(needed);
-    return rebuilt(id, {{node.arguments[0], graph_.scenario_draw(node.arguments[0])}});
+    unlistable_when_.push_back(needed);
+    return graph_.constant(std::clamp(0.0, node.range.low, node.range.high));
   }
 
   NodeId chosen(const Cases& cases, NodeId needed, bool boolean) {
     if (cases.size() == 1) return cases[0].value;
-    std::vector<NodeId> choice{graph_.scenario_draw(graph_.new_draw()), needed};
+    std::vector<NodeId> probabilities;
     std::vector<NodeId> pick{kFalse};
     for (const Case& option : cases) {
-      choice.push_back(option.probability);
+      probabilities.push_back(option.probability);
       pick.push_back(option.value);
     }
-    pick[0] = graph_.make(Op::choice, std::move(choice));
+    pick[0] = graph_.new_choice(needed, probabilities);
     const NodeId value = graph_.make(Op::pick, std::move(pick));
     return boolean ? graph_.truth(value) : value;
   }
@@ -276,15 +227,18 @@ class Planner {
   Step& model_;
   Graph& graph_;
   bool numeric_;
+  std::int64_t effort_;
   Calculus calculus_;
   std::vector<NodeId> next_states_;
   std::unordered_map<NodeId, Use> uses_;
   Replacements rewritten_;
-  std::vector<NodeId> sampled_when_;
+  std::vector<NodeId> unlistable_when_;
 };
 
 }  // namespace
 
-ForecastPlan plan_forecast(Step& model, bool numeric) { return Planner(model, numeric).plan(); }
+ForecastPlan plan_summed_forecast(Step& step, bool numeric, std::int64_t effort) {
+  return SummedPlanner(step, numeric, effort).plan();
+}
 
 }  // namespace hdmr_adp::graph
