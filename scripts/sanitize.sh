@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Runs the tests under AddressSanitizer and UndefinedBehaviorSanitizer, in a build of its own.
 #
-# usage: scripts/sanitize.sh [--units]     (--units leaves out the end-to-end tests)
+# usage: scripts/sanitize.sh [--quick]     (--quick runs only the late sweeps and the graph's tests)
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
-[[ $# -eq 0 || $* == --units ]] || fail "usage: scripts/sanitize.sh [--units]"
+[[ $# -eq 0 || $* == --quick ]] || fail "usage: scripts/sanitize.sh [--quick]"
 
 export HDMR_ADP_BUILD_DIR=$build_dir/sanitize
 flags="-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
@@ -22,8 +22,9 @@ if (($# == 0)); then
   # An interpreter that was built without the sanitizers cannot load a module that has them.
   HDMR_ADP_PYTHON=OFF "$root/scripts/test.sh"
 else
-  build "$HDMR_ADP_BUILD_DIR"
+  build "$HDMR_ADP_BUILD_DIR" --target test_graph test_solve
   use_local_mpi
-  ctest --test-dir "$HDMR_ADP_BUILD_DIR" --output-on-failure --no-tests=error \
-    --parallel "$(job_count)" --exclude-regex 'installed_copy|_on_3_ranks'
+  "$HDMR_ADP_BUILD_DIR/tests/test_graph" --gtest_brief=1
+  "$HDMR_ADP_BUILD_DIR/tests/test_solve" --gtest_filter='LateSweeps*' >"$HDMR_ADP_BUILD_DIR/late.log"
+  grep ' OK ' "$HDMR_ADP_BUILD_DIR/late.log"
 fi
