@@ -48,6 +48,8 @@ struct SearchTuning {
   int uses_branches = 0;
   // A model's Alternatives are used: with 1 always, with 0 if they could be listed, with -1 never.
   int uses_alternatives = 0;
+  // The most rounds of a search by a model's Parts; with 0 they are not used.
+  int part_rounds = 0;
   // Whether a model's clocks stand for the stage, each stage then having its own sample.
   int follows_clocks = 0;
   // Whether actions that change nothing are left out, and a search tries only values that the

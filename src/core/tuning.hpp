@@ -59,6 +59,11 @@ struct Tuning {
   double first_states = 4096;
   // See first_states.
   double state_growth = 1.5;
+  // It is less where its backups would take over first_work * work_growth^k vector operations, so
+  // that a dear model gets a policy soon.
+  double first_work = 1e8;
+  // See first_work.
+  double work_growth = 3;
   // After this many sweeps, where a job is large enough for many ranks,
   int early_sweeps = 8;
   // N grows by this factor instead.
@@ -276,6 +281,9 @@ struct Tuning {
   double least_displacement = 0.2;
   // to this, evenly in the logarithm.
   double most_displacement = 1;
+  // The share of states whose bounded reals are drawn anywhere in their box instead, if they are
+  // few.
+  double box_share = 0.2;
   // A state weighs (1 + weight_slope * |V - low V| / its mean)^-weight_power.
   double weight_slope = 4;
   // See weight_slope.
@@ -374,6 +382,7 @@ struct Tuning {
   FitTuning fit{};
   SearchTuning search{.uses_branches = 1,
                       .uses_alternatives = 1,
+                      .part_rounds = 5,
                       .follows_clocks = 1,
                       .follows_preconditions = 1,
                       .most_repairs = 16};

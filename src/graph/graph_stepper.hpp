@@ -36,6 +36,11 @@ class GraphStepper final : public Stepper {
               std::span<double, kLanes> losses, std::span<double, kLanes> means) override {
     outlook().expect(stage, block, function, losses, means);
   }
+  void expect_without_bias(int stage, const TupleBlock& block, const TermSumEvaluator& function,
+                           std::span<double, kLanes> losses,
+                           std::span<double, kLanes> means) override {
+    outlook().expect_without_bias(stage, block, function, losses, means);
+  }
   bool differentiate(int stage, const TupleBlock& block, const TermSumEvaluator& function,
                      Slopes& slopes) override {
     outlook().differentiate(stage, block, function, slopes);

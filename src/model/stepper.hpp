@@ -105,14 +105,16 @@ struct BranchForecast {
   std::vector<std::uint64_t> feasible;  // the lanes that allow each option, by group in turn
 };
 
-// The actions of an Alternatives in each lane's state. The pointers hold until the stepper's next
-// forecast of them.
+// The actions of an Alternatives, or the cells of Parts, in each lane's state. The pointers hold
+// until the stepper's next forecast of them.
 struct AlternativesForecast {
   std::vector<LaneVariable> distributions;  // of the variables, and then of the replacements
   const double* common_loss = nullptr;
   std::vector<const double*> extra_losses;  // by action
   std::vector<std::uint64_t> feasible;      // by action, the lanes that allow it
   std::uint64_t faulty = 0;                 // the lanes where the model fails under one of those
+  // Of Parts: what each limit leaves under the default action, and how much of it a cell takes.
+  std::vector<const double*> slacks, usages;  // [limit * cells + cell]
 };
 
 // An outcome of one step that is less likely than this may not show in a thousand episodes.
@@ -177,6 +179,13 @@ class Stepper {
   // The forecast's loss, and its mean of a function of the next state, without the offset.
   virtual void expect(int stage, const TupleBlock& block, const TermSumEvaluator& function,
                       std::span<double, kLanes> losses, std::span<double, kLanes> means);
+  // The same with no rule of quadrature: over the keys, its mean is the true one.
+  virtual void expect_without_bias(int stage, const TupleBlock& block,
+                                   const TermSumEvaluator& function,
+                                   std::span<double, kLanes> losses,
+                                   std::span<double, kLanes> means) {
+    expect(stage, block, function, losses, means);
+  }
   // False if the model has no derivatives.
   virtual bool differentiate(int /*stage*/, const TupleBlock& /*block*/,
                              const TermSumEvaluator& /*function*/, Slopes& /*slopes*/) {
@@ -196,7 +205,7 @@ class Stepper {
   // Only for a model with a Branching. It reads the block's states alone, and reports no faults,
   // since a branch may be infeasible.
   virtual void forecast_branches(const TupleBlock& /*block*/, BranchForecast& /*forecast*/) {}
-  // Likewise for a model with Alternatives.
+  // Likewise for a model with Alternatives or Parts.
   virtual void forecast_alternatives(const TupleBlock& /*block*/,
                                      AlternativesForecast& /*forecast*/) {}
 

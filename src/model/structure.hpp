@@ -68,6 +68,18 @@ struct Alternatives {
   Variants variants;  // by action, from the distributions under the default action
 };
 
+// Action variables that each act on their own: no state variable's next value, and no part of the
+// loss, reads two of them. Only limits on sums tie them together, as a number of crews does.
+struct Parts {
+  Variants variants;  // by cell of the action variables, from the distributions under the default
+};
+
+// Once this flag has this value it keeps it, and nothing more is paid.
+struct Ending {
+  int variable;
+  Value value;
+};
+
 struct Structure {
   // The most joint values of the fresh variables.
   static constexpr int kMostFreshOutcomes = 256;
@@ -82,12 +94,17 @@ struct Structure {
   bool draws_scenarios = false;       // a forecast is then large, and much dearer than `expect`
   bool may_have_rare_events = true;   // see kRareChance
   double forecast_operations = 0.0;   // if known: the vector operations of one forecast
+  double lookahead_operations = 0.0;  // likewise of one Q, with all its scenarios
+  // By state variable, if any: the lowest and highest number that it is meant to have.
+  std::vector<std::pair<double, double>> intended_ranges;
   Clocks clocks;
   // State variables that are drawn afresh at each step, whatever the action and the rest of the
   // state but its clocks, and independently of every other variable.
   std::vector<int> fresh;
   std::optional<Branching> branching;
   std::optional<Alternatives> alternatives;
+  std::optional<Parts> parts;  // only if there are no alternatives
+  std::optional<Ending> ending;
 };
 
 // Empty unless the model is a StepperSource that says otherwise.

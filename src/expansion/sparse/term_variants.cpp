@@ -1,6 +1,7 @@
 #include "expansion/sparse/term_variants.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <map>
 
 #include "expansion/sparse/factor_rows.hpp"
@@ -121,7 +122,7 @@ void TermVariants::evaluate(std::span<const LaneVariable> distributions, int lan
   thread_local std::vector<LaneRow> slope_store;
   if (slope_store.size() <= factors_.size()) slope_store.resize(factors_.size() + 1);
   FloatPack* const slopes = packs(slope_store[0]);
-  const FloatPack* means = factor_rows(factors_, {}, distributions, lanes).means;
+  const FloatPack* means = means_ = factor_rows(factors_, {}, distributions, lanes).means;
   if (lanes == 1) {
     mean[0] = (single_ ? *single_ : single_.emplace(evaluator_))
                   .differentiate(means, own_factors_, slopes);
@@ -130,6 +131,30 @@ void TermVariants::evaluate(std::span<const LaneVariable> distributions, int lan
   }
   run_variants(
       {variants_, swaps_, swap_starts_, joint_terms_, joint_swaps_, means, slopes, changes}, lanes);
+}
+
+void TermVariants::evaluate_around(std::span<const std::uint64_t> takers, int lanes, LaneRow& mean,
+                                   std::span<LaneRow> changes) const {
+  thread_local std::vector<LaneRow> taken_store, slope_store;
+  for (auto* store : {&taken_store, &slope_store})
+    store->resize(std::max(store->size(), own_factors_ + 1));
+  const std::size_t width = static_cast<std::size_t>(packs_for(lanes)) * kPackWidth;
+  const auto* const means = reinterpret_cast<const float*>(means_);
+  auto* const taken = reinterpret_cast<float*>(taken_store.data());
+  std::copy_n(means, own_factors_ * width, taken);
+  for (std::size_t variant = 0; variant < takers.size(); ++variant) {
+    for (const int replacement : variants_.replacements[variant]) {
+      for (std::size_t s = swap_starts_[replacement]; s < swap_starts_[replacement + 1]; ++s) {
+        for (std::uint64_t left = takers[variant]; left != 0; left &= left - 1) {
+          const int lane = std::countr_zero(left);
+          taken[swaps_[s].before * width + lane] = means[swaps_[s].after * width + lane];
+        }
+      }
+    }
+  }
+  evaluator_.differentiate(packs(taken_store[0]), lanes, mean, packs(slope_store[0]));
+  run_variants({variants_, swaps_, swap_starts_, {}, {}, means_, packs(slope_store[0]), changes},
+               lanes);
 }
 
 }  // namespace hdmr_adp

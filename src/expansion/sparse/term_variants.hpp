@@ -29,6 +29,12 @@ class TermVariants {
   void evaluate(std::span<const LaneVariable> distributions, int lanes, LaneRow& mean,
                 std::span<LaneRow> changes) const;
 
+  // Right after `evaluate`: the mean once each lane has taken some variants, which replace
+  // different variables, and what each variant adds there, to first order. `takers` has their
+  // lanes.
+  void evaluate_around(std::span<const std::uint64_t> takers, int lanes, LaneRow& mean,
+                       std::span<LaneRow> changes) const;
+
   // Indices into the factors: one of the sum's, and what takes its place.
   struct Swap {
     int before, after;
@@ -45,6 +51,7 @@ class TermVariants {
 
   const TermSumEvaluator& evaluator_;
   mutable std::optional<SingleSlopes> single_;  // made on first use
+  mutable const FloatPack* means_ = nullptr;    // of the last `evaluate`
   std::size_t own_factors_;
   const Variants& variants_;
   std::vector<Factor> factors_;  // the sum's, and then a copy of a variable's for each replacement

@@ -100,23 +100,14 @@ class AlternativesPlanner {
   }
 
   std::vector<NodeId> roots_under(Values action) {
-    std::unordered_map<NodeId, NodeId> values;
-    for (std::size_t v = 0; v < action.size(); ++v)
-      values[model_.actions[v]] = graph_.constant(number_of(info_.actions[v], action[v]));
-    return graph_.with_nodes(roots_, kReadsAction, std::move(values));
+    return under_action(info_, model_, action, roots_);
   }
 
-  // Of a variable with two values, only that of the higher one counts, which comes last.
   Cases cases_in(const std::vector<NodeId>& roots, int variable) {
     Cases cases;
     for (std::size_t at = case_starts_[variable]; at < case_starts_[variable + 1]; at += 2)
       cases.push_back({roots[at], roots[at + 1]});
-    if (cases.size() == 1 || info_.states[variable].size != 2) return cases;
-    const NodeId higher = graph_.constant(number_of(info_.states[variable], 1));
-    std::vector<NodeId> chances;
-    for (const Case& outcome : cases)
-      chances.push_back(graph_.multiply(graph_.equal(outcome.value, higher), outcome.probability));
-    return {{kFalse, kFalse}, {higher, graph_.total(chances)}};
+    return as_stored(graph_, info_.states[variable], cases);
   }
 
   const ModelInfo& info_;
@@ -134,6 +125,24 @@ class AlternativesPlanner {
 };
 
 }  // namespace
+
+std::vector<NodeId> under_action(const ModelInfo& info, Step& model, Values action,
+                                 std::vector<NodeId> roots) {
+  std::unordered_map<NodeId, NodeId> values;
+  for (std::size_t v = 0; v < action.size(); ++v)
+    values[model.actions[v]] = model.graph.constant(
+        number_of(info.actions[v], std::min(action[v], info.actions[v].size - 1)));
+  return model.graph.with_nodes(std::move(roots), kReadsAction, std::move(values));
+}
+
+Cases as_stored(Graph& graph, const Variable& variable, const Cases& cases) {
+  if (cases.size() == 1 || variable.size != 2) return cases;
+  const NodeId higher = graph.constant(number_of(variable, 1));
+  std::vector<NodeId> chances;
+  for (const Case& outcome : cases)
+    chances.push_back(graph.multiply(graph.equal(outcome.value, higher), outcome.probability));
+  return {{kFalse, kFalse}, {higher, graph.total(chances)}};
+}
 
 std::optional<AlternativesPlan> plan_alternatives(const ModelInfo& info, Step& model,
                                                   const ForecastPlan& forecast,

@@ -17,7 +17,15 @@ struct AlternativesPlan {
   NodeId common_loss = kFalse;
   std::vector<NodeId> extra_losses, feasible;
   NodeId faulty = kFalse;
+  std::vector<NodeId> slacks, usages;
 };
+
+// The roots with the action's values in place. One that is too large stands for the largest.
+std::vector<NodeId> under_action(const ModelInfo& info, Step& model, Values action,
+                                 std::vector<NodeId> roots);
+
+// Of a variable with two values, only the chance of the higher one is stored, which comes last.
+Cases as_stored(Graph& graph, const Variable& variable, const Cases& cases);
 
 // For a forecast of one scenario, of a model that is not numeric. Empty if
 // it would save little. Adds nodes to the model's graph.

@@ -12,8 +12,8 @@ constexpr std::size_t kMostCases = 48;
 
 class DrawnPlanner {
  public:
-  DrawnPlanner(Step& step, bool numeric)
-      : step_(step), graph_(step.graph), numeric_(numeric), calculus_(graph_, numeric) {}
+  DrawnPlanner(Step& step, bool numeric, bool uses_quadrature)
+      : step_(step), graph_(step.graph), numeric_(numeric), calculus_(graph_, uses_quadrature) {}
 
   ForecastPlan plan() {
     const std::unordered_map<NodeId, Use> uses = trace_uses(graph_, step_.next_states);
@@ -100,8 +100,8 @@ bool parts_action_from_scenario(const Graph& graph, const ForecastPlan& plan) {
   });
 }
 
-ForecastPlan plan_drawn_forecast(Step& step, bool numeric) {
-  return DrawnPlanner(step, numeric).plan();
+ForecastPlan plan_drawn_forecast(Step& step, bool numeric, bool uses_quadrature) {
+  return DrawnPlanner(step, numeric, uses_quadrature).plan();
 }
 
 }  // namespace hdmr_adp::graph

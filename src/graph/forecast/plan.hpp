@@ -36,7 +36,7 @@ struct ForecastPlan {
 // Both add their nodes to the step's graph, whose draws must be in standard form. The plan of a
 // numeric model has no faults, since a search for its actions tries wild ones.
 ForecastPlan plan_summed_forecast(Step& step, bool numeric, std::int64_t effort);
-ForecastPlan plan_drawn_forecast(Step& step, bool numeric);
+ForecastPlan plan_drawn_forecast(Step& step, bool numeric, bool uses_quadrature);
 
 // Whether no variable's distribution reads both the action and the scenario.
 bool parts_action_from_scenario(const Graph& graph, const ForecastPlan& plan);

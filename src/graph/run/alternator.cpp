@@ -15,11 +15,9 @@ Alternator::Alternator(const CompiledModel& model)
   rows_.reserve(2 * cases);
 
   const std::vector<Variable>& states = model.problem.info.states;
-  const std::vector<int>& replaced = model.structure.alternatives.value().variants.replaced;
+  const std::vector<int>& replaced = plan_.alternatives.variants.replaced;
   for (std::size_t i = 0; i < plan_.distributions.size(); ++i)
     lay_out(states[i < states.size() ? i : replaced[i - states.size()]], plan_.distributions[i]);
-  for (const NodeId loss : plan_.extra_losses)
-    extra_losses_.push_back(machine_.numbers(loss).data());
 }
 
 void Alternator::lay_out(const Variable& variable, const Cases& cases) {
@@ -56,7 +54,13 @@ void Alternator::forecast(const TupleBlock& block, AlternativesForecast& forecas
   }
   forecast.distributions = distributions_;
   forecast.common_loss = machine_.numbers(plan_.common_loss).data();
-  forecast.extra_losses = extra_losses_;
+  for (const auto& [nodes, numbers] : {std::pair{&plan_.extra_losses, &forecast.extra_losses},
+                                       {&plan_.slacks, &forecast.slacks},
+                                       {&plan_.usages, &forecast.usages}}) {
+    numbers->resize(nodes->size());
+    std::ranges::transform(*nodes, numbers->begin(),
+                           [&](NodeId id) { return machine_.numbers(id).data(); });
+  }
   forecast.feasible.resize(plan_.feasible.size());
   std::ranges::transform(plan_.feasible, forecast.feasible.begin(),
                          [&](NodeId id) { return machine_.mask(id); });

@@ -1,4 +1,4 @@
-// Forecasts all the actions of a model with Alternatives.
+// Forecasts all the actions of a model with Alternatives, or all the cells of one with Parts.
 #pragma once
 
 #include <vector>
@@ -33,7 +33,6 @@ class Alternator {
   std::vector<LaneRow> rows_;
   std::vector<Transfer> transfers_;
   std::vector<LaneVariable> distributions_;
-  std::vector<const double*> extra_losses_;
 };
 
 }  // namespace hdmr_adp::graph

@@ -6,6 +6,8 @@
 #include "graph/actions/constraint_network.hpp"
 #include "graph/actions/preconditions.hpp"
 #include "graph/actions/region_finder.hpp"
+#include "graph/forecast/parts.hpp"
+#include "graph/step/endings.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp::graph {
@@ -71,11 +73,20 @@ CompiledModel::FullSums::FullSums(const Problem& problem)
       forecast(problem.info.states, step,
                plan_summed_forecast(step, is_numeric(problem.info), Calculus::kMostEffort)) {}
 
+FairDraws::FairDraws(const Problem& problem)
+    : step(problem.step),
+      forecast(problem.info.states, step,
+               plan_drawn_forecast(step, is_numeric(problem.info), false)),
+      programs(problem.info.states, forecast) {}
+
 CompiledModel::CompiledModel(Problem source) : problem(std::move(source)) {
   structure.title = problem.title;
   structure.clocks = problem.clocks;
   structure.lists_steps = true;
   structure.is_matrix = problem.is_matrix;
+  for (const auto [low, high] : problem.step.intended_ranges)
+    structure.intended_ranges.emplace_back(low, high);
+  structure.ending = find_ending(problem.step, problem.initial_state);
   compile_starts();
   compile_sampler();
   choose_forecast();
@@ -132,13 +143,18 @@ void CompiledModel::choose_forecast() {
                                                         : std::min(effort, Calculus::kMostEffort)));
   if (summed->has_scenarios() || summed->plan.unlistable != kFalse ||
       step.graph[step.reward].is_random() || numeric) {
-    drawn.emplace(info.states, step, plan_drawn_forecast(step, numeric));
+    drawn.emplace(info.states, step, plan_drawn_forecast(step, numeric, numeric));
     is_summed = cost_of(*summed, info) <= kWorthOfExactness * cost_of(*drawn, info);
     if (is_summed && !summed->has_scenarios() && summed->plan.unlistable == kFalse) drawn.reset();
   }
   if (drawn) drawn_programs.emplace(info.states, *drawn);
   structure.draws_scenarios = !is_summed;
   structure.forecast_operations = static_cast<double>(summed->program.instructions.size());
+  // Where no action changes the scenarios, they are drawn once for many actions.
+  constexpr double kActionsSharingDraws = 32;
+  const bool shares_draws = !is_summed && parts_action_from_scenario(step.graph, forecast().plan);
+  structure.lookahead_operations =
+      cost_of(forecast(), info) / (shares_draws ? kActionsSharingDraws : 1.0);
   structure.fresh = fresh_variables(problem, forecast().plan);
   if (!structure.fresh.empty())
     forecaster_without_fresh = forecast().program_for(info.states, structure.fresh);
@@ -194,17 +210,24 @@ void CompiledModel::compile_alternatives() {
   if (is_numeric(problem.info) || drawn) return;
   std::optional<AlternativesPlan> plan =
       plan_alternatives(problem.info, problem.step, summed->plan, idle_actions);
-  if (!plan) return;
+  if (plan) {
+    structure.alternatives = plan->alternatives;
+  } else {
+    plan = plan_parts(problem, summed->plan);
+    if (!plan) return;
+    structure.parts = {plan->alternatives.variants};
+  }
   std::vector<NodeId> masks = plan->feasible;
   masks.push_back(plan->faulty);
   std::vector<NodeId> numbers = plan->extra_losses;
   numbers.push_back(plan->common_loss);
+  for (const auto* part : {&plan->slacks, &plan->usages})
+    numbers.insert(numbers.end(), part->begin(), part->end());
   for (const Cases& cases : plan->distributions) {
     for (const Case& outcome : cases)
       numbers.insert(numbers.end(), {outcome.value, outcome.probability});
   }
   alternator = compile(graph(), masks, numbers);
-  structure.alternatives = std::move(plan->alternatives);
   alternatives_plan = std::move(*plan);
 }
 

@@ -31,6 +31,15 @@ class Lazy {
   mutable std::optional<Part> part_;
 };
 
+// A drawn plan with no rule of quadrature in it.
+struct FairDraws {
+  explicit FairDraws(const Problem& problem);
+
+  Step step;
+  CompiledForecast forecast;
+  DrawnPrograms programs;
+};
+
 class CompiledModel {
  public:
   explicit CompiledModel(Problem source);
@@ -40,6 +49,7 @@ class CompiledModel {
   const CompiledForecast& forecast() const { return is_summed ? *summed : *drawn; }
   // The best summed plan, whatever it costs.
   const CompiledForecast& exact_forecast() const;
+  const FairDraws& fair_draws() const { return fair_draws_.get(problem); }
   const CompiledSlopes& slopes(const CompiledForecast& of) const;
 
   Problem problem;
@@ -71,7 +81,7 @@ class CompiledModel {
   BranchPlan branch_plan;  // its Branching has moved to `structure`
   Program brancher;
 
-  AlternativesPlan alternatives_plan;  // likewise its Alternatives
+  AlternativesPlan alternatives_plan;  // for its Alternatives or its Parts
   Program alternator;
 
   Program feasibility;
@@ -104,6 +114,7 @@ class CompiledModel {
   void compile_rare_events();
 
   Lazy<FullSums> full_sums_;
+  Lazy<FairDraws> fair_draws_;
   Lazy<CompiledSlopes> summed_slopes_, drawn_slopes_;
 };
 

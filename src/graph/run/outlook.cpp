@@ -60,6 +60,17 @@ void Outlook::expect(int stage, const TupleBlock& block, const TermSumEvaluator&
   drawn_means_->expect(stage, block, left, function, losses, means);
 }
 
+void Outlook::expect_without_bias(int stage, const TupleBlock& block,
+                                  const TermSumEvaluator& function,
+                                  std::span<double, kLanes> losses,
+                                  std::span<double, kLanes> means) {
+  if (model_.summed->plan.is_exact || !function.merges().empty())
+    return expect(stage, block, function, losses, means);
+  if (!fair_means_)
+    fair_means_.emplace(info_, model_.fair_draws().forecast, model_.fair_draws().programs);
+  fair_means_->expect(stage, block, first_lanes(block.count), function, losses, means);
+}
+
 void Outlook::differentiate(int stage, const TupleBlock& block, const TermSumEvaluator& function,
                             Slopes& slopes) {
   if (!first_slopes_) first_slopes_.emplace(info_, model_.slopes(model_.forecast()));

@@ -16,6 +16,8 @@ class Outlook {
   void forecast(int stage, const TupleBlock& block, Forecast& forecast);
   void expect(int stage, const TupleBlock& block, const TermSumEvaluator& function,
               std::span<double, kLanes> losses, std::span<double, kLanes> means);
+  void expect_without_bias(int stage, const TupleBlock& block, const TermSumEvaluator& function,
+                           std::span<double, kLanes> losses, std::span<double, kLanes> means);
   void differentiate(int stage, const TupleBlock& block, const TermSumEvaluator& function,
                      Slopes& slopes);
   void ignore_fresh_variables();
@@ -30,7 +32,7 @@ class Outlook {
   // The first of each pair follows the model's forecast(), and the second its drawn plan.
   std::optional<Forecaster> first_, second_;
   std::optional<Differentiator> first_slopes_, second_slopes_;
-  std::optional<DrawnMeans> drawn_means_;
+  std::optional<DrawnMeans> drawn_means_, fair_means_;
   Forecast stored_;
 };
 

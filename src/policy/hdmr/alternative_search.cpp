@@ -75,8 +75,9 @@ AlternativeSearch::AlternativeSearch(Stepper& stepper, const Alternatives& alter
       block_(stepper.info()),
       changes_(alternatives.variants.replacements.size()) {}
 
-void AlternativeSearch::minimise(Coordinates states, const NextValue& next,
+void AlternativeSearch::minimise(int /*stage*/, Coordinates states, const NextValue& next,
                                  std::span<double> losses, std::span<Coordinate> actions) {
+  if (!next.sum.merges.empty()) return static_cast<void>(std::ranges::fill(losses, HUGE_VAL));
   const std::size_t state_width = states.size() / losses.size();
   const std::size_t action_width = actions.size() / losses.size();
   block_.count = static_cast<int>(losses.size());

@@ -8,20 +8,19 @@
 #include "core/search_tuning.hpp"
 #include "model/stepper.hpp"
 #include "model/structure.hpp"
-#include "policy/hdmr/q_values.hpp"
+#include "policy/hdmr/structured_search.hpp"
 
 namespace hdmr_adp {
 
 // Whether that is the same as listing the actions, or else the policy asks for it.
 bool decides_by_alternatives(const Model& model, const SearchTuning& tuning);
 
-class AlternativeSearch {
+class AlternativeSearch final : public StructuredSearch {
  public:
   AlternativeSearch(Stepper& stepper, const Alternatives& alternatives);
 
-  // As BranchSearch::minimise, for a value with no merged coordinates.
-  void minimise(Coordinates states, const NextValue& next, std::span<double> losses,
-                std::span<Coordinate> actions);
+  void minimise(int stage, Coordinates states, const NextValue& next, std::span<double> losses,
+                std::span<Coordinate> actions) override;
 
  private:
   Stepper& stepper_;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/tuning.hpp"
-#include "policy/hdmr/q_values.hpp"
+#include "policy/hdmr/structured_search.hpp"
 
 namespace hdmr_adp {
 
@@ -14,14 +14,12 @@ inline bool decides_by_branches(const Model& model, const SearchTuning& tuning) 
   return tuning.uses_branches != 0 && structure_of(model).branching.has_value();
 }
 
-class BranchSearch {
+class BranchSearch final : public StructuredSearch {
  public:
   BranchSearch(Stepper& stepper, const Branching& branching, const SearchTuning& tuning);
 
-  // For up to kLanes states; `actions` may be empty. A loss is not finite where the model has a
-  // fault, or where no feasible action was found.
   void minimise(int stage, Coordinates states, const NextValue& next, std::span<double> losses,
-                std::span<Coordinate> actions);
+                std::span<Coordinate> actions) override;
 
  private:
   using LaneValues = std::array<double, kLanes>;

@@ -59,10 +59,9 @@ class HdmrLookaheadDecider final : public Decider {
     const auto proposal = [this, stage]() -> Proposal& {
       return proposals_.get(stage, info_, policy_->stages[stage].advantage);
     };
-    lookahead_.minimise(
-        {stage, next_values_.get(stage, next.value, next.floor, search.trust_below_floor), proposal,
-         search.search_rounds},
-        states, out);
+    lookahead_.minimise({stage, next_values_.get(stage, next, search.trust_below_floor), proposal,
+                         search.search_rounds},
+                        states, out);
   }
 
   const ModelInfo& info_;
@@ -88,7 +87,10 @@ class HdmrGreedyDecider final : public Decider {
       const std::vector<Value> held = values_of(info.states, state);
       proposal.set_state(held);
       choose(stage, state, proposal, actions.subspan(i * info.actions.size(), info.actions.size()));
-      losses[i] = policy_->stages[stage].value.at(held);
+      const StageTables& tables = policy_->stages[stage];
+      losses[i] = tables.gate && tables.gate->at(held[tables.gate->variable]) == 0.0F
+                      ? 0.0
+                      : tables.value.at(held);
     }
   }
 

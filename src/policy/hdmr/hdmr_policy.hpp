@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/tuning.hpp"
@@ -20,6 +21,8 @@ struct StageTables {
   // What an action adds to the loss-to-go, over the state variables and then the action variables.
   // A term has one action factor at most, or two and nothing else.
   TermSum advantage;
+  // If given, the loss-to-go is the value times this indicator, which is 0 once an episode is over.
+  std::optional<Factor> gate{};
 };
 
 struct HdmrPolicy {
@@ -53,6 +56,9 @@ inline int stage_count(const ModelInfo& info) {
 
 // The state variables, then the action variables.
 std::vector<Variable> joint_space(const ModelInfo& info);
+
+// The sum times the indicator, whose variable it does not read.
+TermSum gated(const TermSum& sum, const Factor& gate);
 
 bool suits_advantage(const Term& term, std::size_t state_variables);
 

@@ -16,12 +16,7 @@ Lookahead::Lookahead(const Model& model, const SearchTuning& tuning)
       search_(*stepper_, tuning) {
   if (has_numeric(model.info().actions)) numbers_.emplace(*stepper_, tuning);
   if (tuning.follows_preconditions != 0) stepper_->ignore_idle_actions();
-  const Structure& structure = structure_of(model);
-  if (decides_by_branches(model, tuning)) {
-    branches_.emplace(*stepper_, *structure.branching, tuning);
-  } else if (decides_by_alternatives(model, tuning)) {
-    alternatives_.emplace(*stepper_, *structure.alternatives);
-  }
+  structured_ = make_structured_search(*stepper_, tuning);
 }
 
 void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
@@ -36,9 +31,8 @@ void Lookahead::begin_valuing(const Stage& stage, Memory* memory) {
 void Lookahead::minimise(const Stage& stage, Coordinates states, const Minima& out,
                          Memory* memory) {
   const PhaseScope scope(Phase::minimiser);
-  branches_ || (alternatives_ && stage.next.sum.merges.empty())
-      ? minimise_by_structure(stage, states, out)
-      : minimise_by_tuples(stage, states, out, memory);
+  structured_ ? minimise_by_structure(stage, states, out)
+              : minimise_by_tuples(stage, states, out, memory);
 }
 
 void Lookahead::minimise_by_structure(const Stage& stage, Coordinates states, const Minima& out) {
@@ -54,8 +48,7 @@ void Lookahead::minimise_by_structure(const Stage& stage, Coordinates states, co
     const std::size_t count = std::min<std::size_t>(kLanes, out.losses.size() - first);
     const Minima part = minima_from(first, count);
     const Coordinates own = states_from(first, count);
-    branches_ ? branches_->minimise(stage.index, own, stage.next, part.losses, part.actions)
-              : alternatives_->minimise(own, stage.next, part.losses, part.actions);
+    structured_->minimise(stage.index, own, stage.next, part.losses, part.actions);
   }
   // The plain way names the fault, or finds what the structure could not.
   for (std::size_t i = 0; i < out.losses.size(); ++i) {

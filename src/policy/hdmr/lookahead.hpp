@@ -1,5 +1,5 @@
-// Minimises Q over the feasible actions, for many states at once: by the model's branches or
-// alternatives if it has them, by listing the actions where they are few, by NumericSearch if some
+// Minimises Q over the feasible actions, for many states at once: by a StructuredSearch if the
+// model has one, by listing the actions where they are few, by NumericSearch if some
 // are numeric, and by ActionSearch elsewhere.
 #pragma once
 
@@ -14,12 +14,13 @@
 #include "policy/hdmr/alternative_search.hpp"
 #include "policy/hdmr/branch_search.hpp"
 #include "policy/hdmr/numeric_search.hpp"
+#include "policy/hdmr/part_search.hpp"
 
 namespace hdmr_adp {
 
 // Whether Q is minimised with no advantage to propose actions, however many they are.
 inline bool needs_no_advantage(const Model& model, const SearchTuning& tuning) {
-  return decides_by_branches(model, tuning) ||
+  return decides_by_branches(model, tuning) || decides_by_parts(model, tuning) ||
          (tuning.uses_alternatives > 0 && decides_by_alternatives(model, tuning)) ||
          has_numeric(model.info().actions);
 }
@@ -59,7 +60,7 @@ class Lookahead {
 
   // A search by the model's structure takes neither short lists nor a memory.
   bool uses_structure() const {
-    return branches_ || alternatives_ || structure_of(stepper_->model()).draws_scenarios;
+    return structured_ || structure_of(stepper_->model()).draws_scenarios;
   }
 
   void minimise(const Stage& stage, Coordinates states, const Minima& out,
@@ -93,8 +94,7 @@ class Lookahead {
   std::size_t action_width_;
   TupleValuer valuer_;
   ActionSearch search_;
-  std::optional<BranchSearch> branches_;
-  std::optional<AlternativeSearch> alternatives_;
+  std::unique_ptr<StructuredSearch> structured_;
   std::optional<NumericSearch> numbers_;
   Leaders leaders_;
   std::vector<int> action_counts_;

@@ -33,6 +33,7 @@ struct FlatPolicy {
   // A row for each member: the merged coordinate, the variable, and 1 if it is reversed.
   std::vector<std::int32_t> merges;
   std::optional<std::string> search;
+  std::optional<std::vector<std::int32_t>> gate;  // its variable and kind
 };
 
 template <class Fields>
@@ -50,6 +51,7 @@ void transfer_policy(Fields& fields, Held<Fields, FlatPolicy>& policy) {
   transfer_sums("advantage/", policy.advantage);
   fields("value/floors", policy.floors);
   fields("value/merges", policy.merges, kRowLength);
+  fields("value/gate", policy.gate);
   fields("search", policy.search);
 }
 
@@ -90,6 +92,8 @@ FlatPolicy flatten_policy(const HdmrPolicy& policy) {
       flat.merges.insert(flat.merges.end(), {m, member.variable, member.reversed_from > 0 ? 1 : 0});
     }
   }
+  if (const std::optional<Factor>& gate = policy.stages.back().gate)
+    flat.gate = {{gate->variable, static_cast<std::int32_t>(gate->kind)}};
   if (policy.search != SearchTuning()) flat.search = changes_in(policy.search);
   return flat;
 }
@@ -104,7 +108,12 @@ class PolicyBuilder {
                       std::vector<StageTables>(stage_count(info_))};
     apply_changes(flat.search.value_or(""), policy.search);
     const std::size_t variables = info_.states.size();
+    const std::optional<Factor> gate =
+        flat.gate ? std::optional(build_gate(*flat.gate)) : std::nullopt;
     const auto suits_value = [&](const Term& term) {
+      if (gate && (!policy.merges.empty() || term.size() == kMaxTermOrder ||
+                   std::ranges::count(term, gate->variable, &Factor::variable) > 0))
+        return false;
       return has_disjoint_factors(term, variables, policy.merges) &&
              std::ranges::all_of(term, [&](const Factor& factor) {
                return (factor.is_hinge() && !factor.is_squared()) ||
@@ -121,6 +130,7 @@ class PolicyBuilder {
     for (int stage = 0; stage < stage_count(info_); ++stage) {
       StageTables& tables = policy.stages[stage];
       tables.floor = flat.floors[stage];
+      tables.gate = gate;
       tables.value.merges = policy.merges;
       require(stage < first_fitted ||
               (tables.value.tree && (stage == info_.horizon || tables.advantage.tree)));
@@ -137,6 +147,12 @@ class PolicyBuilder {
   std::span<const T> take(std::span<const T>& left, std::size_t count) const {
     require(count <= left.size());
     return std::exchange(left, left.subspan(count)).first(count);
+  }
+
+  Factor build_gate(std::span<const std::int32_t> row) const {
+    require(row.size() == 2 && row[0] >= 0 && row[0] < std::ssize(info_.states) &&
+            info_.states[row[0]].size == 2 && (row[1] == 0 || row[1] == 1));
+    return {row[0], static_cast<Factor::Kind>(row[1]), 1};
   }
 
   Term build_term(std::span<const std::int32_t>& factors, std::span<const float>& units, int order,

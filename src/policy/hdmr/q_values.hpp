@@ -9,18 +9,23 @@
 
 #include "expansion/sparse/term_variants.hpp"
 #include "policy/hdmr/forecast_store.hpp"
+#include "policy/hdmr/hdmr_policy.hpp"
 
 namespace hdmr_adp {
 
 // The loss-to-go V of the next stage, which must outlive this. A minimiser seeks out the places
 // where a fit errs downward, so a mean v below the floor counts as floor + trust * (v - floor).
 struct NextValue {
-  NextValue(const TermSum& value, double floor_value, double trust_below_floor)
-      : evaluator(value),
-        sum(value),
-        offset(value.offset),
-        floor(floor_value),
+  NextValue(const TermSum& value, double floor_value, double trust_below_floor,
+            const std::optional<Factor>& gate = {})
+      : product(gate ? gated(value, *gate) : TermSum()),
+        sum(gate ? product : value),
+        evaluator(sum),
+        offset(sum.offset),
+        floor(gate ? std::min(floor_value, 0.0) : floor_value),
         trust(trust_below_floor) {}
+  NextValue(const StageTables& tables, double trust_below_floor)
+      : NextValue(tables.value, tables.floor, trust_below_floor, tables.gate) {}
   NextValue(const NextValue&) = delete;
   NextValue& operator=(const NextValue&) = delete;
 
@@ -38,8 +43,9 @@ struct NextValue {
     return variants_ ? *variants_ : variants_.emplace(sum, evaluator, of);
   }
 
-  TermSumEvaluator evaluator;
+  TermSum product;  // of the value and its gate, if it has one
   const TermSum& sum;
+  TermSumEvaluator evaluator;
   double offset;
   double floor;
   double trust;

@@ -14,8 +14,7 @@ class Backups::StageRule {
         tuning_(run.state.sweep_tuning),
         stage_(stage),
         tables_(run.state.sweep.policy.stages),
-        next_(tables_[stage + 1].value, tables_[stage + 1].floor,
-              run.state.sweep.policy.search.trust_below_floor) {}
+        next_(tables_[stage + 1], run.state.sweep.policy.search.trust_below_floor) {}
 
   // Rank 0 diagonalises F for all.
   void share_proposal(const Communicator& comm) {

@@ -190,7 +190,11 @@ class SweepPass {
     return suited;
   }
 
-  int most_order() const { return plan_.additive ? 1 : run_.options.max_order; }
+  int most_order() const {
+    return plan_.additive
+               ? 1
+               : std::min(run_.options.max_order, kMaxTermOrder - (plan_.ending ? 1 : 0));
+  }
 
   bool suits_value(const Term& term) const {
     return std::ssize(term) <= most_order() &&
@@ -220,8 +224,7 @@ class SweepPass {
     }
     const StageTables& next = sweep_.policy.stages[stage + 1];
     advantage = sample_->advantage_fit->fit(
-        stage, NextValue(next.value, next.floor, sweep_.policy.search.trust_below_floor),
-        plan_.reviews_at(stage));
+        stage, NextValue(next, sweep_.policy.search.trust_below_floor), plan_.reviews_at(stage));
   }
 
   void fit_value(int stage) {
@@ -322,6 +325,11 @@ void begin_backward_pass(HdmrRun& run, const SweepPlan& plan) {
   sweep.stage = horizon;
   sweep.policy = {
       HdmrPolicy::Kind::expansion, {}, std::vector<StageTables>(horizon + 1), plan.tuning.search};
+  for (StageTables& tables : sweep.policy.stages) {
+    if (plan.ending)
+      tables.gate = {plan.ending->variable,
+                     plan.ending->value == 1 ? Factor::Kind::differs : Factor::Kind::equals, 1};
+  }
   // An unbounded variable could take a prediction down without end.
   if (needs_fence(run.model.info().states)) sweep.policy.search.trust_below_floor = 0.0;
   // With clocks a stage's sample is narrow, and a floor under it would hold the next policy there.

@@ -318,11 +318,15 @@ class BellmanFit {
 }  // namespace
 
 TermSum first_value(const Model& model, const Tuning& tuning, int max_order) {
+  constexpr Value kMostFirstLabels = 12;
   const Space space = model.info().states;
   std::vector<Term> terms(1);
   std::vector<int> graded;
   for (std::int32_t v = 0; v < std::ssize(space); ++v) {
-    if (space[v].size == 2) terms.push_back({{v, Factor::Kind::equals, 1}});
+    for (Value label = 1;
+         !is_graded(space[v]) && space[v].size <= kMostFirstLabels && label < space[v].size;
+         ++label)
+      terms.push_back({{v, Factor::Kind::equals, label}});
     if (is_graded(space[v])) graded.push_back(v);
   }
   std::ranges::move(quadratic_terms(space, graded, initial_states_of(model).state(0),

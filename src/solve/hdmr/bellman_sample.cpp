@@ -149,7 +149,7 @@ BellmanSample::BellmanSample(HdmrRun& run, const SweepPlan& plan)
     : rows(deal_of_rows(plan.episodes * plan.slots, run.comm())), chunks(rows.deal().blocks()) {
   Visits visits(rows.deal(), run.state.sweep.visits.width());
   visits.copy({0, visits.size()}, run.state.sweep.visits, std::identity());
-  const Displacer displacer(run.model.info(), visits, visits.size(), plan.tuning, is_graded);
+  const Displacer displacer(run.model, visits, visits.size(), plan.tuning, is_graded);
   std::optional<ChunkSampler> sampler;
   run.comm().together([&] { sampler.emplace(run, plan, visits, displacer); });
   if (plan.wide_actions) sampler->share_proposal(run.comm());

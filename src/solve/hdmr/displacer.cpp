@@ -2,6 +2,8 @@
 
 #include "core/profile.hpp"
 #include "core/statistics.hpp"
+#include "model/action_space.hpp"
+#include "model/structure.hpp"
 #include "solve/hdmr/state_spread.hpp"
 #include "solve/hdmr/visits.hpp"
 
@@ -21,19 +23,24 @@ double bell_shaped(Random& random) {
 
 // An integer's scale is 1 + its standard deviation. A numeric variable that has always been
 // positive stays so, as a stock or a price must.
-Displacer::Displacer(const ModelInfo& info, const Visits& visits, std::size_t count,
+Displacer::Displacer(const Model& model, const Visits& visits, std::size_t count,
                      const Tuning& tuning, bool (*moves)(const Variable&))
-    : info_(info), tuning_(tuning), reaches_(info.states.size()), block_(info) {
+    : info_(model.info()), tuning_(tuning), reaches_(info_.states.size()), block_(info_) {
   constexpr std::size_t kStatesMeasured = 2048;
   std::vector<std::size_t> measured;
   for (std::size_t visit = 0; visit < count; visit += count / kStatesMeasured | 1)
     measured.push_back(visit);
-  const std::vector<Coordinate> states = gather_states(info, visits, measured);
-  const std::size_t width = info.states.size();
-  const StateSpread spread(info.states, states);
-  for (int v = 0; v < std::ssize(info.states); ++v) {
-    const Variable& variable = info.states[v];
+  const std::vector<Coordinate> states = gather_states(info_, visits, measured);
+  const std::size_t width = info_.states.size();
+  const StateSpread spread(info_.states, states);
+  for (int v = 0; v < std::ssize(info_.states); ++v) {
+    const Variable& variable = info_.states[v];
     if (!moves(variable)) continue;
+    const auto& intended = structure_of(model).intended_ranges;
+    const Side side{v, std::max(variable.low(), intended.empty() ? -HUGE_VAL : intended[v].first),
+                    std::min(variable.high(), intended.empty() ? HUGE_VAL : intended[v].second)};
+    if (variable.kind == Variable::Kind::real && std::isfinite(side.high - side.low))
+      box_.push_back(side);
     if (variable.is_numeric()) {
       reaches_[v] = {spread.spread(v) + (variable.kind == Variable::Kind::count ? 1 : 0),
                      spread.least(v) >= 0.0 ? spread.least(v) / 2 : -HUGE_VAL};
@@ -43,6 +50,8 @@ Displacer::Displacer(const ModelInfo& info, const Visits& visits, std::size_t co
       reaches_[v].scale = 1 + mean.standard_deviation();
     }
   }
+  constexpr std::size_t kMostCoveredVariables = 3;
+  if (box_.size() > kMostCoveredVariables) box_.clear();
 }
 
 void Displacer::displace(Stepper& stepper, Random& random, std::span<Coordinate> states) {
@@ -60,6 +69,10 @@ void Displacer::displace(Stepper& stepper, Random& random, std::span<Coordinate>
       if (scale == 0.0) continue;
       const double number = number_at(info_.states[v], value) + size * scale * bell_shaped(random);
       value = nearest_coordinate(info_.states[v], std::max(number, least));
+    }
+    if (!box_.empty() && random.uniform() < tuning_.box_share) {
+      for (const auto& [v, low, high] : box_)
+        block_.states[v * kLanes + lane] = draw_number(low, high, random);
     }
   }
   const std::uint64_t lawful = stepper.lawful_states(block_);

@@ -17,13 +17,17 @@ class Displacer {
  public:
   // It moves the variables that `moves` accepts, by about their spread in the first `count` visits.
   // Collective.
-  Displacer(const ModelInfo& info, const Visits& visits, std::size_t count, const Tuning& tuning,
+  Displacer(const Model& model, const Visits& visits, std::size_t count, const Tuning& tuning,
             bool (*moves)(const Variable&));
 
   // Up to kLanes states, stored one after another. One that would break an invariant stays.
   void displace(Stepper& stepper, Random& random, std::span<Coordinate> states);
 
  private:
+  struct Side {
+    int variable;
+    double low, high;
+  };
   struct Reach {
     double scale = 0.0;  // 0 if the variable stays as it is
     double least = -HUGE_VAL;
@@ -32,6 +36,7 @@ class Displacer {
   const ModelInfo& info_;
   const Tuning& tuning_;
   std::vector<Reach> reaches_;
+  std::vector<Side> box_;  // the reals with bounds, if they are few enough to cover
   TupleBlock block_;
 };
 

@@ -16,6 +16,7 @@
 #include "solve/hdmr/displacer.hpp"
 #include "solve/hdmr/distinct_steps.hpp"
 #include "solve/hdmr/state_spread.hpp"
+#include "solve/hdmr/survivors.hpp"
 #include "solve/hdmr/visits.hpp"
 
 namespace hdmr_adp {
@@ -92,6 +93,7 @@ class Explorer {
         distinct_(with_latest_.stepper(), tuning_.search.most_listed_actions),
         provocation_rate_(
             run.state.has_rare_events ? tuning_.provocations_per_episode / info_.horizon : 0.0) {
+    if (plan.ending) survivors_.emplace(run.model, *plan.ending);
     with_latest_.stepper().tolerate_overflow();
     with_best_.stepper().tolerate_overflow();
     if (plan.stationary && std::ranges::any_of(info_.states, is_unbounded_real))
@@ -106,7 +108,8 @@ class Explorer {
     rare_.clear();
     if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
     if (std::ranges::any_of(info_.states, is_unbounded_real)) {
-      displacer_.emplace(info_, visits_, episodes * plan_.slots, tuning_, is_unbounded_real);
+      displacer_.emplace(with_best_.stepper().model(), visits_, episodes * plan_.slots, tuning_,
+                         is_unbounded_real);
     }
     const std::size_t lists = plan_.stationary ? 1 : info_.horizon;
     const std::size_t visits = plan_.stationary ? episodes * plan_.slots : episodes;
@@ -182,7 +185,9 @@ class Explorer {
         if (random.uniform() < provocation_rate_) provoked |= std::uint64_t{1} << i;
       }
       batch.provoke(provoked);
+      if (survivors_) survivors_->remember(batch);
       batch.advance(stage, stage);
+      if (survivors_) survivors_->revive(batch, stage, random);
       restart_overflowed(batch, plan_.stationary, random);
       if (runaway_loss_ > 0.0) restart_runaways(batch, stage, random);
     }
@@ -253,6 +258,7 @@ class Explorer {
   double provocation_rate_;
   std::vector<RareVisits> rare_;
   std::optional<Displacer> displacer_;
+  std::optional<Survivors> survivors_;
   std::vector<Coordinate> held_;
   double runaway_loss_ = 0.0;
   std::array<double, kLanes> last_losses_{};

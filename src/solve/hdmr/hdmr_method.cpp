@@ -275,7 +275,7 @@ Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext&
     discard_sweep(run);
     if (!run.state.has_table()) assess_best_policy(run, out_of_time && run.state.sweeps_done() > 0);
   }
-  note_warnings(tuning, run.state);
+  note_warnings(tuning, out_of_time, run.state);
   if (shortfall) {
     run.state.summary.warnings.push_back(
         fmt::format("The run ended early: {}. With more memory or more ranks, {} goes on.",

@@ -14,7 +14,7 @@ namespace hdmr_adp {
 
 // Raise this with any change after which a sweep in progress cannot go on. A new, renamed or
 // removed field of Tuning has the same effect by itself.
-inline constexpr int kSweepRevision = 4;
+inline constexpr int kSweepRevision = 5;
 
 // Which part of a sweep is under way.
 enum class SweepStep : std::int64_t { baselines, exploration, backward_pass, trial };

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/number_text.hpp"
+#include "core/spelling.hpp"
 #include "expansion/sparse/term_effects.hpp"
 #include "model/validation.hpp"
 #include "policy/exact_policy.hpp"
@@ -68,6 +69,29 @@ void warn_of_misfit(const Tuning& tuning, Summary& summary) {
         summary.predicted_per_step ? "a mean per step" : "a total", number_text(predicted, 6),
         estimate_text(simulated, summary.simulated_ci95.value_or(NAN))));
   }
+}
+
+void warn_of_progress(const Tuning& tuning, bool out_of_time, RunState& state) {
+  Summary& summary = state.summary;
+  const std::vector<double>& totals = summary.sweeps.mean_totals;
+  const auto is_zero = [](double total) { return total == 0.0; };
+  if (summary.simulated_total == 0.0 && std::ranges::all_of(totals, is_zero) &&
+      state.latest->is_aimless()) {
+    summary.warnings.emplace_back(
+        "No episode of any policy was ever paid anything. If there is a goal, exploration has not "
+        "found it; a payoff for partial progress would help.");
+  }
+  if (!out_of_time || totals.size() < 2 || state.sweeps_without_gain > 0) return;
+  const double last = totals.back();
+  const double gain = std::abs(
+      last - *std::ranges::min_element(totals.begin(), totals.end() - 1, {},
+                                       [&](double total) { return std::abs(total - last); }));
+  if (gain <= tuning.notable_prediction_error * std::abs(last) + 2 * summary.sweeps.ci95s.back())
+    return;
+  summary.warnings.push_back(
+      fmt::format("The policy was still improving when time ran out: the last sweep gained {}. "
+                  "Allow more time, or go on with {}.",
+                  number_text(gain, 3), switch_text("restart")));
 }
 
 }  // namespace
@@ -163,7 +187,7 @@ void note_assessment(const Model& model, const TrialResult& assessment, RunState
     state.episode_warnings.push_back(dominated_interval_warning());
 }
 
-void note_warnings(const Tuning& tuning, RunState& state) {
+void note_warnings(const Tuning& tuning, bool out_of_time, RunState& state) {
   std::vector<std::string>& warnings = state.summary.warnings;
   warnings = state.drift_warnings;
   warnings.insert(warnings.end(), state.episode_warnings.begin(), state.episode_warnings.end());
@@ -183,6 +207,7 @@ void note_warnings(const Tuning& tuning, RunState& state) {
         "the expansion does not suit this model.",
         baseline));
   }
+  if (!state.has_table() && state.sweeps_done() > 0) warn_of_progress(tuning, out_of_time, state);
   if (std::abs(state.summary.simulated_total.value_or(0.0)) > kMaxPayoff * kLeastOverflowShare) {
     warnings.emplace_back(
         "In some episodes the policy lets the state or the payoff overflow or turn NaN, so its "

@@ -23,6 +23,6 @@ void note_table(const ModelInfo& info, const Summary& exact, RunState& state);
 
 void note_assessment(const Model& model, const TrialResult& assessment, RunState& state);
 
-void note_warnings(const Tuning& tuning, RunState& state);
+void note_warnings(const Tuning& tuning, bool out_of_time, RunState& state);
 
 }  // namespace hdmr_adp

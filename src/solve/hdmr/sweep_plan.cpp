@@ -17,14 +17,27 @@ namespace {
 constexpr std::uint64_t kExplorationPurpose = 0x6578706c6f7265;
 constexpr std::uint64_t kTrialPurpose = 0x747269616c;
 
-bool has_wide_actions(const Model& model, const SearchTuning& search) {
+// Of an initial state; 0 if they are too many to list.
+std::size_t listed_actions(const Model& model, const SearchTuning& search) {
   const auto stepper = make_stepper(model);
   if (search.follows_preconditions != 0) stepper->ignore_idle_actions();
   std::vector<Coordinate> state(model.info().states.size());
   std::vector<Coordinate> actions;
   Random random(0);
   stepper->sample_initial(random, state);
-  return !stepper->list_actions(0, state, search.most_listed_actions, actions);
+  const bool is_listed = stepper->list_actions(0, state, search.most_listed_actions, actions);
+  return is_listed ? actions.size() / model.info().actions.size() : 0;
+}
+
+// In vector operations, as far as the model tells them. Branches and alternatives are cheap.
+double work_of_decision(const Model& model, const SearchTuning& search) {
+  constexpr double kWorkOfCell = 15;
+  if (decides_by_parts(model, search) && !decides_by_branches(model, search))
+    return kWorkOfCell * cell_offsets(model.info().actions).back();
+  if (needs_no_advantage(model, search)) return 0.0;
+  const std::size_t listed = listed_actions(model, search);
+  const double tuples = listed > 0 ? static_cast<double>(listed) : 2.0 * search.most_listed_actions;
+  return tuples * structure_of(model).lookahead_operations / kLanes;
 }
 
 // The work of one decision grows faster than the number of variables that it has to set.
@@ -59,7 +72,8 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
       trial_seed(derive_key(seed, sweep, kTrialPurpose)),
       numeric_actions(has_numeric(model.info().actions)),
       fits_advantage(!needs_no_advantage(model, tuning.search)),
-      wide_actions(fits_advantage && has_wide_actions(model, tuning.search)) {
+      wide_actions(fits_advantage && listed_actions(model, tuning.search) == 0),
+      decision_work_(work_of_decision(model, tuning.search)) {
   const ModelInfo& info = model.info();
   const bool many_actions =
       wide_actions || point_count(info.actions, info.max_nondefault_actions) > 1e9;
@@ -68,11 +82,18 @@ SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed
   // Each of their outcomes needs a backup of its own, which is too dear with such a search.
   if (constrained_share == 1.0 && tuning.averages_fresh != 0 && !is_endless())
     averaged = structure_of(model).fresh;
+  if (!is_endless()) ending = structure_of(model).ending;
   const bool cheap_actions =
       !decides_by_branches(model, tuning.search) && decides_by_alternatives(model, tuning.search);
   size_terms(info, is_endless()
                        ? size_chains(info)
                        : size_episodes(info, cheap_actions ? tuning.alternatives_share : 1.0));
+}
+
+double SweepPlan::within_work(double states, double backups_per_state) {
+  const double allowed = tuning.first_work * std::pow(tuning.work_growth, sweep);
+  work_share = std::min(1.0, allowed / (states * backups_per_state * decision_work_));
+  return states * work_share;
 }
 
 double SweepPlan::size_chains(const ModelInfo& info) {
@@ -83,13 +104,21 @@ double SweepPlan::size_chains(const ModelInfo& info) {
   states = std::min({states, tuning.most_round_states,
                      tuning.most_recorded_values / (info.states.size() + info.actions.size())});
 
+  rounds = std::max(1, sweep == 0 ? tuning.first_rounds : tuning.rounds);
+  // Each state is reached by one decision, and backed up by another.
+  states = within_work(states, 2.0 * rounds);
+  const double fewer_rounds = std::sqrt(work_share);
+  const int least_rounds = std::min(rounds, 2 * tuning.averaged_rounds);
+  states *= rounds;
+  rounds = std::max(least_rounds, static_cast<int>(rounds * fewer_rounds));
+  states /= rounds;
+
   // Chunks come in pairs, for two ranks.
-  constexpr int kSlotStep = 16;
+  const int slot_step = work_share < 1.0 ? 2 : 16;
   chunk_episodes = kLanes;
   episodes =
       2 * kLanes * static_cast<std::size_t>(std::ceil(states / (2 * kLanes * tuning.most_slots)));
-  slots = kSlotStep * std::max(1, static_cast<int>(std::lround(states / episodes / kSlotStep)));
-  rounds = std::max(1, sweep == 0 ? tuning.first_rounds : tuning.rounds);
+  slots = slot_step * std::max(1, static_cast<int>(std::lround(states / episodes / slot_step)));
   trial_episodes = baseline_episodes = episodes;
   return static_cast<double>(episodes) * slots;
 }
@@ -123,6 +152,7 @@ double SweepPlan::size_episodes(const ModelInfo& info, double share) {
               std::clamp(horizon / tuning.staged_horizon, 1.0, tuning.most_staged_saving);
   states =
       std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
+  states = within_work(states, horizon);
 
   const double most_slots = numeric_actions
                                 ? std::min(visits_per_episode, tuning.most_numeric_slots)
@@ -144,7 +174,7 @@ double SweepPlan::size_episodes(const ModelInfo& info, double share) {
   slots = (horizon + 1) / stride;
 
   trial_episodes = whole_chunks(
-      std::max(fewest * tuning.least_trial_episodes,
+      std::max(fewest * std::sqrt(work_share) * tuning.least_trial_episodes,
                stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
   constexpr std::size_t kCheapActionVariables = 16;
   const std::size_t baseline_steps = tuning.baseline_steps * kCheapActionVariables /
@@ -182,7 +212,8 @@ void SweepPlan::size_terms(const ModelInfo& info, double states) {
 }
 
 bool SweepPlan::fits(int variable) const {
-  return !std::ranges::binary_search(clocks, variable) &&
+  return !(ending && ending->variable == variable) &&
+         !std::ranges::binary_search(clocks, variable) &&
          !std::ranges::binary_search(averaged, variable);
 }
 

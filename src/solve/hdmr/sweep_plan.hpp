@@ -9,6 +9,7 @@
 #include "core/simd.hpp"
 #include "core/tuning.hpp"
 #include "hdmr_adp/model/model.hpp"
+#include "model/structure.hpp"
 
 namespace hdmr_adp {
 
@@ -47,6 +48,7 @@ struct SweepPlan {
   double constrained_share = 1.0;  // see Tuning::cheap_constrained_variables
   std::vector<int> clocks;         // the state variables that stand for the stage
   std::vector<int> averaged;       // the fresh ones, over which the value is a mean
+  std::optional<Ending> ending;    // the sample then holds only states in which the episode goes on
 
   std::size_t chunk_episodes = 0;    // played side by side
   std::size_t episodes = 0;          // a whole number of chunks
@@ -54,8 +56,9 @@ struct SweepPlan {
   int stride = 1;                    // an episode records every stride-th state
   int slots = 0;                     // states recorded in an episode
 
-  bool is_late = false;   // see Tuning::late_states
-  bool additive = false;  // the value has no terms of several factors
+  double work_share = 1.0;  // of the usual size; see Tuning::first_work
+  bool is_late = false;     // see Tuning::late_states
+  bool additive = false;    // the value has no terms of several factors
   int numeric_degree = 0;
   std::size_t value_terms = 0;
   std::size_t advantage_terms = 0;
@@ -70,7 +73,10 @@ struct SweepPlan {
   // These return the states that one fit sees.
   double size_episodes(const ModelInfo& info, double share);
   double size_chains(const ModelInfo& info);
+  double within_work(double states, double backups_per_state);
   void size_terms(const ModelInfo& info, double states);
+
+  double decision_work_;
 };
 
 }  // namespace hdmr_adp

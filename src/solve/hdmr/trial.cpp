@@ -30,8 +30,10 @@ struct TrialLength {
     if (discount == 1.0) {
       warmup = counted / 2;
     } else {
-      const double needed =
-          std::max(2.0, std::ceil(std::log(tuning.trial_cut_off) / std::log(discount)));
+      const double needed = std::max(
+          2.0,
+          std::ceil(std::log(std::pow(tuning.trial_cut_off, plan.work_share < 1.0 ? 0.25 : 1.0)) /
+                    std::log(discount)));
       repeats = std::max(1, static_cast<int>(counted / needed));
       counted =
           static_cast<int>(std::min<double>(needed, std::max<double>(counted, tuning.usual_life)));
@@ -65,7 +67,7 @@ class Contestant {
         decider_(make_hdmr_decider(run.model, policy)),
         cached_(info_, *decider_, run.memory.decision_bytes()),
         batch_(run.model, cached_),
-        valuer_(batch_.stepper()) {
+        block_(info_) {
     batch_.stepper().tolerate_overflow();
   }
 
@@ -95,12 +97,12 @@ class Contestant {
   }
 
   // Of the step just taken.
-  void count_losses(int stage, double weight) {
-    for (int i = 0; i < batch_.count(); ++i) luck_[i] += weight * batch_.loss(i);
+  void count_losses(int stage, const std::array<double, kLanes>& weights) {
+    for (int i = 0; i < batch_.count(); ++i) luck_[i] += weights[i] * batch_.loss(i);
     batch_.expect_losses(stage);
     for (int i = 0; i < batch_.count(); ++i) {
-      luck_[i] -= weight * batch_.loss(i);
-      counted_[i] += weight * batch_.loss(i);
+      luck_[i] -= weights[i] * batch_.loss(i);
+      counted_[i] += weights[i] * batch_.loss(i);
     }
   }
 
@@ -113,7 +115,9 @@ class Contestant {
       batch_.decide(stage, step);
       add_expected(stage, step, -weight, variates_);
       batch_.advance(stage, step);
-      count_losses(stage, weight);
+      std::array<double, kLanes> weights;
+      weights.fill(weight);
+      count_losses(stage, weights);
       for (int i = 0; i < batch_.count(); ++i) {
         late_losses[i] += step >= first_late ? batch_.loss(i) : 0.0;
       }
@@ -128,20 +132,32 @@ class Contestant {
     }
   }
 
+  // Episodes count from different steps on, or a periodic chain would show all of them one phase.
   void play_long_run(std::span<double> drift_rows) {
-    const double weight = 1.0 / length_.counted;
+    const int spread = length_.counted / 4 + 1;
     DriftRecorder drift(info_);
     drift.start(batch_.count(), length_.counted);
+    std::array<int, kLanes> firsts{};
+    for (int i = 0; i < batch_.count(); ++i)
+      firsts[i] = length_.warmup -
+                  static_cast<int>(derive_key(plan_.trial_seed, first_episode_ + i) % spread);
+    const int earliest = length_.warmup - spread + 1;
     for (int step = 0; step < length_.warmup + length_.counted; ++step) {
-      const bool counts = step >= length_.warmup;
+      std::array<double, kLanes> variates{};
       batch_.decide(0, step);
-      if (counts) {
-        drift.observe(batch_.states());
-        add_expected(0, step, -weight, variates_);
-        add_values(0, weight, variates_);
+      if (step >= length_.warmup) drift.observe(batch_.states());
+      if (step >= earliest) {
+        add_expected(0, step, -1.0, variates);
+        add_values(0, 1.0, variates);
       }
       batch_.advance(0, step);
-      if (counts) count_losses(0, weight);
+      std::array<double, kLanes> weights{};
+      for (int i = 0; i < batch_.count(); ++i) {
+        weights[i] =
+            step >= firsts[i] && step < firsts[i] + length_.counted ? 1.0 / length_.counted : 0.0;
+        variates_[i] += weights[i] * variates[i];
+      }
+      if (step >= earliest) count_losses(0, weights);
     }
     totals_ = counted_;
     drift.finish(drift_rows);
@@ -152,7 +168,7 @@ class Contestant {
   const NextValue& value_after(int stage) {
     const StageTables& next = policy_.after(stage);
     const double floor = decision_gives_q_ ? next.floor : std::numeric_limits<double>::lowest();
-    return values_.get(stage, next.value, floor, policy_.search.trust_below_floor);
+    return values_.get(stage, next.value, floor, policy_.search.trust_below_floor, next.gate);
   }
 
   // Of Q(state, action), right after a decision.
@@ -163,13 +179,17 @@ class Contestant {
       return;
     }
     // New keys: a sampled Q that had also chosen the action would be biased.
-    valuer_.begin(stage, value_after(stage));
+    block_.count = batch_.count();
     for (int i = 0; i < batch_.count(); ++i) {
-      valuer_.add(batch_.state(i), derive_key(plan_.trial_seed, first_episode_ + i, step + 1),
-                  batch_.action(i));
+      put_lane(block_.states, i, batch_.state(i));
+      put_lane(block_.actions, i, batch_.action(i));
+      block_.keys[i] = derive_key(plan_.trial_seed, first_episode_ + i, step + 1);
     }
-    const std::span<const double> expected = valuer_.finish();
-    for (int i = 0; i < batch_.count(); ++i) sums[i] += weight * expected[i];
+    std::array<double, kLanes> losses, means;
+    const NextValue& next = value_after(stage);
+    batch_.stepper().expect_without_bias(stage, block_, next.evaluator, losses, means);
+    for (int i = 0; i < batch_.count(); ++i)
+      sums[i] += weight * (losses[i] + info_.discount * (next.offset + means[i]));
   }
 
   // Of V(state), for the states that a step from `stage` has reached.
@@ -192,7 +212,7 @@ class Contestant {
   std::unique_ptr<Decider> decider_;
   CachedDecider cached_;
   EpisodeBatch batch_;
-  TupleValuer valuer_;
+  TupleBlock block_;
   StageCache<NextValue> values_;
   std::size_t first_episode_ = 0;
   std::array<double, kLanes> counted_{};  // the weighted expected losses so far
