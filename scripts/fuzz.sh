@@ -17,7 +17,9 @@ cp examples/*.rddl tests/rddl/*.rddl tests/fuzz/*.rddl "$folder/corpus"
 say "Building the fuzzer"
 {
   find src/graph src/rddl tests/fuzz -name '*.cpp' | sort
-  ls src/core/{coordinates,keys,quantiles,random,space,text,variable}.cpp src/model/*.cpp
+  ls src/core/{coordinates,keys,quantiles,random,record,space,spelling,text,variable}.cpp \
+    src/model/*.cpp
+  find src/expansion/sparse -name '*.cpp' ! -name term_effects.cpp | sort
 } | sed 's/.*/#include "&"/' >"$folder/sources.cpp"
 clang++ -std=c++20 -O1 -gline-tables-only -ffp-contract=off -D_GLIBCXX_ASSERTIONS \
   -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
