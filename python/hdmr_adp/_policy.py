@@ -144,23 +144,7 @@ class Policy:
         They are "episode", "stage", each entry of the state and the action, and "reward" or "loss".
         With no horizon, an episode has `steps` steps (200) from the initial state.
         """
-        if steps is None and self._horizon == NO_HORIZON:
-            steps = 200
-        result = self._play(
-            episodes, seed, initial, steps, None if steps is None else 0, True, None, False
-        )
-        states, actions = self._states, self._actions
-        table = np.frombuffer(result["trace"]).reshape(-1, states.size + actions.size + 3)
-        table = table[~np.isnan(table[:, -2])]  # a terminal value has no action
-        if ENDED in states.hidden:
-            table = table[table[:, 2 + states.hidden[ENDED]] == 0]
-        entries = {name: g.decoded(table[:, 2:]) for name, g in states.entries.items()}
-        entries |= {n: g.decoded(table[:, 2 + states.size :]) for n, g in actions.entries.items()}
-        episode, stage, payoff = (
-            name + "_" * (name in entries) for name in ("episode", "stage", self.objective)
-        )
-        numbers = {episode: table[:, 0].astype(int), stage: table[:, 1].astype(int)}
-        return numbers | entries | {payoff: table[:, -1].copy()}
+        return self._trace(episodes, seed, initial, steps, False)
 
     def report(self, path: str | os.PathLike[str] | None = None) -> str:
         """The HTML report, which a notebook shows inline. It also goes to `path`, if given."""
@@ -169,7 +153,7 @@ class Policy:
         from hdmr_adp._report.page import page, write_page
 
         episodes, steps = episodes_and_steps(self._horizon)
-        text = page(read_entries(self._content), self.trace(episodes, steps=steps))
+        text = page(read_entries(self._content), self._trace(episodes, 1, None, steps, True))
         if path is not None:
             write_page(text, Path(path))
         return Page(text)
@@ -193,6 +177,32 @@ class Policy:
             part.replace(target)
         finally:
             part.unlink(missing_ok=True)
+
+    def _trace(
+        self,
+        episodes: int,
+        seed: int,
+        initial: Mapping[str, Any] | None,
+        steps: int | None,
+        keeps_ended: bool,
+    ) -> Columns:
+        if steps is None and self._horizon == NO_HORIZON:
+            steps = 200
+        result = self._play(
+            episodes, seed, initial, steps, None if steps is None else 0, True, None, False
+        )
+        states, actions = self._states, self._actions
+        table = np.frombuffer(result["trace"]).reshape(-1, states.size + actions.size + 3)
+        table = table[~np.isnan(table[:, -2])]  # a terminal value has no action
+        if ENDED in states.hidden and not keeps_ended:
+            table = table[table[:, 2 + states.hidden[ENDED]] == 0]
+        entries = {name: g.decoded(table[:, 2:]) for name, g in states.entries.items()}
+        entries |= {n: g.decoded(table[:, 2 + states.size :]) for n, g in actions.entries.items()}
+        episode, stage, payoff = (
+            name + "_" * (name in entries) for name in ("episode", "stage", self.objective)
+        )
+        numbers = {episode: table[:, 0].astype(int), stage: table[:, 1].astype(int)}
+        return numbers | entries | {payoff: table[:, -1].copy()}
 
     def _decide(self, state: Mapping[str, Any], stage: int | None) -> Numbers:
         if type(stage) is not int or not 0 <= stage < 1 << 62:

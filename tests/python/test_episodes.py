@@ -72,6 +72,7 @@ def test_a_given_initial_state_replaces_only_what_it_names():
     assert set(trace["price"][first]) == {6.5} and set(trace["stock"][first]) == {1, 2, 3}
     assert list(trace) == ["episode", "stage", "stock", "price", "sell", "reward"]
     assert 0.6 < np.mean(trace["stage"] == STAGES - 1) / np.mean(first) < 0.85
+    assert "sell against" in policy.report() and "_ended" not in policy.report()
     with pytest.raises(ValueError, match=r"price is 5\.0; it must be one of"):
         policy.act({"stock": 1, "price": 5.0}, 0)
     with pytest.raises(ValueError, match="stock is 7"):
