@@ -106,7 +106,7 @@ class Variables:
         initial: Any,
         ordered: bool,
     ) -> Declaration:
-        self.check_name(name)
+        self._check_name(name)
         kind, dimensions = kind_from(dtype), shape_from(shape)
         if 0 in dimensions:
             raise ValueError(f"{name} has shape {dimensions}, with no entries")
@@ -127,7 +127,7 @@ class Variables:
         among.append(declared)
         return declared
 
-    def check_name(self, name: str) -> None:
+    def _check_name(self, name: str) -> None:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name):
             raise ValueError(
                 f"the name {name!r} must start with a letter, and hold only ASCII letters, digits "
