@@ -7,7 +7,7 @@ source "$(dirname "$0")/common.sh"
 "$root/scripts/setup.sh" test
 say "Building in $build_dir"
 python_package=OFF
-if python3 -c 'import mpi4py, nanobind, pandas, pyRDDLGym, tqdm' 2>/dev/null; then
+if python3 -c 'import mpi4py, nanobind, pandas, pyRDDLGym, scipy, tqdm' 2>/dev/null; then
   python_package=${HDMR_ADP_PYTHON:-ON}
 fi
 configure "$build_dir" -DHDMR_ADP_TESTS=ON -DHDMR_ADP_PYTHON="$python_package" \
