@@ -17,7 +17,7 @@ class Column:
 class Row:
     name: str
     title: str
-    # NAME=VALUE pairs for src/core/tuning.hpp.
+    # NAME=VALUE pairs for src/solve/hdmr/tuning.hpp.
     tuning: str = ""
     solve_flags: str = ""
     simulate_flags: str = ""
@@ -25,56 +25,59 @@ class Row:
     columns: tuple[str, ...] = ()
 
 
-def competition(domain: str, instance: int) -> str:
-    folder = f"{{cases}}/rddl/{domain}"
-    return f"--model {folder}/domain.rddl --instance {folder}/instance{instance}.rddl"
+def instance(folder: str, number: int) -> str:
+    path = f"{{cases}}/{folder}"
+    return f"--model {path}/domain.rddl --instance {path}/instance{number}.rddl"
 
+
+LOST_SALES = "--model lost-sales --set penalty=19 --set lead_time=6"
 
 COLUMNS = [
-    Column("sysadmin", "SysAdmin 10", competition("sysadmin", 10)),
-    Column("elevators", "Elevators 10", competition("elevators", 10)),
-    Column("crossing", "Crossing Traffic 10", competition("crossing_traffic", 10)),
+    Column("sysadmin", "SysAdmin 10", instance("rddl/sysadmin", 10)),
+    Column("crossing", "Crossing Traffic 5", instance("rddl/crossing_traffic", 5), sweeps=5),
+    Column("life", "Game of Life 10", instance("rddl/game_of_life", 10), sweeps=6),
+    Column("dice", "Chromatic Dice 5", instance("hard/chromatic_dice", 5), sweeps=5, episodes=1000),
+    Column("lost-sales", "lost sales", LOST_SALES),
+    Column("replenishment", "replenishment", "--model replenishment", sweeps=3, episodes=500),
+    Column("stock", "lost sales, no horizon", f"{LOST_SALES} --horizon inf", 2, episodes=64),
     Column(
-        "lost-sales",
-        "lost sales, penalty 19, lead 6",
-        "--model lost-sales --set penalty=19 --set lead_time=6",
-    ),
-    Column(
-        "replenishment",
-        "replenishment, 12 products",
-        "--model replenishment --set products=12",
+        "queues",
+        "re-entrant line",
+        "--model {cases}/operations/reentrant_6.rddl --horizon inf",
         sweeps=3,
-        episodes=1000,
+        episodes=2048,
     ),
-    Column("life", "Game of Life 10", competition("game_of_life", 10), sweeps=7),
-    Column("airline", "airline, 4 spokes", "--model {cases}/operations/airline_4_accept.rddl", 3),
-    Column("regulator", "regulator", "--model {cases}/real/regulator.rddl", 2, episodes=200),
+    Column("regulator", "regulator", "--model {cases}/real/regulator.rddl", 1, episodes=200),
 ]
 
+PLANS = ("sysadmin", "crossing", "life", "dice", "lost-sales")
 INVENTORIES = ("lost-sales", "replenishment")
+ENDLESS = ("stock", "queues")
 
 # The first row is the one that the others are compared with.
 ROWS = [
     Row("whole", "the whole method"),
-    Row("order-3", "`--max-order 3`", solve_flags="--max-order 3"),
-    Row("order-2", "`--max-order 2`", solve_flags="--max-order 2"),
-    Row("order-1", "`--max-order 1`", solve_flags="--max-order 1"),
-    Row("greedy", "`simulate --policy greedy`", simulate_flags="--policy greedy"),
+    Row("order-2", "`--max-order 2`", solve_flags="--max-order 2", columns=PLANS),
+    Row("order-1", "`--max-order 1`", solve_flags="--max-order 1", columns=PLANS),
     Row("no-knots", "no piecewise-linear components", "most_knots=0", columns=INVENTORIES),
     Row(
         "no-proposals",
-        "no proposals from the minimiser",
-        "proposal_starts=0",
+        "no proposals, chains or swaps",
+        "search_width=0",
         columns=("replenishment",),
     ),
-    Row("no-jumps", "no jumps to rare states", "jumps_per_episode=0"),
-    Row("no-carrying", "no states carried between sweeps", "carry_spacing=0"),
-    Row("no-leaders", "all actions tried at every stage", "leaders=0"),
-    Row("no-focus", "exploration never narrowed", "most_focus=0", columns=("life",)),
-    Row("no-averaging", "fresh draws not averaged out", "averages_fresh=0", columns=("airline",)),
-    Row("no-prior", "V fitted, not its change", "staged_prior_share=0", columns=("airline",)),
-    Row("rare-reviews", "rare review stages", "staged_review_growth=0.75", columns=("airline",)),
-    Row("no-displacement", "no displaced jumps", "least_displacement=0", columns=("regulator",)),
+    Row("no-leaders", "all actions tried at every stage", "leaders=0", columns=INVENTORIES),
+    Row("no-changes", "no random actions", "most_exploration=0", columns=PLANS),
+    Row("no-jumps", "no jumps to rare states", "jumps_per_episode=0", columns=PLANS),
+    Row("no-focus", "exploration never narrowed", "most_focus=0", columns=("crossing", "life")),
+    Row("no-best", "only the latest policy explores", "best_policy_spacing=1000000", columns=PLANS),
+    Row("no-staging", "always one shared sample", "hopeful_share=1e9", columns=("dice",)),
+    Row("no-side-steps", "no steps aside", "side_step_share=0", columns=ENDLESS),
+    Row("no-displacement", "no displacement", "displacement=0", columns=(*ENDLESS, "regulator")),
+    Row("no-weights", "all states weigh alike", "weight_power=0", columns=ENDLESS),
+    Row("whole-steps", "whole Newton steps", "step_share=1", columns=ENDLESS),
+    Row("no-averaging", "the last round's value alone", "averaged_share=0", columns=ENDLESS),
+    Row("no-reach", "a reach of two steps", "reach_growth=1", columns=ENDLESS),
     Row("no-restarts", "runaway episodes kept", "runaway_losses=0", columns=("regulator",)),
     Row("no-fence", "no fence", "fence_steepness=0", columns=("regulator",)),
     Row("hard-floor", "no trust below the floor", "trusted_error=1e-9", columns=("regulator",)),

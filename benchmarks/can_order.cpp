@@ -106,7 +106,8 @@ class Tuner {
     std::vector<double> totals(episodes);
     for (int first = 0; first < episodes; first += kLanes) {
       batch.start(seed, first, kLanes);
-      batch.play(std::span(totals).subspan(first, kLanes), [](int /*stage*/) {});
+      batch.play(Schedule::to_horizon(model_->info()), {},
+                 std::span(totals).subspan(first, kLanes));
     }
     const double mean = std::accumulate(totals.begin(), totals.end(), 0.0) / episodes;
     double squares = 0.0;

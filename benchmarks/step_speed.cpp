@@ -55,6 +55,7 @@ void measure(const std::string& path) {
                for (int lane = 0; lane < kLanes; ++lane)
                  stepper.random_action(stage, batch.state(lane), random, action);
              }));
+  if (!read_formulas(file.record).empty()) return;
   const SharedPolicy policy = read_hdmr_policy(file.record, info);
   if (policy->kind != HdmrPolicy::Kind::expansion) return;
   const TermSumEvaluator value(policy->after(stage).value);

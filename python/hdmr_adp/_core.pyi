@@ -100,6 +100,7 @@ def solve(
     force: bool,
     progress: Callable[[str, float], object],
     stop: Callable[[], bool],
+    setup_seconds: float,
     comm: int | None,
     /,
 ) -> list[str]: ...

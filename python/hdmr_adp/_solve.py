@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,7 @@ def solve(
         checkpoint_interval=checkpoint_interval,
         memory_limit=memory_limit,
     )
+    began = time.monotonic()
     handle = handle_of(comm)
     is_root = comm is None or comm.rank == 0
     problem = together(comm, model._problem)
@@ -76,7 +78,7 @@ def solve(
         with supervisor.watching(signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
             doubts = core.solve(
                 *(problem.native, options, path, bool(restart), bool(force)),
-                *(supervisor.report, supervisor.stop_asked, handle),
+                *(supervisor.report, supervisor.stop_asked, time.monotonic() - began, handle),
             )
         if any(gathered(comm, supervisor.stop_asked())):
             raise core.Interrupted

@@ -48,7 +48,8 @@ struct GivenOptions {
 std::vector<std::string> solve_problem(const std::shared_ptr<Problem>& problem,
                                        const nb::dict& given_options, const std::string& output,
                                        bool restart, bool force, const nb::callable& progress,
-                                       const nb::callable& stop, std::optional<std::int64_t> comm) {
+                                       const nb::callable& stop, double setup_seconds,
+                                       std::optional<std::int64_t> comm) {
   const GivenOptions given(given_options);
   RunOptions run{.output = output};
   if (restart) run.if_exists = IfExists::restart;
@@ -59,7 +60,7 @@ std::vector<std::string> solve_problem(const std::shared_ptr<Problem>& problem,
   run.stop_requested = [&] { return with_python([&] { return nb::cast<bool>(stop()); }); };
 
   const nb::gil_scoped_release released;
-  SolveJob job(run, communicator_from(comm));
+  SolveJob job(run, communicator_from(comm), setup_seconds);
   const PolicyFile* checkpoint = job.checkpoint();
   const SolveOptions options =
       given.over(checkpoint != nullptr ? stored_settings(checkpoint->record) : SolveOptions());
@@ -90,7 +91,8 @@ Communicator communicator_from(std::optional<std::int64_t> fortran_handle) {
 
 void bind_solve(nb::module_& module) {
   using nb::arg;
-  module.def("solve", solve_problem, arg(), arg(), arg(), arg(), arg(), arg(), arg(), arg().none());
+  module.def("solve", solve_problem, arg(), arg(), arg(), arg(), arg(), arg(), arg(), arg(),
+             arg().none());
 }
 
 }  // namespace hdmr_adp::python

@@ -7,6 +7,7 @@
 #include "api/decision.hpp"
 #include "core/coordinates.hpp"
 #include "core/space.hpp"
+#include "core/work.hpp"
 #include "model/action_space.hpp"
 #include "model/stepper.hpp"
 #include "model/validation.hpp"
@@ -153,6 +154,7 @@ class SimulatorStepper final : public Stepper {
   }
 
   void forecast(int stage, const TupleBlock& block, Forecast& forecast) override {
+    counted_work.nanoseconds += kDrawsPerTuple * block.count * work_of_call();
     batch_.fill(block, kDrawsPerTuple);
     batch_.step(stage, block.keys, is_numeric());
     forecast.resize(info(), 0);

@@ -73,21 +73,20 @@ ProbeTuples play_for_probes(const Model& model) {
                       std::back_inserter(tuples.actions));
   };
   if (horizon == kNoHorizon) {
-    for (int step = 0; step < kProbeStepsWithNoHorizon; ++step) {
-      batch.decide(0, step);
-      keep(0, step % kProbeEpisodes);
-      batch.advance(0, step);
-    }
+    batch.play({.steps = kProbeStepsWithNoHorizon, .is_endless = true},
+               {.after_decision = [&](Moment now) {
+                 keep(0, static_cast<int>(now.step % kProbeEpisodes));
+               }});
     return tuples;
   }
   // Each episode is probed at other stages, so that together they cover as many as they can.
   const int spacing = (horizon + kProbeStages - 1) / kProbeStages;
-  std::array<double, kProbeEpisodes> totals{};
-  batch.play(totals, [&](int stage) {
+  const auto keep_some = [&](Moment now) {
     for (int i = 0; i < kProbeEpisodes; ++i) {
-      if (stage % spacing == i * spacing / kProbeEpisodes) keep(stage, i);
+      if (now.stage % spacing == i * spacing / kProbeEpisodes) keep(now.stage, i);
     }
-  });
+  };
+  batch.play(Schedule::to_horizon(model.info()), {.after_decision = keep_some});
   for (int i = 0; i < kProbeEpisodes; ++i) keep(horizon, i);
   return tuples;
 }

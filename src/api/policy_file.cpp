@@ -13,8 +13,8 @@
 #include "io/hdf5_image.hpp"
 #include "parallel/records.hpp"
 #include "policy/exact_policy.hpp"
-#include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/policy_record.hpp"
+#include "policy/hdmr/stored_policy.hpp"
 #include "policy/paper_policy.hpp"
 
 namespace hdmr_adp {
@@ -22,10 +22,10 @@ namespace {
 
 // The entries that the methods deal out to the ranks, or only pass on.
 bool is_dealt(const std::string& name) {
-  constexpr std::array<std::string_view, 8> kNames = {
-      "policy/actions",        "policy/losses",         "progress/actions",
-      "progress/losses",       "progress/next_values",  "progress/carried_visits",
-      "progress/sweep/visits", "progress/sweep/targets"};
+  constexpr std::array<std::string_view, 9> kNames = {
+      "policy/actions",        "policy/losses",          "progress/actions",
+      "progress/losses",       "progress/next_values",   "progress/carried_visits",
+      "progress/sweep/visits", "progress/sweep/targets", "progress/sweep/reviewed"};
   return std::ranges::count(kNames, name) > 0;
 }
 
@@ -92,9 +92,8 @@ std::unique_ptr<Decider> make_stored_decider(const PolicyFile& file, const Model
   std::unique_ptr<Decider> decider;
   comm.together([&] {
     if (method == Method::hdmr) {
-      const SharedPolicy policy = read_hdmr_policy(record, model.info());
-      decider = make_hdmr_decider(model, policy, chosen);
-      const bool is_table_alone = policy->kind != HdmrPolicy::Kind::expansion;
+      decider = make_hdmr_decider(model, record, chosen);
+      const bool is_table_alone = stored_kind(record) != HdmrPolicy::Kind::expansion;
       if ((!greedy || is_table_alone) && holds_table(record)) {
         decider = make_exact_decider(model, record, kTableGroup, std::move(decider));
       }

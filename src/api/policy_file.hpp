@@ -22,11 +22,11 @@ struct PolicyFile {
 
 // The functions that take a communicator are collective. Only rank 0 reads the disk.
 PolicyFile read_policy_file(const std::string& path, const Communicator& comm);
-// For a restart. The large entries stay in the file until a method deals them out.
 // The same, for a file that may hold only a model.
 PolicyFile read_hdf5_file(const std::string& path, const Communicator& comm);
 // Throws InputError if it does.
 void require_policy(const PolicyFile& file);
+// For a restart. The large entries stay in the file until a method deals them out.
 PolicyFile read_checkpoint(const std::string& path, const Communicator& comm);
 
 // Throws InputError, naming the difference, unless the file is of this model.

@@ -63,10 +63,11 @@ void note_broken_invariants(const Model& model, Method method, const Communicato
 
 }  // namespace
 
-SolveJob::SolveJob(RunOptions run, Communicator comm)
-    : run_(std::move(run)), comm_(std::move(comm)) {
+SolveJob::SolveJob(RunOptions run, Communicator comm, double seconds_before)
+    : run_(std::move(run)), comm_(std::move(comm)), seconds_before_(seconds_before) {
   comm_.together([&] {
     if (!comm_.is_root()) return;
+    if (run_.progress) run_.progress("setting up", 0.0);
     file_.emplace(run_.output);
     lock_warning_ = file_->lock_warning();
     if (!file_->exists() || run_.if_exists != IfExists::refuse) return;
@@ -110,7 +111,7 @@ SolveSummary SolveJob::run(const Model& model, const ModelDefinition& definition
     work_on_root(snapshot, comm_, [this](const Record& served) { save(served); });
   };
   SolveContext context(comm_, {save_together, run_.stop_requested, run_.progress},
-                       options.checkpoint_interval_seconds);
+                       options.checkpoint_interval_seconds, seconds_before_ + age_.seconds());
   Record result = run_method(model, options, context, resume);
   if (options.method != Method::hdmr) note_broken_invariants(model, options.method, comm_, result);
   save_together(result);

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "api/policy_file.hpp"
+#include "core/profile.hpp"
 #include "hdmr_adp/api/run.hpp"
 #include "hdmr_adp/solve/options.hpp"
 #include "io/output_file.hpp"
@@ -14,7 +15,8 @@ class SolveJob {
  public:
   // Takes the output file, and reads it if the run is a restart. It needs no model, so a bad path
   // is reported before any work, and the model may come from the file.
-  SolveJob(RunOptions run, Communicator comm);
+  // A time limit counts from `seconds_before` ago.
+  SolveJob(RunOptions run, Communicator comm, double seconds_before = 0.0);
   ~SolveJob();
 
   // What a restart goes on from; null if it starts afresh. Valid until `run`.
@@ -35,6 +37,8 @@ class SolveJob {
 
   RunOptions run_;
   Communicator comm_;
+  double seconds_before_;
+  Stopwatch age_;
   std::optional<PolicyFile> checkpoint_;
   // On rank 0 only.
   std::optional<OutputFile> file_;

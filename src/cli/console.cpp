@@ -82,7 +82,7 @@ void ProgressDisplay::clear() {
 
 void ProgressDisplay::show(std::string_view activity, double fraction_done) {
   const double now = clock_.seconds();
-  if (!first_fraction_) {
+  if (first_fraction_.value_or(0.0) == 0.0) {
     first_fraction_ = fraction_done;
     first_seconds_ = now;
   }

@@ -3,12 +3,18 @@
 #include <algorithm>
 
 #include "graph/graph_stepper.hpp"
+#include "graph/step/derived.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp::graph {
 
-GraphModel::GraphModel(Problem problem) : Model(problem.info), compiled_(std::move(problem)) {}
+GraphModel::GraphModel(Problem problem)
+    : Model(problem.info),
+      formulas_(problem.derived.empty() ? find_derived_variables(problem)
+                                        : std::vector<std::string>()),
+      uncompiled_(formulas_.empty() ? std::nullopt : std::optional(problem)),
+      compiled_(std::move(problem)) {}
 
 GraphModel::Scratch::Scratch(const Model& model)
     : stepper(hdmr_adp::make_stepper(model)), block(model.info()), next(block.states.size()) {
@@ -83,6 +89,18 @@ std::optional<double> GraphModel::marginals(int stage, Values state, Values acti
 
 std::unique_ptr<Stepper> GraphModel::make_stepper() const {
   return std::make_unique<GraphStepper>(*this, compiled_);
+}
+
+std::vector<std::string> GraphModel::derived_variables() const {
+  if (uncompiled_ &&
+      compiled_.can_afford(CompiledModel(with_derived_variables(*uncompiled_, formulas_))))
+    return formulas_;
+  return {};
+}
+
+std::unique_ptr<Model> GraphModel::deriving(std::span<const std::string> formulas) const {
+  return std::make_unique<GraphModel>(
+      with_derived_variables(uncompiled_ ? *uncompiled_ : compiled_.problem, formulas));
 }
 
 bool survives_random_play(const Model& model) {

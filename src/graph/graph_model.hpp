@@ -24,6 +24,8 @@ class GraphModel final : public Model, public StepperSource {
 
   std::unique_ptr<Stepper> make_stepper() const override;
   const Structure* structure() const override { return &compiled_.structure; }
+  std::vector<std::string> derived_variables() const override;
+  std::unique_ptr<Model> deriving(std::span<const std::string> formulas) const override;
 
  private:
   // For the calls on one tuple.
@@ -38,6 +40,9 @@ class GraphModel final : public Model, public StepperSource {
 
   Scratch& scratch_with(Values state, Values action) const;
 
+  std::vector<std::string> formulas_;  // of the derived variables that it might have
+  // If there are any. Compiling adds many nodes, which a copy would drag along.
+  std::optional<Problem> uncompiled_;
   CompiledModel compiled_;
   mutable std::mutex scratch_guard_;  // solves in several threads may share a model
   mutable std::optional<Scratch> scratch_;

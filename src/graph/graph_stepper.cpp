@@ -18,6 +18,7 @@ GraphStepper::GraphStepper(const Model& model, const CompiledModel& compiled)
       action_count_(point_count(info().actions, info().max_nondefault_actions)),
       dynamics_(compiled),
       feasibility_(compiled.feasibility),
+      deriver_(compiled.deriver),
       closer_(compiled.closer),
       lawfulness_(compiled.lawfulness),
       state_reader_(compiled.state_reader),
@@ -39,6 +40,21 @@ std::uint64_t GraphStepper::feasible(int /*stage*/, const TupleBlock& block) {
 std::uint64_t GraphStepper::lawful_states(const TupleBlock& block) {
   lawfulness_.run(block);
   return lawfulness_.mask(compiled_.lawful);
+}
+
+void GraphStepper::derive(std::span<Coordinate> states) {
+  const std::vector<NodeId>& derived = compiled_.problem.derived;
+  const std::size_t width = info().states.size();
+  while (!derived.empty() && !states.empty()) {
+    probe_.count = static_cast<int>(std::min<std::size_t>(kLanes, states.size() / width));
+    for (int lane = 0; lane < probe_.count; ++lane)
+      put_lane(probe_.states, lane, states.subspan(lane * width, width));
+    deriver_.run(probe_);
+    for (int lane = 0; lane < probe_.count; ++lane, states = states.subspan(width)) {
+      for (std::size_t i = 0, v = width - derived.size(); v < width; ++i, ++v)
+        states[v] = nearest_coordinate(info().states[v], deriver_.numbers(derived[i])[lane]);
+    }
+  }
 }
 
 void GraphStepper::sample(int stage, const TupleBlock& block, std::span<Coordinate> next,

@@ -21,6 +21,7 @@ class GraphStepper final : public Stepper {
   std::uint64_t lawful_states(const TupleBlock& block) override;
   void sample(int stage, const TupleBlock& block, std::span<Coordinate> next,
               std::span<double, kLanes> loss) override;
+  void derive(std::span<Coordinate> states) override;
   std::optional<int> broken_invariant(Coordinates state) override;
   void provoke(int stage, const TupleBlock& block, std::span<Coordinate> next,
                std::span<double, kLanes> loss, Provocation& provocation) override {
@@ -89,6 +90,7 @@ class GraphStepper final : public Stepper {
   std::optional<Lister> lister_;
   std::optional<Alternator> alternator_;
   Machine feasibility_;
+  Machine deriver_;
   Machine closer_;
   Machine lawfulness_;
   Machine state_reader_;

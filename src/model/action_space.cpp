@@ -6,6 +6,7 @@
 
 #include "core/quantiles.hpp"
 #include "core/space.hpp"
+#include "core/work.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -86,6 +87,8 @@ bool next_action(const ModelInfo& info, std::span<Value> action) {
 
 void draw_action(const ModelInfo& info, int budget, Random& random, std::span<Coordinate> action) {
   const int variables = static_cast<int>(action.size());
+  constexpr double kWorkOfVariable = 15;
+  counted_work.nanoseconds += kWorkOfVariable * variables;
   if (budget >= variables) {
     for (int i = 0; i < variables; ++i) {
       action[i] = draw_coordinate(info.actions[i], random);

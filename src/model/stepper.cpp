@@ -7,6 +7,8 @@
 #include "core/coordinates.hpp"
 #include "core/keys.hpp"
 #include "core/space.hpp"
+#include "core/work.hpp"
+#include "hdmr_adp/core/error.hpp"
 #include "model/action_space.hpp"
 #include "model/outcomes.hpp"
 #include "model/validation.hpp"
@@ -121,6 +123,7 @@ Stepper::Stepper(const Model& model, std::shared_ptr<const Starts> starts)
 }
 
 void Stepper::read_lane(const TupleBlock& block, int lane) {
+  counted_work.nanoseconds += work_of_call();
   const auto read = [lane](Space space, Coordinates columns, std::span<Value> point) {
     for (std::size_t v = 0; v < point.size(); ++v) {
       const Coordinate coordinate = columns[v * kLanes + lane];
@@ -130,6 +133,11 @@ void Stepper::read_lane(const TupleBlock& block, int lane) {
   };
   read(info().states, block.states, state_);
   read(info().actions, block.actions, action_);
+}
+
+// A guess, since nothing counts inside the model.
+double Stepper::work_of_call() const {
+  return 50.0 + 10.0 * static_cast<double>(state_.size() + action_.size());
 }
 
 Coordinates Stepper::point_of(Values state) {
@@ -263,6 +271,7 @@ void Stepper::forecast_successors(int stage, const TupleBlock& block, Forecast& 
         Random random = numeric_ ? stratified_random(block.keys[lane], i)
                                  : Random(derive_key(block.keys[lane], i));
         next_ = state_;
+        counted_work.nanoseconds += work_of_call();
         const double drawn = model_.sample(stage, state_, action_, random, next_);
         overflowed = overflows(drawn, next_);
         if (overflowed) next_ = state_;
@@ -336,6 +345,20 @@ double Stepper::terminal_loss(Coordinates state) {
   const double value = model_.terminal_value(state_);
   TuplePlace{info(), info().horizon, state, {}}.check_payoff(value);
   return loss_sign(info()) * value;
+}
+
+std::vector<std::string> derived_variables_of(const Model& model) {
+  const auto* source = dynamic_cast<const StepperSource*>(&model);
+  return source != nullptr ? source->derived_variables() : std::vector<std::string>();
+}
+
+std::unique_ptr<Model> with_derived_variables(const Model& model,
+                                              std::span<const std::string> formulas) {
+  if (formulas.empty()) return nullptr;
+  const auto* source = dynamic_cast<const StepperSource*>(&model);
+  std::unique_ptr<Model> extended = source != nullptr ? source->deriving(formulas) : nullptr;
+  if (!extended) throw InputError("the policy has derived variables, which this model cannot have");
+  return extended;
 }
 
 std::unique_ptr<Stepper> make_stepper(const Model& model) {

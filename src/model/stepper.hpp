@@ -158,6 +158,9 @@ class Stepper {
   // Bit `lane` is set unless the model is known to rule out that state.
   virtual std::uint64_t lawful_states(const TupleBlock& /*block*/) { return ~std::uint64_t{0}; }
 
+  // Sets the derived variables of some states, which are stored one after another.
+  virtual void derive(std::span<Coordinate> /*states*/) {}
+
   // The first of Structure::invariants that the state breaks.
   virtual std::optional<int> broken_invariant(Coordinates /*state*/) { return std::nullopt; }
 
@@ -253,6 +256,7 @@ class Stepper {
 
  protected:
   bool is_numeric() const { return numeric_; }
+  double work_of_call() const;
   bool tolerates_overflow() const { return tolerates_overflow_; }
 
  private:
@@ -287,7 +291,19 @@ class StepperSource {
   virtual ~StepperSource() = default;
   virtual std::unique_ptr<Stepper> make_stepper() const = 0;
   virtual const Structure* structure() const { return nullptr; }
+
+  // The formulas of the derived variables that are worth their cost; see graph/step/derived.hpp.
+  virtual std::vector<std::string> derived_variables() const { return {}; }
+  // The same model with those after its own state variables. Null if it cannot have any.
+  virtual std::unique_ptr<Model> deriving(std::span<const std::string> /*formulas*/) const {
+    return nullptr;
+  }
 };
+
+std::vector<std::string> derived_variables_of(const Model& model);
+// Null if there are no formulas. Throws InputError if they do not fit the model.
+std::unique_ptr<Model> with_derived_variables(const Model& model,
+                                              std::span<const std::string> formulas);
 
 // The model's own stepper if it has one, and the general one otherwise.
 std::unique_ptr<Stepper> make_stepper(const Model& model);

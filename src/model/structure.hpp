@@ -94,7 +94,9 @@ struct Structure {
   bool draws_scenarios = false;       // a forecast is then large, and much dearer than `expect`
   bool may_have_rare_events = true;   // see kRareChance
   double forecast_operations = 0.0;   // if known: the vector operations of one forecast
-  double lookahead_operations = 0.0;  // likewise of one Q, with all its scenarios
+  double work_before_listing = 0.0;   // the nanoseconds that the first list of a step may take
+  std::size_t derived_variables =
+      0;  // how many of the state variables, the last, follow from the others
   // By state variable, if any: the lowest and highest number that it is meant to have.
   std::vector<std::pair<double, double>> intended_ranges;
   Clocks clocks;

@@ -91,6 +91,7 @@ class Communicator::Call {
   Call(const Communicator& comm, std::size_t bytes)
       : handle_(comm.size_ > 1 ? comm.handle_.get() : nullptr) {
     constexpr std::size_t kMostStretches = 4096;
+    if (!comm.is_counted_) return;
     profile().bytes_reduced += bytes;
     ++profile().collectives;
     if (handle_ == nullptr) return;
@@ -108,6 +109,12 @@ class Communicator::Call {
   Handle* handle_;
   std::optional<PhaseScope> scope_;
 };
+
+Communicator Communicator::aside() {
+  Communicator alone;
+  alone.is_counted_ = false;
+  return alone;
+}
 
 Communicator Communicator::duplicate(std::int64_t fortran_handle) {
   Communicator result;

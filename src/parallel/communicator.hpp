@@ -22,6 +22,8 @@ class Communicator {
  public:
   // One rank on its own; needs no MPI.
   Communicator() = default;
+  // The same, for what a rank does by itself within a job. It adds nothing to the job's counts.
+  static Communicator aside();
   // A private duplicate of the MPI communicator with this Fortran handle (MPI_Comm_c2f).
   static Communicator duplicate(std::int64_t fortran_handle);
 
@@ -112,6 +114,7 @@ class Communicator {
   int size_ = 1;
   int ranks_on_node_ = 1;
   double crowding_ = 1.0;
+  bool is_counted_ = true;
 };
 
 }  // namespace hdmr_adp

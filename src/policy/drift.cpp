@@ -23,7 +23,8 @@ std::vector<std::size_t> watched_variables(const ModelInfo& info) {
   std::vector<std::size_t> watched;
   for (std::size_t i = 0; i < info.states.size(); ++i) {
     const Variable& variable = info.states[i];
-    if (variable.kind != Variable::Kind::categorical && is_graded(variable)) {
+    if (variable.kind != Variable::Kind::categorical && is_graded(variable) &&
+        !variable.name.starts_with('_')) {
       watched.push_back(i);
     }
   }

@@ -6,6 +6,7 @@
 
 #include "core/deadline.hpp"
 #include "core/keys.hpp"
+#include "core/profile.hpp"
 #include "core/space.hpp"
 
 namespace hdmr_adp {
@@ -16,7 +17,8 @@ enum EpisodeStream : std::uint64_t {
   kStartStream,
   kDecisionStream,
   kTransitionStream,
-  kTwinStream
+  kTwinStream,
+  kStaggerStream
 };
 
 // Both arrays have room for kLanes points.
@@ -124,7 +126,37 @@ void EpisodeBatch::advance(int stage, std::uint64_t step) {
     stepper_->provoke(stage, block_, next_, losses_, provocation_);
   }
   provocation_.lanes = 0;
+  drawn_losses_ = losses_;
   lanes_to_rows(next_, count(), states_);
+}
+
+void EpisodeBatch::play(const Schedule& schedule, const StepHooks& hooks,
+                        std::span<double> totals) {
+  const PhaseScope scope(Phase::model);
+  std::ranges::fill(totals, 0.0);
+  std::array<std::int64_t, kLanes> firsts{};
+  for (int i = 0; i < count() && schedule.stagger > 0; ++i) {
+    firsts[i] = -static_cast<std::int64_t>(derive_key(episode_keys_[i], 0, kStaggerStream) %
+                                           (schedule.stagger + 1));
+  }
+  double weight = 1.0;
+  for (std::int64_t step = -schedule.warmup; step < schedule.steps; ++step) {
+    const Moment now{schedule.is_endless ? 0 : static_cast<int>(step), step};
+    for (std::size_t i = 0; i < totals.size(); ++i)
+      weights_[i] = step >= firsts[i] && step < firsts[i] + schedule.steps ? weight : 0.0;
+    if (hooks.before_decision) hooks.before_decision(now);
+    decide(now.stage, schedule.warmup + step);
+    if (hooks.after_decision) hooks.after_decision(now);
+    advance(now.stage, schedule.warmup + step);
+    if (!totals.empty() && step >= -schedule.stagger) {
+      stepper_->expect_losses(now.stage, block_, losses_);
+      for (std::size_t i = 0; i < totals.size(); ++i) totals[i] += weights_[i] * losses_[i];
+    }
+    if (hooks.after_step) hooks.after_step(now);
+    if (step >= 0) weight *= schedule.discount;
+  }
+  for (int i = 0; i < std::ssize(totals) && !schedule.is_endless; ++i)
+    totals[i] += weight * stepper_->terminal_loss(state(i));
 }
 
 }  // namespace hdmr_adp

@@ -1,15 +1,38 @@
-// Plays up to kLanes episodes side by side. An episode's course depends only on its key.
+// The one driver of episodes: up to kLanes side by side, each of which depends only on its key.
+// Exploration, trials and simulations differ only in their schedules and hooks.
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <vector>
 
-#include "core/profile.hpp"
 #include "model/stepper.hpp"
 #include "policy/decider.hpp"
 
 namespace hdmr_adp {
+
+struct Schedule {
+  static Schedule to_horizon(const ModelInfo& info) { return {info.horizon, info.discount}; }
+
+  std::int64_t steps = 0;  // that count
+  double discount = 1.0;
+  bool is_endless = false;  // every step is at stage 0, and nothing is paid at the end
+  std::int64_t warmup = 0;
+  // An episode counts from up to this many steps before the warm-up ends, and stops as much
+  // earlier. Otherwise a periodic chain would show all the episodes one phase.
+  std::int64_t stagger = 0;
+};
+
+struct Moment {
+  int stage;
+  std::int64_t step;  // negative in the warm-up
+};
+
+// Each may be empty. They may change the states, and after the decision the actions.
+struct StepHooks {
+  std::function<void(Moment)> before_decision{}, after_decision{}, after_step{};
+};
 
 class EpisodeBatch {
  public:
@@ -31,35 +54,24 @@ class EpisodeBatch {
   // Provokes these episodes in the next step alone, and keeps no account of it.
   void provoke(std::uint64_t episodes) { provocation_.lanes = episodes; }
 
-  // A step is `decide`, then `advance`. In between, the caller may change the actions. A step
-  // reads no clock, so a caller that loops over them opens the PhaseScope.
+  // If there are `totals`, each gets an episode's discounted loss, with every step's mean in place
+  // of what was drawn wherever the model knows it.
+  void play(const Schedule& schedule, const StepHooks& hooks = {}, std::span<double> totals = {});
+
+  // The two halves of a step.
   void decide(int stage, std::uint64_t step);
   void advance(int stage, std::uint64_t step);
-
-  // Plays the whole of a finite horizon and writes each episode's discounted total loss.
-  template <class AfterDecision>
-  void play(std::span<double> totals, const AfterDecision& after_decision) {
-    const PhaseScope scope(Phase::model);
-    double weight = 1.0;
-    for (double& total : totals) total = 0.0;
-    for (int stage = 0; stage < info().horizon; ++stage) {
-      decide(stage, stage);
-      after_decision(stage);
-      advance(stage, stage);
-      for (int i = 0; i < count(); ++i) totals[i] += weight * loss(i);
-      weight *= info().discount;
-    }
-    for (int i = 0; i < count(); ++i) totals[i] += weight * stepper_->terminal_loss(state(i));
-  }
 
   int count() const { return block_.count; }
   // Of all the episodes, one after another.
   Coordinates states() const { return Coordinates(states_).first(count() * info().states.size()); }
   std::span<Coordinate> state(int episode);
   std::span<Coordinate> action(int episode);
-  double loss(int episode) const { return losses_[episode]; }  // of the last step
-  // Between `advance` and the next `decide`: replaces the losses by their means, where known.
-  void expect_losses(int stage) { stepper_->expect_losses(stage, block_, losses_); }
+  // After a decision, what it predicts. After a step, what that counts in a total.
+  double loss(int episode) const { return losses_[episode]; }
+  double drawn_loss(int episode) const { return drawn_losses_[episode]; }
+  // Of the step in a total; 0 where it does not count.
+  double weight(int episode) const { return weights_[episode]; }
   // One of Structure::invariants that the episode has broken so far.
   std::optional<int> broken_invariant(int episode);
   Stepper& stepper() { return *stepper_; }
@@ -79,7 +91,7 @@ class EpisodeBatch {
   Decider& decider_;
   TupleBlock block_;
   std::array<std::uint64_t, kLanes> episode_keys_{};
-  std::array<double, kLanes> losses_{};
+  std::array<double, kLanes> losses_{}, drawn_losses_{}, weights_{};
   std::vector<Coordinate> states_, actions_, next_;
   double paired_steps_ = 0.0;
   std::array<Pairing, kLanes> pairings_{};

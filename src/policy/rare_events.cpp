@@ -11,25 +11,14 @@ namespace hdmr_adp {
 namespace {
 
 std::vector<double> play_pilot(EpisodeBatch& batch, EpisodeBatch::Role role, std::uint64_t seed,
-                               int first) {
+                               int first, int count) {
   const ModelInfo& info = batch.stepper().info();
   const bool endless = info.horizon == kNoHorizon;
   const int steps = endless ? static_cast<int>(provoked_steps(info)) + 1 : info.horizon;
-  batch.start(seed, first, kLanes);
+  batch.start(seed, first, count);
   batch.pair_up(role, provoked_steps(info));
-  std::vector<double> totals(kLanes, 0.0);
-  double weight = 1.0;
-  for (int step = 0; step < steps; ++step) {
-    const int stage = endless ? 0 : step;
-    batch.decide(stage, step);
-    batch.advance(stage, step);
-    batch.expect_losses(stage);
-    for (int i = 0; i < kLanes; ++i) totals[i] += weight * batch.loss(i);
-    weight *= info.discount;
-  }
-  for (int i = 0; i < kLanes && !endless; ++i) {
-    totals[i] += weight * batch.stepper().terminal_loss(batch.state(i));
-  }
+  std::vector<double> totals(count);
+  batch.play({steps, info.discount, endless}, {}, totals);
   return totals;
 }
 
@@ -48,19 +37,20 @@ std::optional<double> find_costly_rare_events(const Model& model, Decider& decid
   constexpr double kFarInQuartileRanges = 5;
   if (!structure_of(model).may_have_rare_events || criterion_of(model.info()) == Criterion::average)
     return std::nullopt;
-  const PhaseScope scope(Phase::model);
   seed = derive_key(seed, 0, kPurpose);
   EpisodeBatch batch(model, decider);
   batch.stepper().tolerate_overflow();
   std::vector<double> totals;
   double largest_change = 0.0;
   for (int first = 0; first < episodes; first += kLanes) {
+    const int count = std::min(kLanes, episodes - first);
     const std::vector<double> originals =
-        play_pilot(batch, EpisodeBatch::Role::original, seed, first);
+        play_pilot(batch, EpisodeBatch::Role::original, seed, first, count);
     totals.insert(totals.end(), originals.begin(), originals.end());
     if (!batch.was_exposed()) continue;
-    const std::vector<double> twins = play_pilot(batch, EpisodeBatch::Role::twin, seed, first);
-    for (int i = 0; i < kLanes; ++i) {
+    const std::vector<double> twins =
+        play_pilot(batch, EpisodeBatch::Role::twin, seed, first, count);
+    for (int i = 0; i < count; ++i) {
       largest_change = std::max(largest_change, std::abs(twins[i] - originals[i]));
     }
   }

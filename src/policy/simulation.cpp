@@ -8,7 +8,6 @@
 #include <numeric>
 #include <optional>
 
-#include "core/profile.hpp"
 #include "core/statistics.hpp"
 #include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
@@ -24,12 +23,9 @@ namespace {
 
 struct SimulationPlan {
   std::int64_t episodes;
-  std::int64_t warmup;
-  std::int64_t steps;
+  Schedule schedule;
   std::uint64_t seed;
-  bool endless;  // every step is at stage 0, and there is no terminal value
   bool long_run;
-  double discount;
   double steps_per_total;  // turns a total into a mean per step
 };
 
@@ -43,21 +39,20 @@ SimulationPlan plan_simulation(const ModelInfo& info, const SimulationOptions& o
   constexpr std::int64_t kDefaultStationarySteps = 640000;  // of all replications
   const Criterion criterion = criterion_of(info);
   SimulationPlan plan{.episodes = kDefaultEpisodes,
-                      .warmup = 0,
-                      .steps = info.horizon,
+                      .schedule = {info.horizon, info.discount,
+                                   options.stationary || criterion != Criterion::finite},
                       .seed = options.seed,
-                      .endless = options.stationary || criterion != Criterion::finite,
                       .long_run = options.stationary || criterion == Criterion::average,
-                      .discount = info.discount,
                       .steps_per_total = static_cast<double>(info.horizon)};
   if (plan.long_run) {
-    plan.warmup = require("warmup", options.warmup, 0, kMaxSteps);
-    plan.steps = require("steps", options.steps, 1, kMaxSteps);
-    plan.episodes = std::clamp<std::int64_t>(kDefaultStationarySteps / plan.steps, 8, kLanes);
-    plan.discount = 1.0;
-    plan.steps_per_total = static_cast<double>(plan.steps);
+    plan.schedule.warmup = require("warmup", options.warmup, 0, kMaxSteps);
+    plan.schedule.steps = require("steps", options.steps, 1, kMaxSteps);
+    plan.episodes =
+        std::clamp<std::int64_t>(kDefaultStationarySteps / plan.schedule.steps, 8, kLanes);
+    plan.schedule.discount = 1.0;
+    plan.steps_per_total = static_cast<double>(plan.schedule.steps);
   } else if (criterion == Criterion::discounted) {
-    plan.steps = discounted_episode_steps(info.discount);
+    plan.schedule.steps = discounted_episode_steps(info.discount);
     plan.steps_per_total = 1.0 / (1.0 - info.discount);
   }
   plan.episodes = require("episodes", options.episodes.value_or(plan.episodes), 1, kMaxEpisodes);
@@ -124,7 +119,7 @@ class EpisodePlayer {
         batch_(model, timed_),
         drift_(info_),
         broken_(structure_of(model).invariants.size(), 0),
-        drift_width_(plan.endless ? drift_row_width(info_) : 0) {
+        drift_width_(plan.schedule.is_endless ? drift_row_width(info_) : 0) {
     constexpr std::int64_t kMostEpisodesWatched = 256;
     drift_rows_.resize(std::min(plan.episodes, kMostEpisodesWatched) * drift_width_, 0.0);
     if (hooks.tolerates_overflow) batch_.stepper().tolerate_overflow();
@@ -135,12 +130,12 @@ class EpisodePlayer {
     if (hooks.trace) trace_.emplace(info_, hooks.trace);
     reports_ = comm.is_root() && hooks.progress;
     const double share = std::ceil(static_cast<double>(plan.episodes) / (trace_ ? 1 : comm.size()));
-    steps_to_play_ = share * static_cast<double>(plan.warmup + plan.steps);
+    steps_to_play_ = share * static_cast<double>(plan.schedule.warmup + plan.schedule.steps);
   }
 
   // Appends the totals of a chunk of episodes.
   void play(const Chunk& chunk, std::vector<EpisodeTotal>& totals) {
-    const std::uint64_t lanes = trace_ ? trace_->lanes_for(plan_.steps) : kLanes;
+    const std::uint64_t lanes = trace_ ? trace_->lanes_for(plan_.schedule.steps) : kLanes;
     for (std::uint64_t begin = 0; begin < chunk.size; begin += lanes) {
       std::vector<double> losses(std::min(lanes, chunk.size - begin), 0.0);
       std::uint64_t episode = chunk.first + begin;
@@ -159,78 +154,53 @@ class EpisodePlayer {
  private:
   void play_batch(std::int64_t first, std::span<double> totals) {
     const int count = static_cast<int>(totals.size());
-    const PhaseScope scope(Phase::model);
     batch_.start(plan_.seed, first, count, hooks_.initial);
     if (typical_loss_) batch_.pair_up(EpisodeBatch::Role::original, provoked_steps(info_));
     const bool watched = first * drift_width_ < drift_rows_.size();
-    if (watched) drift_.start(count, plan_.steps);
-    double weight = 1.0;
-    for (std::int64_t step = -plan_.warmup; step < plan_.steps; ++step) {
-      take_step(step);
-      if (step < 0) continue;
-      expect_losses(step);
-      for (int i = 0; i < count; ++i) totals[i] += weight * batch_.loss(i);
-      weight *= plan_.discount;
+    if (watched) drift_.start(count, plan_.schedule.steps);
+    const auto after_decision = [&](Moment now) {
+      for (int i = 0; i < count && trace_ && now.step >= 0; ++i)
+        trace_->add(i, batch_.state(i), batch_.action(i));
+    };
+    const auto after_step = [&](Moment now) {
+      report_progress(now.step);
+      if (now.step < 0) return;
+      for (int i = 0; i < count; ++i) used_means_ |= batch_.drawn_loss(i) != batch_.loss(i);
       if (watched) drift_.observe(batch_.states());
-      if (trace_) trace_->hand_over(0, first, step);  // the first lane waits for no other
-    }
+      if (!trace_) return;
+      for (int i = 0; i < count; ++i) trace_->add_payoff(i, payoff_of(batch_.drawn_loss(i)));
+      trace_->hand_over(0, first, now.step);  // the first lane waits for no other
+    };
+    batch_.play(plan_.schedule, {{}, after_decision, after_step}, totals);
     if (watched) drift_.finish(drift_rows().subspan(first * drift_width_));
     for (int i = 0; i < count; ++i) {
-      if (trace_) trace_->hand_over(i, first + i, 0);
       if (const auto broken = batch_.broken_invariant(i)) ++broken_[*broken];
-      if (plan_.endless) continue;
-      const double loss = batch_.stepper().terminal_loss(batch_.state(i));
-      totals[i] += weight * loss;
-      if (trace_ && loss != 0.0) {
-        hooks_.trace({first + i, plan_.steps, batch_.state(i), {}, payoff_of(loss)});
-      }
+      if (!trace_) continue;
+      trace_->hand_over(i, first + i, 0);
+      const double loss =
+          plan_.schedule.is_endless ? 0.0 : batch_.stepper().terminal_loss(batch_.state(i));
+      if (loss != 0.0)
+        hooks_.trace({first + i, plan_.schedule.steps, batch_.state(i), {}, payoff_of(loss)});
     }
   }
 
   // Shares add up to 1 only on average, so they weigh the differences from a typical total.
   void add_twins(std::int64_t first, std::span<double> totals) {
     const int count = static_cast<int>(totals.size());
-    const PhaseScope scope(Phase::model);
     const double typical = typical_loss_.value_or(0.0);
     for (int i = 0; i < count; ++i) totals[i] = typical + batch_.share(i) * (totals[i] - typical);
     batch_.start(plan_.seed, first, count, hooks_.initial);
     batch_.pair_up(EpisodeBatch::Role::twin, provoked_steps(info_));
-    std::array<double, kLanes> twins{};
-    double weight = 1.0;
-    for (std::int64_t step = 0; step < plan_.steps; ++step) {
-      batch_.decide(stage_of(step), step);
-      batch_.advance(stage_of(step), step);
-      batch_.expect_losses(stage_of(step));
-      for (int i = 0; i < count; ++i) twins[i] += weight * batch_.loss(i);
-      weight *= plan_.discount;
-    }
-    for (int i = 0; i < count; ++i) {
-      if (!plan_.endless) twins[i] += weight * batch_.stepper().terminal_loss(batch_.state(i));
-      totals[i] += batch_.share(i) * (twins[i] - typical);
-    }
+    std::vector<double> twins(count);
+    batch_.play(plan_.schedule, {}, twins);
+    for (int i = 0; i < count; ++i) totals[i] += batch_.share(i) * (twins[i] - typical);
   }
 
-  void expect_losses(std::int64_t step) {
-    std::array<double, kLanes> drawn;
-    for (int i = 0; i < batch_.count(); ++i) drawn[i] = batch_.loss(i);
-    batch_.expect_losses(stage_of(step));
-    for (int i = 0; i < batch_.count(); ++i) used_means_ |= drawn[i] != batch_.loss(i);
-  }
-
-  int stage_of(std::int64_t step) const { return plan_.endless ? 0 : static_cast<int>(step); }
-
-  void take_step(std::int64_t step) {
+  void report_progress(std::int64_t step) {
     constexpr int kStepsBetweenReports = 8;
-    const int stage = stage_of(step);
-    const int traced = trace_ && step >= 0 ? batch_.count() : 0;
-    batch_.decide(stage, plan_.warmup + step);
-    for (int i = 0; i < traced; ++i) trace_->add(i, batch_.state(i), batch_.action(i));
-    batch_.advance(stage, plan_.warmup + step);
-    for (int i = 0; i < traced; ++i) trace_->add_payoff(i, payoff_of(batch_.loss(i)));
     steps_played_ += batch_.count();
-    if (reports_ && step % kStepsBetweenReports == 0) {
+    if (reports_ && step % kStepsBetweenReports == 0)
       hooks_.progress("simulating", std::min(1.0, steps_played_ / steps_to_play_));
-    }
   }
 
   // Adding 0 turns -0 into 0.

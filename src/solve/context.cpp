@@ -9,10 +9,11 @@
 namespace hdmr_adp {
 
 SolveContext::SolveContext(Communicator communicator, Hooks hooks,
-                           double checkpoint_interval_seconds)
+                           double checkpoint_interval_seconds, double setup_seconds)
     : comm_(std::move(communicator)),
       hooks_(std::move(hooks)),
-      interval_seconds_(checkpoint_interval_seconds) {}
+      interval_seconds_(checkpoint_interval_seconds),
+      setup_seconds_(setup_seconds) {}
 
 void SolveContext::report(std::string_view activity, double fraction_done) const {
   if (comm_.is_root() && hooks_.progress) hooks_.progress(activity, fraction_done);

@@ -29,9 +29,12 @@ class SolveContext {
     ProgressCallback progress;                // called on rank 0
   };
 
-  SolveContext(Communicator communicator, Hooks hooks, double checkpoint_interval_seconds);
+  SolveContext(Communicator communicator, Hooks hooks, double checkpoint_interval_seconds,
+               double setup_seconds = 0.0);
 
   const Communicator& comm() const { return comm_; }
+  // What the job took before the method began.
+  double setup_seconds() const { return setup_seconds_; }
 
   void report(std::string_view activity, double fraction_done) const;
 
@@ -51,6 +54,7 @@ class SolveContext {
   Communicator comm_;
   Hooks hooks_;
   double interval_seconds_;
+  double setup_seconds_;
   Stopwatch since_save_;
   double last_save_seconds_ = 0.004;  // until one is timed, about the least that a flush takes
 };

@@ -16,11 +16,10 @@ def optimum(hdmr, *model):
     return hdmr.json(*model, "--method", "exact", "--output", "exact.h5")
 
 
-@pytest.mark.parametrize("tuning", ["", "averages_fresh=0", "uses_branches=0"])
-def test_a_hotel_is_run_nearly_optimally(hdmr, tuning):
+def test_a_hotel_is_run_nearly_optimally(hdmr):
     model = (*HOTEL, "--set", "ROOMS=3", "--horizon", 24)
     best = optimum(hdmr, *model)["predicted_total"]
-    solved = hdmr.json(*model, "--sweeps", 3, env={"HDMR_ADP_TUNING": tuning})
+    solved = hdmr.json(*model, "--sweeps", 3, env={"HDMR_ADP_TUNING": "table_share=0"})
     assert solved["predicted_total"] == pytest.approx(best, rel=0.02)
     assert 0.99 * best <= hdmr.json("simulate", FILE, "--exact")["mean_total"] <= best + 1e-6
 

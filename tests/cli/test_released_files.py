@@ -66,7 +66,7 @@ def test_a_checkpoint_goes_on_to_the_end(hdmr, name, worth, tolerance):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_file_resumes_under_another_tuning(hdmr, monkeypatch, name):
-    monkeypatch.setenv("HDMR_ADP_TUNING", "first_states=1500 review_growth=2")
+    monkeypatch.setenv("HDMR_ADP_TUNING", "first_work=5e7 review_growth=2")
     before = copy_to_resume(hdmr, name)
     assert name.startswith(f"format_{before['format_version']}/")
     more = ("--sweeps", before["sweeps"] + 1) if "hdmr" in name else ()

@@ -6,7 +6,7 @@ import h5py
 import pytest
 
 FILE = "hdmr_adp.h5"
-NO_TABLE = {"HDMR_ADP_TUNING": "table_work=0"}
+NO_TABLE = {"HDMR_ADP_TUNING": "table_share=0"}
 
 
 def write_model(hdmr, fluents, cpfs, reward, sections="", horizon=5, objects=1):

@@ -7,6 +7,7 @@
 #include "expansion/fit/gram.hpp"
 #include "expansion/fit/indicator_counts.hpp"
 #include "expansion/fit/parent_moments.hpp"
+#include "expansion/fit/shared_sums.hpp"
 #include "support/random_terms.hpp"
 #include "support/world.hpp"
 
@@ -24,13 +25,15 @@ struct WeightedPoints {
     }
   }
 
-  // Small bands, so that there are several.
-  Design design(const Communicator& comm) const {
-    const auto source = [this](std::size_t row, std::span<Coordinate> point) {
+  Design::PointSource source() const {
+    return [this](std::size_t row, std::span<Coordinate> point) {
       to_coordinates(space, points[row], point);
       return weights[row];
     };
-    return {space, deal_of_rows(points.size(), comm), source, {.band_bytes = 1}};
+  }
+
+  Design design(const Communicator& comm) const {
+    return {space, deal_of_rows(points.size(), comm), source()};
   }
 
   // Of this rank's rows.
@@ -53,11 +56,9 @@ std::shared_ptr<const TermTree> only_the_constant() {
 }
 
 Growth growth_up_to(std::size_t terms, std::size_t order) {
-  return {.most_terms = terms,
-          .short_list = 64,
-          .most_rounds = 10,
-          .observations = 2000,
-          .allowed = [order](const Term& term) { return term.size() <= order; }};
+  return {.most_terms = terms, .observations = 2000, .allowed = [order](const Term& term) {
+            return term.size() <= order;
+          }};
 }
 
 double wavy(Values x) { return std::sin(x[2] + 2.0 * x[4]) * (1 + x[0]) + x[3] * x[1]; }
@@ -68,7 +69,8 @@ void expect_plain_gram(const WeightedPoints& sample, const TermTree& tree) {
   const std::size_t size = tree.terms().size();
   const TermTree first({tree.terms().begin(), tree.terms().begin() + 9});
   const DealtRows known = gram_matrix(design, first, design.column_scales(first));
-  const std::vector<double> gram = gram_matrix(design, tree, scales, known).whole();
+  // In small bands, so that there are several.
+  const std::vector<double> gram = gram_matrix(design, tree, scales, known, 1).whole();
   for (std::size_t i = 0; i < size; i += size / 9) {
     for (std::size_t j = i % 5; j < size; j += size / 7) {
       double plain = 0.0;
@@ -165,6 +167,53 @@ TEST(RegressionOnRanks, WeightsSatisfyThePenalisedNormalEquations) {
     const double pull = t == 0 ? 0.0 : dictionary.penalty(term) * fit.sum.weights[t];
     EXPECT_NEAR((product - pull) / size, 0.0, 1e-4);
   }
+}
+
+TEST(RegressionOnRanks, SumsFromAllRanksGiveOneRankTheFitOfAllTargets) {
+  const WeightedPoints sample;
+  const Design shared = sample.design(world());
+  const Design alone = sample.design({});
+  const Fit usual = Regression(alone, only_the_constant())
+                        .adapt(sample.targets(alone, wavy), growth_up_to(25, 2));
+  const auto sums_on = [&](const Design& design) {
+    return sum_marginals(*usual.sum.tree, sample.space, design.rows(), sample.source(),
+                         sample.targets(design, wavy));
+  };
+  const TargetSums sums = sums_on(shared);
+  EXPECT_TRUE(sums.products == sums_on(alone).products);
+  const Fit fit = Regression(alone, usual.sum.tree).fit(sums);
+  EXPECT_NEAR(fit.error, usual.error, 0.02 * usual.error);
+  EXPECT_NEAR(fit.spread, usual.spread, 1e-5 * usual.spread);
+  // The ridge pulls toward the usual weights.
+  const Dictionary dictionary(alone);
+  for (std::size_t t = 1; t < fit.sum.weights.size(); ++t) {
+    const Term& term = fit.sum.tree->terms()[t];
+    double product = 0.0;
+    double size = 0.0;
+    for (std::size_t row = 0; row < sample.points.size(); ++row) {
+      const Values x = sample.points[row];
+      const double weighted = std::pow(sample.weights[row].root_of_weight, 2) * term_at(term, x);
+      product += weighted * (wavy(x) - fit.sum.at(x));
+      size += weighted;
+    }
+    const double pull = dictionary.penalty(term) * (fit.sum.weights[t] - usual.sum.weights[t]);
+    EXPECT_NEAR((product - pull) / size, 0.0, 1e-3);
+  }
+}
+
+TEST(RegressionOnRanks, AdditiveTermsHoldAnyAdditiveFunctionAndGiveEachVariableASlopeFirst) {
+  const WeightedPoints sample(
+      {Variable::integer("x", 0, 11), Variable::categorical("y", {"a", "b", "c"})});
+  const Design design = sample.design(world());
+  std::size_t coarsest = 0;
+  std::vector<Term> terms = Dictionary(design).additive_terms(coarsest);
+  EXPECT_EQ(coarsest, 2 + 3);
+  terms.emplace(terms.begin());
+  const auto additive = [](Values x) { return std::sin(x[0] / 2.0) + x[1] * x[1]; };
+  EXPECT_LT(Regression(design, std::make_shared<TermTree>(terms))
+                .fit(sample.targets(design, additive))
+                .error,
+            0.01);
 }
 
 TEST(RegressionOnRanks, FindsAHiddenThirdOrderTermAndAKink) {

@@ -1,8 +1,9 @@
-#include "policy/hdmr/alternative_search.hpp"
+#include "policy/hdmr/minimisers/alternative_search.hpp"
 
 #include <gmock/gmock.h>
 
 #include "policy/hdmr/lookahead.hpp"
+#include "policy/hdmr/minimisers/listing.hpp"
 #include "rddl/sketch.hpp"
 #include "support/random_terms.hpp"
 
@@ -39,13 +40,15 @@ struct Choices {
   std::vector<Coordinate> actions;
 };
 
-Choices choose(const Model& model, const NextValue& next, Values states, int uses_alternatives) {
+Choices choose(const Model& model, const NextValue& next, Values values, bool is_plain = false) {
+  const std::vector<Coordinate> states = coordinates_of(model.info().states, values);
   const std::size_t count = states.size() / model.info().states.size();
   Choices choices{std::vector<double>(count),
                   std::vector<Coordinate>(count * model.info().actions.size())};
-  Lookahead(model, {.uses_alternatives = uses_alternatives})
-      .minimise({0, next, {}, 1}, coordinates_of(model.info().states, states),
-                {choices.losses, choices.actions});
+  const Minima out{choices.losses, choices.actions};
+  is_plain ? static_cast<void>(
+                 Listing(*make_stepper(model), 256).minimise({0, next, {}, 1}, states, out))
+           : Lookahead(model, {}).minimise({0, next, {}, 1}, states, out);
   return choices;
 }
 
@@ -53,7 +56,7 @@ Choices choose(const Model& model, const NextValue& next, Values states, int use
 
 TEST(AlternativeSearch, ChoosesAsForecastingEachActionDoes) {
   const auto model = workshop("0").load();
-  ASSERT_TRUE(decides_by_alternatives(*model, {}));
+  ASSERT_TRUE(structure_of(*model).alternatives);
   const Space space = model->info().states;
   Random random(2);
   const TermSum value = random_term_sum(space, 12, random);
@@ -67,25 +70,25 @@ TEST(AlternativeSearch, ChoosesAsForecastingEachActionDoes) {
     sum.weights.push_back(static_cast<float>(random.uniform()));
   const NextValue next(sum, 5.0, 0.01);
   std::vector<Value> states;
-  for (int i = 0; i < 100; ++i)
+  for (int i = 0; i < 61; ++i)
     std::ranges::copy(random_point_in(space, random), std::back_inserter(states));
 
-  const Choices quick = choose(*model, next, states, 1);
-  const Choices plain = choose(*model, next, states, -1);
+  const Choices quick = choose(*model, next, states);
+  const Choices plain = choose(*model, next, states, true);
   EXPECT_EQ(quick.actions, plain.actions);
   EXPECT_THAT(quick.losses, ::testing::Pointwise(::testing::DoubleNear(1e-4), plain.losses));
-  EXPECT_EQ(choose(*model, next, Values(states).first(space.size()), 1).losses[0], quick.losses[0]);
+  EXPECT_EQ(choose(*model, next, Values(states).first(space.size())).losses[0], quick.losses[0]);
 }
 
 TEST(AlternativeSearch, AFaultIsNamedOnlyWhereItsActionIsAllowed) {
   const auto model = workshop("Bernoulli(2.0 - up(?i, ?j))").load();
-  ASSERT_TRUE(decides_by_alternatives(*model, {}));
+  ASSERT_TRUE(structure_of(*model).alternatives);
   const TermSum zero = zero_sum();
   const NextValue next(zero, 0.0, 1.0);
   std::vector<Value> state = defaults_of(model->info().states);
-  EXPECT_EQ(choose(*model, next, state, 1).losses[0], -9.0);
+  EXPECT_EQ(choose(*model, next, state).losses[0], -9.0);
   state[0] = 0;
-  EXPECT_THAT(input_error_of([&] { choose(*model, next, state, 1); }),
+  EXPECT_THAT(input_error_of([&] { choose(*model, next, state); }),
               ::testing::HasSubstr("Bernoulli"));
 }
 

@@ -1,10 +1,11 @@
-#include "policy/hdmr/part_search.hpp"
+#include "policy/hdmr/minimisers/part_search.hpp"
 
 #include <gmock/gmock.h>
 
 #include <numeric>
 
 #include "policy/hdmr/lookahead.hpp"
+#include "policy/hdmr/minimisers/listing.hpp"
 #include "rddl/sketch.hpp"
 #include "support/random_terms.hpp"
 
@@ -12,7 +13,7 @@ namespace hdmr_adp::testing {
 namespace {
 
 constexpr int kMachines = 9;
-constexpr int kStates = 70;
+constexpr int kStates = 61;
 
 // Each of nine machines gets no care, a patch or an overhaul, which only a worn one may have.
 Sketch fleet(const std::string& limit, const std::string& extra_reward = "") {
@@ -53,8 +54,7 @@ TermSum random_value(double pair_weight) {
 // By state, how much more Q the search's action has than the best of all that are feasible.
 std::vector<double> regrets(const Sketch& sketch, const TermSum& value) {
   const auto model = sketch.load();
-  const SearchTuning by_parts{.part_rounds = 5};
-  EXPECT_TRUE(decides_by_parts(*model, by_parts));
+  EXPECT_TRUE(structure_of(*model).parts);
   Random random(1);
   std::vector<Coordinate> states;
   for (int i = 0; i < kStates; ++i)
@@ -62,9 +62,9 @@ std::vector<double> regrets(const Sketch& sketch, const TermSum& value) {
   const NextValue next(value, -HUGE_VAL, 1.0);
   std::vector<double> found(kStates), least(kStates);
   std::vector<Coordinate> actions(states.size());
-  Lookahead search(*model, by_parts);
+  Lookahead search(*model, {});
   search.minimise({0, next, {}, 1}, states, {found, actions});
-  Lookahead(*model, {.most_listed_actions = 20000}).minimise({0, next, {}, 1}, states, {least});
+  Listing(search.stepper(), 20000).minimise({0, next, {}, 1}, states, {least});
 
   for (std::size_t i = 0; i < kStates; ++i) {
     const Coordinates state = Coordinates(states).subspan(i * kMachines, kMachines);
@@ -101,7 +101,7 @@ TEST(PartSearch, ComesCloseUnderWeightedLimitsAndPairTerms) {
 
 TEST(PartSearch, IsNotUsedWhereActionsShareACost) {
   const auto model = fleet("", " - (exists_{?i : item, ?j : item} [care(?i, ?j) > 0])").load();
-  EXPECT_FALSE(decides_by_parts(*model, {.part_rounds = 5}));
+  EXPECT_FALSE(structure_of(*model).parts);
 }
 
 }  // namespace

@@ -83,3 +83,58 @@ def test_a_goal_that_was_never_met_is_reported():
     m.next(tried, dial)
     m.reward(abs(tried - 0.123456789) < 1e-12)
     assert any("ever paid anything" in line for line in hd.solve(m, sweeps=2).warnings)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_an_order_book_is_closed_by_its_total_though_no_variable_holds_that(seed):
+    """Twelve walks add up to one, for which a grid gives the best time to stop."""
+    rng, dates = np.random.default_rng(seed), 12
+    step = rng.uniform(0.5, 2, 12)
+    spread = np.linalg.norm(step)
+    m = hd.Model("book", dates, 0.9)
+    worth, close = m.state("worth", 12), m.action("close", dtype=bool)
+    m.next(worth, worth + m.normal(0, step))
+    m.terminate(close)
+    m.reward(close * np.maximum(worth.sum(), 0))
+    grid = np.linspace(-12, 12, 961) * spread
+    moves = np.exp(-(((grid[:, None] - grid) / spread) ** 2) / 2)
+    values = 0 * grid
+    for _ in range(dates):
+        values = np.maximum(grid, 0.9 * moves @ values / moves.sum(1))
+    hd.solve(m, sweeps=3).save("book.h5")
+    policy = hd.load("book.h5")
+    assert policy.simulated_total > 0.99 * values[480] - policy.simulated_ci95
+    edge = grid[np.argmax((grid > 0) & (values == grid))]
+    shares = rng.dirichlet(np.ones(12), 20)
+    assert policy.act({"worth": 1.5 * edge * shares}, 1)["close"].all()
+    assert not policy.act({"worth": 0.5 * edge * shares}, 1)["close"].any()
+
+
+def test_a_house_with_no_deadline_is_sold_at_the_reservation_price():
+    m = hd.Model("house", math.inf, 0.95)
+    offer, sell = m.state("offer", low=0, high=1), m.action("sell", dtype=bool)
+    m.next(offer, m.uniform(0, 1))
+    m.terminate(sell)
+    m.reward(sell * offer)
+    least = (1 - math.sqrt(1 - 0.95**2)) / 0.95
+    policy = hd.solve(m, sweeps=2)
+    assert list(policy.act({"offer": [least - 0.02, least + 0.02]})["sell"]) == [False, True]
+    assert policy.value({"offer": 0.0}) == pytest.approx(least, rel=0.02)
+
+
+def test_large_amounts_under_a_shared_limit_are_ordered_up_to_their_levels():
+    """The van is large enough for the levels, so each shop is a newsvendor."""
+    means = np.array([8.0, 15, 11, 20, 5])
+    m = hd.Model("bakery", math.inf)
+    bread, sent = m.state("bread", 5, int, 0, 60), m.action("sent", 5, int, 0, 60)
+    m.require(sent.sum() <= 150)
+    m.require(bread + sent <= 60)
+    left = bread + sent - m.poisson(means)
+    m.next(bread, np.maximum(left, 0))
+    m.loss(np.maximum(left, -4 * left).sum())
+    counts = np.arange(61)
+    chances = np.exp(counts * np.log(means[:, None]) - means[:, None])
+    chances /= np.cumprod(np.maximum(counts, 1.0))
+    excess = counts[:, None] - counts
+    best = (chances @ np.maximum(excess, -4 * excess).T).min(1).sum()
+    assert hd.solve(m, sweeps=2).simulated_per_step == pytest.approx(best, rel=0.01)

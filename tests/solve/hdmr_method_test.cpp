@@ -13,6 +13,7 @@
 #include "policy/exact_policy.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/policy_record.hpp"
+#include "solve/hdmr/fit/backward_pass.hpp"
 #include "solve/hdmr/run_state.hpp"
 #include "solve/summary.hpp"
 #include "support/errors.hpp"
@@ -166,7 +167,8 @@ SolveOptions with_sweeps(int sweeps) {
 // These models are so small that a table would hide what the expansion does.
 Tuning without_table() {
   Tuning tuning;
-  tuning.table_work = 0;
+  tuning.table_share = 0;
+  tuning.first_work = 4e7;
   return tuning;
 }
 
@@ -185,9 +187,8 @@ double loss_of_policy(const Model& model, const Record& record,
 // Few states, so that a run is short and has few checkpoints.
 Tuning small_tuning() {
   Tuning tuning = without_table();
-  tuning.first_states = 256;
-  tuning.least_episodes = tuning.least_trial_episodes = 48;
-  tuning.baseline_steps = 100;
+  tuning.first_work = 3e5;
+  tuning.rounds = 4;
   return tuning;
 }
 
@@ -212,7 +213,8 @@ TEST(HdmrMethodOnRanks, FindsTheOptimumOfSmallRandomModels) {
     const ScrambledModel model(ScrambledModel::shape(seed % 2 == 0), seed);
     const Record record = solved(model, with_sweeps(2));
     const double optimum = PlainTotal(model).total();
-    EXPECT_NEAR(loss_of_policy(model, record), optimum, 1e-3);
+    // The ridge leaves errors of about 0.005 in V, which may turn a close call.
+    EXPECT_NEAR(loss_of_policy(model, record), optimum, 0.01);
     EXPECT_NEAR(record.real("summary/predicted_total"), optimum, 0.01);
     EXPECT_NEAR(record.real("summary/simulated_total"), optimum, 0.01);
     EXPECT_FALSE(record.has("summary/warnings"));
@@ -237,10 +239,20 @@ TEST(HdmrMethodOnRanks, ForecastsKeptInMemoryChangeNoBit) {
   ModelInfo shape = ScrambledModel::shape(true, 7);
   shape.actions[1] = Variable::integer("right", 0, 9);
   const ScrambledModel model(shape, 3);
-  Tuning cramped = without_table();
-  cramped.most_forecast_bytes = 1000;
-  EXPECT_EQ(solved(model, with_sweeps(1), world(), nullptr, cramped).hash("policy/"),
-            solved(model, with_sweeps(1)).hash("policy/"));
+  const auto hash_with = [&](std::size_t bytes) {
+    SolveContext context(world(), {}, 300.0);
+    const SolveOptions options;
+    const Tuning tuning = without_table();
+    HdmrRun run(model, options, context, nullptr, tuning);
+    run.memory.set_forecast_bytes(bytes);
+    run.begin_step(SweepStep::exploration);
+    sweep_backward(run, run.plan());
+    Record record;
+    write_hdmr_policy(run.state.sweep.policy, record);
+    return record.hash("policy/");
+  };
+  EXPECT_EQ(hash_with(0), hash_with(1 << 30));
+  EXPECT_EQ(hash_with(4000), hash_with(1 << 30));
 }
 
 TEST(HdmrMethodOnRanks, AModelThatOnlySamplesIsSolvedNearlyAsWell) {
@@ -273,8 +285,9 @@ TEST(HdmrMethodOnRanks, TheGreedyRuleFindsTheOptimumWhereTheAdvantageCanBeExact)
 
 TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
   const ScrambledModel staged(ScrambledModel::shape(false, 2), 1);
+  const ScrambledModel endless(ScrambledModel::shape(true, kNoHorizon), 1);
   const SwitchboardModel wide;
-  for (const Model* model : std::initializer_list<const Model*>{&staged, &wide}) {
+  for (const Model* model : std::initializer_list<const Model*>{&staged, &endless, &wide}) {
     const std::vector<Record> saved = checkpoints_of(*model, 2, small_tuning());
     for (const Record& from : saved) {
       ASSERT_EQ(solved(*model, with_sweeps(2), world(), &from, small_tuning()).hash("policy/"),
@@ -285,7 +298,7 @@ TEST(HdmrMethodOnRanks, EveryCheckpointResumesToTheSameBitsOnOtherRanks) {
 
 TEST(HdmrMethodOnRanks, ATableTakesOverAndSurvivesEveryRestart) {
   Tuning tuning = small_tuning();
-  tuning.table_work = Tuning().table_work;
+  tuning.table_share = 1000;
   const ScrambledModel model(ScrambledModel::shape(false, 3), 7);
   const std::vector<Record> saved = checkpoints_of(model, 3, tuning);
   const auto decider = make_exact_decider(model, saved.back(), kTableGroup);
@@ -302,8 +315,8 @@ TEST(HdmrMethodOnRanks, WhetherATableIsMadeDoesNotDependOnTheRanks) {
   const ScrambledModel model(ScrambledModel::shape(true, 3), 7);
   Tuning tuning = small_tuning();
   std::set<bool> outcomes;
-  for (int work = 30'000; work < 100'000; work += 10'000) {
-    tuning.table_work = work;
+  for (int step = 0; step < 8; ++step) {
+    tuning.table_share = 0.02 * std::pow(1.5, step);
     const bool alone = holds_table(solved(model, with_sweeps(2), {}, nullptr, tuning));
     EXPECT_EQ(holds_table(solved(model, with_sweeps(2), world(), nullptr, tuning)), alone);
     outcomes.insert(alone);
@@ -314,7 +327,7 @@ TEST(HdmrMethodOnRanks, WhetherATableIsMadeDoesNotDependOnTheRanks) {
 TEST(HdmrMethodOnRanks, ASweepGoesOnUnderItsOwnPlanWhateverTheTuning) {
   const ScrambledModel model(ScrambledModel::shape(true, 6), 4);
   Tuning other = without_table();
-  other.first_states = 1000;
+  other.first_work = 5e6;
   other.review_growth = 3;
   const std::vector<Record> saved = checkpoints_of(model, 1, small_tuning());
   std::set<SweepStep> steps;
@@ -328,11 +341,12 @@ TEST(HdmrMethodOnRanks, ASweepGoesOnUnderItsOwnPlanWhateverTheTuning) {
     const Record longer = solved(model, with_sweeps(3), world(), &from, other);
     ASSERT_NEAR(loss_of_policy(model, longer), PlainTotal(model).total(), 1e-3);
   }
-  EXPECT_EQ(steps.size(), 4);
+  EXPECT_EQ(steps.size(), 5);
 }
 
 TEST(HdmrMethodOnRanks, ASweepOfAnotherVersionIsDiscardedAndTheBestPolicyKept) {
   const ScrambledModel model(ScrambledModel::shape(true, 3), 4);
+  int checked = 0;
   for (Record from : checkpoints_of(model, 2, small_tuning())) {
     const RunState state = RunState::read(from, model.info(), small_tuning());
     if (state.sweeps_done() != 1 || !state.sweep.has_begun()) continue;
@@ -341,15 +355,18 @@ TEST(HdmrMethodOnRanks, ASweepOfAnotherVersionIsDiscardedAndTheBestPolicyKept) {
     ASSERT_EQ(ended.hash("policy/"), from.hash("policy/"));
     ASSERT_THAT(read_summary(ended).warnings,
                 ::testing::Contains(::testing::HasSubstr("discarded")));
+    ++checked;
   }
+  EXPECT_GT(checked, 0);
 }
 
-TEST(HdmrMethodOnRanks, StatesCarriedBetweenSweepsSurviveARestart) {
-  const CorridorModel model;
-  const Record shorter = solved(model, with_sweeps(2));
-  EXPECT_FALSE(shorter.get<std::int64_t>("progress/carried_visits").empty());
-  EXPECT_EQ(solved(model, with_sweeps(4), {}, &shorter).hash("policy/"),
-            solved(model, with_sweeps(4)).hash("policy/"));
+TEST(HdmrMethodOnRanks, AStageWithItsOwnSampleTakesFewCollectives) {
+  constexpr int kHorizon = 200;
+  const ScrambledModel model(ScrambledModel::shape(false, kHorizon), 1);
+  const std::uint64_t before = profile().collectives;
+  const Record record = solved(model, with_sweeps(2));
+  EXPECT_LE(profile().collectives - before, 6 * 2 * kHorizon);
+  EXPECT_NEAR(loss_of_policy(model, record), PlainTotal(model).total(), 0.02);
 }
 
 TEST(HdmrMethodOnRanks, WithNoTimeItEndsWithTheBetterBaselineAndSaysSo) {

@@ -48,10 +48,8 @@ const std::vector<KindOfModel> kKindsOfModel = {
 Tuning with_low_thresholds() {
   Tuning tuning;
   apply_changes(
-      "table_work=0 first_states=64 round_states=128 least_numeric_states=32 least_episodes=32 "
-      "least_trial_episodes=32 least_rare_episodes=32 baseline_steps=100 early_sweeps=2 "
-      "late_states=100 dear_terms=1 first_carrying_sweep=1 first_focusing_sweep=1 first_rounds=4 "
-      "rounds=4 averaged_rounds=2",
+      "table_share=0 first_work=3e6 least_real_states=32 late_states=100 terms_per_revised_stage=4 "
+      "most_focus=1 rounds=4",
       tuning);
   return tuning;
 }

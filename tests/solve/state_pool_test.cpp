@@ -1,4 +1,4 @@
-#include "solve/hdmr/state_pool.hpp"
+#include "solve/hdmr/sample/state_pool.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <map>
 
 #include "rddl/sketch.hpp"
-#include "solve/hdmr/exploration.hpp"
+#include "solve/hdmr/sample/exploration.hpp"
 #include "support/random_terms.hpp"
 #include "support/world.hpp"
 
@@ -19,8 +19,8 @@ TEST(StatePoolOnRanks, HoldsEachStateOnceInTheOrderOfItsFirstVisit) {
   const ModelInfo& info = model->info();
   const VisitLayout layout(info);
   for (const bool by_stage : {false, true}) {
-    const SweepPlan plan(*model, {}, 1, 0, by_stage);
-    Visits visits(deal_of_visits(plan, plan.episodes, world()), layout.words());
+    const SweepPlan plan(*model, {}, {}, {}, 0, by_stage);
+    Visits visits(deal_of_visits(plan, world()), layout.words());
     constexpr int kStage = 3;
     std::vector<Coordinate> expected;
     std::map<Row, int> fitted_visits;
@@ -32,11 +32,13 @@ TEST(StatePoolOnRanks, HoldsEachStateOnceInTheOrderOfItsFirstVisit) {
       if (by_stage && visit % plan.slots != kStage) continue;
       if (!fitted_visits.contains(state))
         expected.insert(expected.end(), state.begin(), state.end());
-      const int spacing = plan.tuning.held_out_spacing;
+      const int spacing = StatePool::kHeldOutSpacing;
       fitted_visits[state] += static_cast<int>(visit / plan.slots) % spacing == spacing - 1 ? 0 : 1;
     }
 
-    const StatePool pool = std::move(StatePool::of_stages(info, plan, visits, 1, kStage).back());
+    const StatePool pool =
+        by_stage ? std::move(StatePool::of_stages(plan, visits, std::array{5, 1, kStage}).back())
+                 : StatePool::of_all_stages(plan, visits);
     ASSERT_EQ(pool.spaced_states(info, pool.size()), expected);
     Row state(info.states.size());
     for (std::size_t place = 0; place < pool.weights.size(); ++place) {

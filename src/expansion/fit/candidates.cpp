@@ -144,10 +144,10 @@ std::vector<Term> propose_terms(const Design& design, const Dictionary& dictiona
       proposed.push_back(term);
     }
   };
-  // Neighbouring hinges are so alike that the estimates say little about them.
+  // Neighbouring hinges are so alike that the estimates say little about them. So a third of the
+  // list is open to single factors.
   for (const ScoredChild& child : all) {
-    if (child.node == 0 && proposed.size() < count / design.tuning().single_factor_spacing)
-      propose({child.factor});
+    if (child.node == 0 && proposed.size() < count / 3) propose({child.factor});
   }
   for (const ScoredChild& child : all) {
     if (proposed.size() == count) break;

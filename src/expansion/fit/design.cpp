@@ -125,7 +125,7 @@ void Design::find_numeric_cells() {
     std::vector<float> numbers(measured);
     std::ranges::transform(std::span(columns).subspan(v * measured, measured), numbers.begin(),
                            [](Value value) { return float_in(value); });
-    const NumericCells& cells = numeric_cells_[v] = {std::move(numbers), tuning_.most_ordered_bins};
+    const NumericCells& cells = numeric_cells_[v] = {std::move(numbers), most_bins()};
     space_[v].size = cells.size();
     for (Chunk& chunk : chunks_) {
       const std::span column = std::span(chunk.values).subspan(v * chunk.stride(), chunk.stride());

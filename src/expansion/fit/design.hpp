@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "core/space.hpp"
-#include "core/tuning.hpp"
+#include "expansion/fit/fit_tuning.hpp"
 #include "expansion/fit/matrix.hpp"
 #include "expansion/fit/numeric_cells.hpp"
 #include "expansion/fit/sparse_products.hpp"
@@ -64,6 +64,8 @@ class Design {
   const Deal& rows() const { return rows_; }
   const Communicator& comm() const { return rows_.comm(); }
   const FitTuning& tuning() const { return tuning_; }
+  // The groups of an ordered variable's values on which new terms are scored: two for each knot.
+  int most_bins() const { return 2 * std::max(tuning_.most_knots, 2); }
   std::span<const Chunk> own_chunks() const { return chunks_; }
   bool has_whole_weights() const { return has_whole_weights_; }
   // Of the weighted targets, like a column's.

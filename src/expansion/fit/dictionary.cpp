@@ -1,7 +1,9 @@
 #include "expansion/fit/dictionary.hpp"
 
+#include <bit>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 namespace hdmr_adp {
@@ -64,12 +66,12 @@ Dictionary::Dictionary(const Design& design)
         if (knot > seen.front()) factors_.push_back({v, Factor::Kind::below, knot});
       }
       Value lowest = 0;
-      for (const Value highest : quantile_knots(counts, seen, tuning_.most_ordered_bins)) {
+      for (const Value highest : quantile_knots(counts, seen, design.most_bins())) {
         binned += add_bin(counts, std::exchange(lowest, highest + 1), highest);
       }
     } else {
       std::ranges::stable_sort(seen, [&](Value a, Value b) { return counts[a] > counts[b]; });
-      seen.resize(std::min<std::size_t>(seen.size(), tuning_.most_indicators));
+      seen.resize(std::min<std::size_t>(seen.size(), kMostIndicators));
       for (const Value value : seen) {
         factors_.push_back({v, Factor::Kind::equals, value});
         binned += add_bin(counts, value, value);
@@ -100,6 +102,34 @@ void Dictionary::add_numeric(int variable, std::span<const std::int64_t> counts,
   }
 }
 
+std::vector<Term> Dictionary::additive_terms(std::size_t& coarsest) const {
+  constexpr int kLevels = 8;
+  std::array<std::vector<Term>, kLevels + 1> levels;
+  for (auto first = factors_.begin(); first != factors_.end();) {
+    const auto end = std::ranges::find_if(
+        first, factors_.end(), [&](const Factor& own) { return own.variable != first->variable; });
+    const auto is_rising = [](const Factor& own) { return own.kind == Factor::Kind::above; };
+    // A knot's place from the middle one.
+    int place = -static_cast<int>(std::count_if(first, end, is_rising)) / 2 - 1;
+    std::optional<Value> knot;
+    for (int rank = 0; first != end; ++first, ++rank) {
+      if (!first->is_hinge() || first->is_smooth()) {
+        levels[std::min<int>(kLevels, std::bit_width(static_cast<unsigned>(rank / kLevels)))]
+            .push_back({*first});
+        continue;
+      }
+      if (std::exchange(knot, first->knot) != first->knot) ++place;
+      if (is_rising(*first) ? place < 0 : place > 0) continue;
+      levels[kLevels - std::countr_zero(static_cast<unsigned>(place) | 1U << kLevels)].push_back(
+          {*first});
+    }
+  }
+  coarsest = levels[0].size();
+  std::vector<Term> terms;
+  for (std::vector<Term>& level : levels) std::ranges::move(level, std::back_inserter(terms));
+  return terms;
+}
+
 double Dictionary::position_of(const Factor& hinge) const {
   if (!hinge.is_numeric()) return hinge.knot;
   return (static_cast<double>(float_in(hinge.knot)) - numeric_[hinge.variable].middle) * hinge.unit;
@@ -119,12 +149,11 @@ double Dictionary::add_bin(std::span<const std::int64_t> counts, Value lowest, V
 }
 
 double Dictionary::penalty_growth(const Factor& factor) const {
-  if (!factor.is_hinge()) return tuning_.penalty_per_indicator;
+  if (!factor.is_hinge()) return tuning_.penalty_growth;
   const auto size_at = [&](Value end) { return std::abs(factor.at(end)); };
   const double reach =
       std::max({1.0F, size_at(lowest_[factor.variable]), size_at(highest_[factor.variable])});
-  double growth =
-      factor.is_numeric() ? tuning_.penalty_per_numeric_hinge : tuning_.penalty_per_hinge;
+  double growth = factor.is_numeric() ? tuning_.penalty_per_numeric_hinge : tuning_.penalty_growth;
   if (factor.is_smooth()) {
     growth = is_unbounded(space_[factor.variable]) ? tuning_.penalty_per_unbounded_factor
                                                    : tuning_.penalty_per_smooth_factor;

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "core/space.hpp"
-#include "core/tuning.hpp"
 #include "expansion/fit/design.hpp"
 #include "expansion/sparse/term.hpp"
 
@@ -26,6 +25,9 @@ struct Bins {
 
 class Dictionary {
  public:
+  // Of one unordered variable: its commonest values.
+  static constexpr std::size_t kMostIndicators = 256;
+
   // Collective.
   explicit Dictionary(const Design& design);
 
@@ -33,6 +35,10 @@ class Dictionary {
   // the quantiles of the data, so its components are piecewise linear. A numeric one also gets
   // their squares, a line and a parabola.
   std::span<const Factor> factors() const { return factors_; }
+  // The terms of an additive function, from coarse to fine. The first `coarsest` give every
+  // variable a slope, and hinges point away from the middle, so that the slopes go on beyond the
+  // points.
+  std::vector<Term> additive_terms(std::size_t& coarsest) const;
   // A hinge's knot, in the terms of Bins::values.
   double position_of(const Factor& hinge) const;
   const Bins& bins() const { return bins_; }

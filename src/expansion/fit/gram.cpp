@@ -84,7 +84,8 @@ class GramBuilder {
 }  // namespace
 
 DealtRows gram_matrix(const Design& design, const TermTree& tree,
-                      std::span<const double> node_scales, const DealtRows& known) {
+                      std::span<const double> node_scales, const DealtRows& known,
+                      double band_bytes) {
   const PhaseScope scope(Phase::sums);
   const auto terms = static_cast<int>(tree.terms().size());
   DealtRows gram = zero_rows(terms, terms, design.comm());
@@ -94,7 +95,7 @@ DealtRows gram_matrix(const Design& design, const TermTree& tree,
   GramBuilder builder(design, tree, node_scales, gram);
   const bool counts = IndicatorCounts::suit(design, tree);
   const double row_bytes = terms * (counts ? 4.0 : 8.0);
-  const int height = std::max(kBlockRows, static_cast<int>(design.tuning().band_bytes / row_bytes));
+  const int height = std::max(kBlockRows, static_cast<int>(band_bytes / row_bytes));
   for (auto first = static_cast<int>(known.size()); first < terms; first += height) {
     const int end = std::min(terms, first + height);
     counts ? builder.count_band(first, end) : builder.sum_band(first, end);

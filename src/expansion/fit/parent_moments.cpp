@@ -93,7 +93,7 @@ ParentMoments::ParentMoments(const Design& design, const TermTree& parents,
   };
   // As many chunks of each rank, from all parts of the sample.
   const std::size_t rounds = (design.rows().blocks() - 1) / kChunksInRound + 1;
-  const std::size_t scored = std::min<std::size_t>(rounds, design.tuning().most_scored_rounds);
+  const std::size_t scored = std::min<std::size_t>(rounds, 2);
   design.for_each_chunk([&](const Design::Chunk& chunk) {
     if ((chunk.index / kChunksInRound + chunk.index % kChunksInRound) % rounds < scored)
       add_chunk(chunk);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/coordinates.hpp"
+#include "core/work.hpp"
 #include "expansion/sparse/merged_lanes.hpp"
 
 namespace hdmr_adp {
@@ -252,6 +253,7 @@ template <int P>
 
 FactorRows factor_rows(std::span<const Factor> factors, std::span<const MergedCoordinate> merges,
                        std::span<const LaneVariable> variables, int lanes) {
+  counted_work.evaluations += packs_for(lanes) == 1 ? 0.25 : 1.0;
   // Shared by all stages, so that it stays in cache.
   struct Store {
     std::vector<LaneRow> rows;

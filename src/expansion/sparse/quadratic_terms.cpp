@@ -16,7 +16,7 @@ float guessed_unit(const Variable& variable, Value centre) {
 }  // namespace
 
 std::vector<Term> quadratic_terms(Space space, std::span<const int> variables, Values centre,
-                                  int most_paired) {
+                                  bool with_pairs) {
   std::vector<Term> terms;
   std::vector<Factor> lines;
   for (const int v : variables) {
@@ -29,7 +29,7 @@ std::vector<Term> quadratic_terms(Space space, std::span<const int> variables, V
     lines.push_back(line);
     terms.insert(terms.end(), {{line}, {square}});
   }
-  for (std::size_t i = 0; std::ssize(lines) <= most_paired && i < lines.size(); ++i) {
+  for (std::size_t i = 0; with_pairs && i < lines.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) terms.push_back({lines[j], lines[i]});
   }
   return terms;

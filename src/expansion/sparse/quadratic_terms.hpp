@@ -7,9 +7,8 @@
 
 namespace hdmr_adp {
 
-// Without the constant. Numeric variables are measured from `centre`. There are products of two
-// only if the variables are at most `most_paired`.
+// Without the constant. Numeric variables are measured from `centre`.
 std::vector<Term> quadratic_terms(Space space, std::span<const int> variables, Values centre,
-                                  int most_paired);
+                                  bool with_pairs);
 
 }  // namespace hdmr_adp

@@ -1,6 +1,9 @@
 #include "graph/actions/constraint_network.hpp"
 
 #include <unordered_map>
+#include <utility>
+
+#include "core/work.hpp"
 
 namespace hdmr_adp::graph {
 
@@ -45,6 +48,9 @@ ConstraintNetwork::ConstraintNetwork(const Step& model, std::span<const NodeId> 
 }
 
 bool ConstraintNetwork::reset(std::span<const double> state_inputs) {
+  constexpr double kWorkOfEdge = 20;
+  counted_work.nanoseconds +=
+      kWorkOfEdge * static_cast<double>(std::exchange(edges_, 0) + cells_.size());
   trail_.clear();
   undecided_ = 0;
   for (std::size_t i = 0; i < cells_.size(); ++i) {
@@ -69,6 +75,7 @@ bool ConstraintNetwork::assign(int variable, Value value) {
   if (!narrow(cell, {number, number})) return false;
   while (passed < trail_.size()) {
     const Change change = trail_[passed++];
+    edges_ += cells_[change.cell].readers.size();
     for (const Edge& edge : cells_[change.cell].readers) {
       if (ranges_[edge.reader].is_point()) continue;
       if (!narrow(edge.reader, updated(edge, change))) return false;

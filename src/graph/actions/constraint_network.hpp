@@ -59,6 +59,7 @@ class ConstraintNetwork {
   std::vector<Change> trail_;
   std::vector<Interval> scratch_;
   int undecided_ = 0;
+  std::size_t edges_ = 0;  // followed since the work was last counted
 };
 
 }  // namespace hdmr_adp::graph

@@ -4,7 +4,8 @@
 namespace hdmr_adp::graph {
 namespace {
 
-// Where they are drawn once for a state, they can be twice as many.
+// Where they are drawn once for a state, they can be twice as many. Where a search among amounts
+// needs them for hundreds of actions, they are half as many.
 constexpr int kDrawnScenarios = 32;
 // Within a scenario. Beyond these, a sum costs more than it gains over a draw.
 constexpr std::int64_t kEffortPerSum = 400;
@@ -35,11 +36,22 @@ class DrawnPlanner {
     plan.drawn_dimensions = static_cast<int>(stratified_.size());
     const bool once = parts_action_from_scenario(graph_, plan) &&
                       !graph_[plan.scenario_reward].reads(kReadsAction);
-    plan.drawn_scenarios = once ? 2 * kDrawnScenarios : kDrawnScenarios;
+    plan.drawn_scenarios = once                 ? 2 * kDrawnScenarios
+                           : has_many_amounts() ? kDrawnScenarios / 2
+                                                : kDrawnScenarios;
     return plan;
   }
 
  private:
+  bool has_many_amounts() const {
+    constexpr double kMany = 1e9;
+    double count = 1.0;
+    for (const NodeId id : step_.actions) {
+      if (!graph_[id].boolean) count *= graph_[id].range.high - graph_[id].range.low + 1;
+    }
+    return !numeric_ && count > kMany;
+  }
+
   void stratify(NodeId draw) {
     if (!stratified_.contains(draw))
       stratified_.emplace(draw, graph_.scenario_draw(static_cast<int>(stratified_.size())));

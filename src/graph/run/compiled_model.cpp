@@ -66,6 +66,14 @@ NodeId settled_on_bounds(Graph& graph, NodeId next, Interval intended) {
   return settled;
 }
 
+// Where no action changes the drawn scenarios, they serve all the actions of a state.
+double cost_for_each_action(const CompiledForecast& forecast, const ModelInfo& info) {
+  constexpr double kMostSharers = 16;
+  const bool is_shared = forecast.plan.drawn_scenarios == kLanes && !has_numeric(info.actions);
+  const double actions = point_count(info.actions, info.max_nondefault_actions);
+  return cost_of(forecast, info) / (is_shared ? std::min(actions, kMostSharers) : 1.0);
+}
+
 }  // namespace
 
 CompiledModel::FullSums::FullSums(const Problem& problem)
@@ -83,6 +91,7 @@ CompiledModel::CompiledModel(Problem source) : problem(std::move(source)) {
   structure.title = problem.title;
   structure.clocks = problem.clocks;
   structure.lists_steps = true;
+  structure.derived_variables = problem.derived.size();
   structure.is_matrix = problem.is_matrix;
   for (const auto [low, high] : problem.step.intended_ranges)
     structure.intended_ranges.emplace_back(low, high);
@@ -104,6 +113,20 @@ const CompiledSlopes& CompiledModel::slopes(const CompiledForecast& of) const {
   return (of.plan.drawn_scenarios > 0 ? drawn_slopes_ : summed_slopes_).get(problem.info, of);
 }
 
+bool CompiledModel::can_afford(const CompiledModel& extended) const {
+  constexpr double kMostSlowdown = 3;
+  constexpr double kFewActions = 8;
+  const Structure& other = extended.structure;
+  if (other.fresh != structure.fresh || (structure.branching && !other.branching) ||
+      (structure.alternatives && !other.alternatives) || (structure.parts && !other.parts))
+    return false;
+  // Draws in place of a rule of quadrature lose no exactness, and few actions can afford them.
+  if (is_summed && !summed->plan.is_exact && point_count(problem.info.actions) <= kFewActions)
+    return true;
+  return extended.is_summed == is_summed &&
+         extended.lookahead_cost_ <= kMostSlowdown * lookahead_cost_;
+}
+
 void CompiledModel::compile_starts() {
   start_script.emplace(problem);
   std::optional<Starts> listed = start_script->list();
@@ -123,6 +146,7 @@ void CompiledModel::compile_sampler() {
   std::vector<NodeId> results = sampled_states;
   results.push_back(step.reward);
   sampler = compile(step.graph, {&sample_fault, 1}, results);
+  deriver = compile(step.graph, {}, problem.derived);
   closer = compile(step.graph, {}, {&step.terminal_reward, 1});
 }
 
@@ -144,17 +168,16 @@ void CompiledModel::choose_forecast() {
   if (summed->has_scenarios() || summed->plan.unlistable != kFalse ||
       step.graph[step.reward].is_random() || numeric) {
     drawn.emplace(info.states, step, plan_drawn_forecast(step, numeric, numeric));
-    is_summed = cost_of(*summed, info) <= kWorthOfExactness * cost_of(*drawn, info);
+    is_summed = cost_of(*summed, info) <= kWorthOfExactness * cost_for_each_action(*drawn, info);
     if (is_summed && !summed->has_scenarios() && summed->plan.unlistable == kFalse) drawn.reset();
   }
   if (drawn) drawn_programs.emplace(info.states, *drawn);
   structure.draws_scenarios = !is_summed;
+  constexpr double kWorkOfEffort = 2000;
+  if (summed->plan.ran_out_of_effort)
+    structure.work_before_listing = kWorkOfEffort * Calculus::kMostEffort;
   structure.forecast_operations = static_cast<double>(summed->program.instructions.size());
-  // Where no action changes the scenarios, they are drawn once for many actions.
-  constexpr double kActionsSharingDraws = 32;
-  const bool shares_draws = !is_summed && parts_action_from_scenario(step.graph, forecast().plan);
-  structure.lookahead_operations =
-      cost_of(forecast(), info) / (shares_draws ? kActionsSharingDraws : 1.0);
+  lookahead_cost_ = cost_for_each_action(forecast(), info);
   structure.fresh = fresh_variables(problem, forecast().plan);
   if (!structure.fresh.empty())
     forecaster_without_fresh = forecast().program_for(info.states, structure.fresh);

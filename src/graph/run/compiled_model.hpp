@@ -49,6 +49,8 @@ class CompiledModel {
   const CompiledForecast& forecast() const { return is_summed ? *summed : *drawn; }
   // The best summed plan, whatever it costs.
   const CompiledForecast& exact_forecast() const;
+  // Whether a model with derived variables looks ahead about as well and as quickly as this one.
+  bool can_afford(const CompiledModel& extended) const;
   const FairDraws& fair_draws() const { return fair_draws_.get(problem); }
   const CompiledSlopes& slopes(const CompiledForecast& of) const;
 
@@ -62,6 +64,7 @@ class CompiledModel {
   Program sampler;                     // those, the reward and `sample_fault`
   std::vector<NodeId> sample_faults;   // by check
   NodeId sample_fault = kFalse;        // any of them
+  Program deriver;                     // Problem::derived
   Program closer;                      // the terminal reward
 
   bool is_summed = true;
@@ -113,6 +116,7 @@ class CompiledModel {
   void compile_alternatives();
   void compile_rare_events();
 
+  double lookahead_cost_ = 0.0;  // of one Q, with all its scenarios
   Lazy<FullSums> full_sums_;
   Lazy<FairDraws> fair_draws_;
   Lazy<CompiledSlopes> summed_slopes_, drawn_slopes_;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/coordinates.hpp"
+#include "core/work.hpp"
 #include "graph/expression/distributions.hpp"
 #include "graph/expression/functions.hpp"
 
@@ -318,6 +319,8 @@ class Executor {
     } else if (instruction_.op == Op::mass) {
       const auto mass = distributions()[instruction_.index].mass;
       call(out, 1, [&](double a, double b) { return mass(first[0], a, b); });
+    } else if (instruction_.interpolates) {
+      interpolate_normal_quantiles(first, lanes, out);
     } else if (instruction_.op == Op::variate) {
       const auto variate = distributions()[instruction_.index].draw;
       for (int i = 0; i < lanes; ++i) out[i] = variate(first[i], numbers(1)[i], numbers(2)[i]);
@@ -358,8 +361,10 @@ HDMR_ADP_VECTORISED void execute(const Run& run, std::span<const Instruction> pa
 
 }  // namespace
 
-Machine::Machine(const Program& program)
-    : program_(&program), state_cost_(program.cost(kOfState, kOfState)) {
+Machine::Machine(const Program& program) : program_(&program) {
+  for (int phase = 0; phase < kPhases; ++phase)
+    costs_[phase] =
+        program.cost(static_cast<ProgramPhase>(phase), static_cast<ProgramPhase>(phase));
   registers_.masks.resize(program.mask_registers);
   registers_.numbers.resize(program.number_registers);
 }
@@ -367,7 +372,7 @@ Machine::Machine(const Program& program)
 void Machine::run(const TupleBlock& block) {
   constexpr double kCostToCompare = 4;  // for each variable
   bool is_known = false;
-  if (state_cost_ * kLanes > kCostToCompare * static_cast<double>(block.states.size())) {
+  if (costs_[kOfState] * kLanes > kCostToCompare * static_cast<double>(block.states.size())) {
     is_known = block.count <= last_count_ && block.states == last_states_;
     if (!is_known) std::tie(last_states_, last_count_) = std::tie(block.states, block.count);
   }
@@ -376,6 +381,9 @@ void Machine::run(const TupleBlock& block) {
 
 void Machine::run(const TupleBlock& block, ProgramPhase first, ProgramPhase last,
                   const Scenarios& scenarios) {
+  const double nanoseconds = block.count <= kNarrowLanes ? 3 : 12;  // of a vector operation
+  for (int phase = first; phase <= last; ++phase)
+    counted_work.nanoseconds += nanoseconds * costs_[phase];
   execute({*program_, registers_, block, scenarios}, program_->part(first, last));
 }
 

@@ -52,7 +52,7 @@ class Machine {
  private:
   const Program* program_;
   Registers registers_;
-  double state_cost_;
+  std::array<double, kPhases> costs_{};
   std::vector<Coordinate> last_states_;
   int last_count_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "graph/expression/functions.hpp"
+#include "graph/step/standard_form.hpp"
 
 namespace hdmr_adp::graph {
 namespace {
@@ -131,6 +132,8 @@ class Compiler {
            tabulated != nullptr ? tabulated->lowest_key : node.value);
     Instruction& instruction = program_.instructions.back();
     instruction.table = node.table;
+    instruction.interpolates =
+        is_standard_normal(node) && graph_[node.arguments[0]].op == Op::scenario_draw;
     if (tabulated != nullptr && tabulated->quantiles)
       instruction.quantiles = &*tabulated->quantiles;
     if (tabulated != nullptr && !tabulated->quantiles) instruction.values = &tabulated->values;
@@ -176,7 +179,7 @@ double Program::cost(ProgramPhase first, ProgramPhase last) const {
   for (const Instruction& instruction : part(first, last)) {
     const Op op = instruction.op;
     const bool reads = instruction.values != nullptr || instruction.quantiles != nullptr ||
-                       instruction.table != nullptr || op == Op::pick;
+                       instruction.table != nullptr || instruction.interpolates || op == Op::pick;
     const bool calls =
         op == Op::mass || op == Op::variate || (op == Op::function && instruction.index > kSqrt);
     const double per_operand = op == Op::choice ? kOfReading : instruction.yields_mask ? 0.25 : 0.5;

@@ -44,6 +44,7 @@ struct Instruction {
   const std::vector<double>* values = nullptr;
   const Quantiles* quantiles = nullptr;
   const Table* table = nullptr;  // as in Node
+  bool interpolates = false;     // a standard normal draw of a scenario
 };
 
 struct Program {

@@ -171,6 +171,25 @@ class Tabulator {
 
 }  // namespace
 
+void interpolate_normal_quantiles(const double* uniforms, int count, double* out) {
+  constexpr int kSlices = 4096;
+  constexpr int kTailSlices = 16;  // which bend too much
+  static const auto quantile = distributions()[find_distribution("scaled Normal")].draw;
+  static const std::vector<double> kQuantiles = [] {
+    std::vector<double> table(kSlices);
+    for (int i = 1; i < kSlices; ++i) table[i] = quantile(static_cast<double>(i) / kSlices, 0, 1);
+    return table;
+  }();
+  const double* table = kQuantiles.data();
+  for (int i = 0; i < count; ++i) {
+    const double place = uniforms[i] * kSlices;
+    const auto slice = static_cast<int>(place);
+    out[i] = slice < kTailSlices || slice >= kSlices - kTailSlices
+                 ? quantile(uniforms[i], 0, 1)
+                 : table[slice] + (place - slice) * (table[slice + 1] - table[slice]);
+  }
+}
+
 Tabulation tabulate(const Graph& graph, std::span<const NodeId> roots) {
   return Tabulator(graph).run(roots);
 }

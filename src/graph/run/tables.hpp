@@ -30,6 +30,9 @@ struct Quantiles {
   std::vector<std::int16_t> guide;  // ~first where the slice has several outcomes
 };
 
+// For look-ahead, which takes many of them. They err by under 2e-4, and far less on average.
+void interpolate_normal_quantiles(const double* uniforms, int count, double* out);
+
 struct Tabulated {
   std::vector<NodeId> arguments;  // the key, or the draw and the key
   double lowest_key = 0.0;

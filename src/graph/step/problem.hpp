@@ -23,6 +23,7 @@ struct Problem {
   bool is_matrix = false;  // it was given as a table of all its states, so solving that is cheap
   std::vector<Coordinate> initial_state;
   Clocks clocks;
+  std::vector<NodeId> derived;  // the values of the last state variables; see derived.hpp
   // A terminal state is absorbing, pays nothing and allows the default action.
   Step step;
 };

@@ -5,6 +5,7 @@
 
 #include "policy/baselines.hpp"
 #include "policy/hdmr/lookahead.hpp"
+#include "policy/hdmr/minimisers/proposal.hpp"
 #include "policy/hdmr/stage_cache.hpp"
 
 namespace hdmr_adp {
@@ -37,7 +38,7 @@ class HdmrLookaheadDecider final : public Decider {
   // A stage's value holds only for what the clocks show at that stage, so they have the last word.
   void decide(int stage, Coordinates states, std::span<const std::uint64_t> /*keys*/,
               std::span<Coordinate> actions, std::span<double> losses) override {
-    if (clocks_.empty() || policy_->search.follows_clocks == 0)
+    if (clocks_.empty() || !policy_->follows_clocks)
       return decide_at(stage, states, {losses, actions});
     const std::size_t width = info_.states.size();
     const auto shown = [&](std::size_t i) {
@@ -53,7 +54,7 @@ class HdmrLookaheadDecider final : public Decider {
   }
 
  private:
-  void decide_at(int stage, Coordinates states, const Lookahead::Minima& out) {
+  void decide_at(int stage, Coordinates states, const Minima& out) {
     const SearchTuning& search = policy_->search;
     const StageTables& next = policy_->after(stage);
     const auto proposal = [this, stage]() -> Proposal& {
@@ -107,8 +108,8 @@ class HdmrGreedyDecider final : public Decider {
       }
       return;
     }
-    const Candidates& found =
-        proposal.candidates({.starts = policy_->search.greedy_starts}, [&](Values candidate) {
+    const Candidates& found = proposal.candidates(
+        {.starts = policy_->search.search_width / 2 + 1}, [&](Values candidate) {
           return stepper_->allows(stage, state,
                                   coordinates_of(stepper_->info().actions, candidate));
         });
@@ -132,7 +133,10 @@ std::unique_ptr<Decider> make_hdmr_decider(const Model& model, SharedPolicy poli
                                            DecisionRule rule) {
   if (policy->kind == HdmrPolicy::Kind::idle) return make_idle_decider(model);
   if (policy->kind == HdmrPolicy::Kind::random) return make_random_decider(model);
-  if (rule == DecisionRule::greedy && !needs_no_advantage(model, policy->search)) {
+  const auto has_advantage = [](const StageTables& tables) {
+    return tables.advantage.weights.size() > 1;
+  };
+  if (rule == DecisionRule::greedy && std::ranges::any_of(policy->stages, has_advantage)) {
     return std::make_unique<HdmrGreedyDecider>(model, std::move(policy));
   }
   return std::make_unique<HdmrLookaheadDecider>(model, std::move(policy));

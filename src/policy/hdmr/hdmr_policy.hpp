@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
-#include "core/tuning.hpp"
 #include "expansion/sparse/term_sum.hpp"
 #include "hdmr_adp/model/model.hpp"
+#include "policy/hdmr/search_tuning.hpp"
 
 namespace hdmr_adp {
 
@@ -46,6 +47,11 @@ struct HdmrPolicy {
   std::vector<StageTables>
       stages{};  // of an expansion: horizon + 1, the last without advantage; or one
   SearchTuning search{};
+  // Whether a model's clocks stand for the stage. In release 1.0, the value read them instead.
+  bool follows_clocks = true;
+  // Of a policy from a file: what stood there for the last two, so that its hash survives a
+  // restart.
+  std::optional<std::string> stored_search{};
 };
 
 using SharedPolicy = std::shared_ptr<const HdmrPolicy>;

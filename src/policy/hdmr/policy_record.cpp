@@ -12,6 +12,7 @@ namespace hdmr_adp {
 namespace {
 
 constexpr const char* kKindEntry = "kind";
+constexpr const char* kFormulasEntry = "derived";
 constexpr std::array<std::string_view, 3> kPolicyKindNames = {"idle", "random", "expansion"};
 constexpr std::size_t kRowLength = 3;  // of a factor, and of a merged coordinate's member
 
@@ -82,6 +83,12 @@ FlatSums flatten_sums(const std::vector<StageTables>& stages, TermSum StageTable
   return flat;
 }
 
+std::vector<NamedNumber> search_fields(SearchTuning& search, int& follows_clocks) {
+  std::vector<NamedNumber> fields = fields_of(search);
+  fields.push_back({"follows_clocks", &follows_clocks});
+  return fields;
+}
+
 FlatPolicy flatten_policy(const HdmrPolicy& policy) {
   FlatPolicy flat;
   flat.value = flatten_sums(policy.stages, &StageTables::value);
@@ -94,7 +101,11 @@ FlatPolicy flatten_policy(const HdmrPolicy& policy) {
   }
   if (const std::optional<Factor>& gate = policy.stages.back().gate)
     flat.gate = {{gate->variable, static_cast<std::int32_t>(gate->kind)}};
-  if (policy.search != SearchTuning()) flat.search = changes_in(policy.search);
+  SearchTuning search = policy.search;
+  int follows_clocks = policy.follows_clocks ? 1 : 0;
+  const std::string text =
+      policy.stored_search.value_or(text_of(search_fields(search, follows_clocks)));
+  if (!text.empty()) flat.search = text;
   return flat;
 }
 
@@ -106,7 +117,12 @@ class PolicyBuilder {
   HdmrPolicy build(const FlatPolicy& flat, int first_fitted) const {
     HdmrPolicy policy{HdmrPolicy::Kind::expansion, build_merges(flat.merges),
                       std::vector<StageTables>(stage_count(info_))};
-    apply_changes(flat.search.value_or(""), policy.search);
+    // Earlier releases had other searches, with constants of their own.
+    int follows_clocks = 0;
+    set_numbers(flat.search.value_or(""), search_fields(policy.search, follows_clocks),
+                UnknownNames::skip);
+    policy.follows_clocks = follows_clocks != 0;
+    policy.stored_search = flat.search.value_or("");
     const std::size_t variables = info_.states.size();
     const std::optional<Factor> gate =
         flat.gate ? std::optional(build_gate(*flat.gate)) : std::nullopt;
@@ -232,6 +248,17 @@ void write_hdmr_policy(const HdmrPolicy& policy, Record& record, const std::stri
   FieldWriter fields(record, group);
   fields(kKindEntry, std::string(kPolicyKindNames[static_cast<int>(policy.kind)]));
   if (policy.kind == HdmrPolicy::Kind::expansion) transfer_policy(fields, flatten_policy(policy));
+}
+
+void write_formulas(const std::vector<std::string>& formulas, Record& record,
+                    const std::string& group) {
+  if (!formulas.empty()) FieldWriter(record, group)(kFormulasEntry, formulas);
+}
+
+std::vector<std::string> read_formulas(const Record& record, const std::string& group) {
+  std::vector<std::string> formulas;
+  if (record.has(group + kFormulasEntry)) FieldReader(record, group)(kFormulasEntry, formulas);
+  return formulas;
 }
 
 bool holds_hdmr_policy(const Record& record, const std::string& group) {

@@ -13,6 +13,12 @@ inline constexpr const char* kPolicyGroup = "policy/";
 void write_hdmr_policy(const HdmrPolicy& policy, Record& record,
                        const std::string& group = kPolicyGroup);
 
+// Those of the derived variables. A policy is written and read with the model that has them.
+void write_formulas(const std::vector<std::string>& formulas, Record& record,
+                    const std::string& group = kPolicyGroup);
+std::vector<std::string> read_formulas(const Record& record,
+                                       const std::string& group = kPolicyGroup);
+
 bool holds_hdmr_policy(const Record& record, const std::string& group = kPolicyGroup);
 
 HdmrPolicy::Kind stored_kind(const Record& record, const std::string& group = kPolicyGroup);

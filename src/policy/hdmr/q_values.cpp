@@ -5,6 +5,7 @@
 #include "core/deadline.hpp"
 #include "core/keys.hpp"
 #include "core/profile.hpp"
+#include "core/work.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -78,12 +79,10 @@ Coordinates append_tuples(TupleBlock& block, Coordinates state, std::uint64_t ke
   return actions.subspan(count * width);
 }
 
-void TupleValuer::begin(int stage, const NextValue& next, ForecastStore* keep,
-                        std::size_t keep_bytes) {
+void TupleValuer::begin(int stage, const NextValue& next, ForecastStore* keep) {
   stage_ = stage;
   next_ = &next;
   keep_ = keep;
-  keep_bytes_ = keep_bytes;
   block_.count = 0;
   values_.clear();
 }
@@ -103,7 +102,10 @@ std::span<const double> TupleValuer::finish() {
 void TupleValuer::flush() {
   check_deadline();
   const ModelInfo& info = stepper_.info();
-  if (keep_ == nullptr && structure_of(stepper_.model()).draws_scenarios) {
+  constexpr double kWorkOfVariable = 4;  // to choose a tuple, put it in its lane and store it
+  counted_work.nanoseconds += kWorkOfVariable * block_.count *
+                              static_cast<double>(info.states.size() + info.actions.size());
+  if (keep_ == nullptr && !gains_by_keeping()) {
     const PhaseScope scope(Phase::model);
     std::array<double, kLanes> losses, means;
     stepper_.expect(stage_, block_, next_->evaluator, losses, means);
@@ -116,8 +118,7 @@ void TupleValuer::flush() {
     const PhaseScope scope(Phase::model);
     stepper_.forecast(stage_, block_, forecast_);
   }
-  if (keep_ != nullptr && keep_->bytes() <= keep_bytes_)
-    keep_->append(info, forecast_, block_.count);
+  if (keep_ != nullptr) keep_->append(info, forecast_, block_.count);
   latest_.clear();
   latest_.append(info, forecast_, block_.count);
   append_q_values(info, latest_, *next_, values_);

@@ -63,9 +63,10 @@ class TupleValuer {
  public:
   explicit TupleValuer(Stepper& stepper) : stepper_(stepper), block_(stepper.info()) {}
 
-  // The forecasts are also added to `keep`, if given, until it holds more than `keep_bytes`.
-  void begin(int stage, const NextValue& next, ForecastStore* keep = nullptr,
-             std::size_t keep_bytes = 0);
+  // Where scenarios are drawn, it is quicker to draw them again.
+  bool gains_by_keeping() const { return !structure_of(stepper_.model()).draws_scenarios; }
+  // The forecasts are also added to `keep`, if given.
+  void begin(int stage, const NextValue& next, ForecastStore* keep = nullptr);
   // One state with several actions, which meet common random numbers.
   void add(Coordinates state, std::uint64_t key, Coordinates actions);
   // Q in the order added; valid until the next `begin`.
@@ -82,7 +83,6 @@ class TupleValuer {
   int stage_ = 0;
   const NextValue* next_ = nullptr;
   ForecastStore* keep_ = nullptr;
-  std::size_t keep_bytes_ = 0;
 };
 
 // The key of a state's sampled forecasts. It makes a decision a function of the state alone.

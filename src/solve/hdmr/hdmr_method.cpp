@@ -9,48 +9,38 @@
 #include "model/validation.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/rare_events.hpp"
-#include "solve/hdmr/backward_pass.hpp"
-#include "solve/hdmr/exploration.hpp"
-#include "solve/hdmr/long_run.hpp"
-#include "solve/hdmr/run_summary.hpp"
+#include "solve/hdmr/fit/backward_pass.hpp"
+#include "solve/hdmr/fit/long_run.hpp"
 #include "solve/hdmr/table_sweep.hpp"
+#include "solve/hdmr/trial/run_summary.hpp"
 
 namespace hdmr_adp {
 namespace {
 
-SweepPlan plan_sweep(const HdmrRun& run, const Tuning& tuning, int number) {
-  std::optional<SweepPlan> plan;
-  run.comm().together([&] {
-    plan.emplace(run.model, tuning, run.options.seed, number, run.state.samples_by_stage);
-  });
-  return *plan;
-}
-
-SweepPlan plan_sweep(const HdmrRun& run) {
-  return plan_sweep(run, run.state.sweep_tuning, run.state.sweeps_done());
-}
-
-void look_for_rare_events(HdmrRun& run, const SharedPolicy& policy) {
+void look_for_rare_events(HdmrRun& run, const SweepPlan& plan, const SharedPolicy& policy) {
   if (run.state.has_rare_events) return;
+  const double affordable =
+      std::max(plan.tuning.least_episodes, plan.trial_steps / provoked_steps(plan.info));
   bool found = false;
   run.comm().together([&] {
-    found = find_costly_rare_events(run.model, *make_hdmr_decider(run.model, policy),
-                                    run.options.seed, kLanes)
-                .has_value();
+    found =
+        find_costly_rare_events(run.model, *make_hdmr_decider(run.model, policy), run.options.seed,
+                                static_cast<int>(std::min<double>(kLanes, affordable)))
+            .has_value();
   });
   run.state.has_rare_events = found;
 }
 
 void choose_baseline(HdmrRun& run) {
   run.report_activity("playing the baselines");
-  SweepPlan plan = plan_sweep(run);
-  plan.trial_episodes = plan.baseline_episodes;
+  SweepPlan plan = run.plan();
+  plan.trial_steps = std::max(plan.trial_steps, plan.baseline_steps);
   ++plan.trial_seed;
-  run.memory.begin_sweep(run.model.info(), plan);
+  run.memory.begin_sweep(plan);
   const std::array<SharedPolicy, 2> baselines{
       std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::idle}),
       std::make_shared<HdmrPolicy>(HdmrPolicy{HdmrPolicy::Kind::random})};
-  for (const SharedPolicy& baseline : baselines) look_for_rare_events(run, baseline);
+  for (const SharedPolicy& baseline : baselines) look_for_rare_events(run, plan, baseline);
   const TrialResult trial = run_trial(run, plan, baselines);
   run.state.best = run.state.latest = baselines[trial.difference.mean() <= 0.0 ? 0 : 1];
   note_baselines(run.model.info(), trial, run.state);
@@ -79,33 +69,25 @@ double predicted_loss_of(const HdmrRun& run, const SharedPolicy& policy) {
   return total;
 }
 
-// See Tuning::hopeful_share.
+// See Tuning::hopeful_share. A try that loses is not repeated until the sweeps have doubled.
 void choose_sampling(const SweepPlan& plan, const SampleMean& loss, double predicted, bool kept,
                      RunState& state) {
-  const Tuning& tuning = plan.tuning;
   if (state.samples_by_stage) {
     state.samples_by_stage = kept;
-    state.staged_losses += kept ? 0 : 1;
+    if (!kept) state.staged_from = 2 * plan.sweep;
     return;
   }
   state.samples_by_stage =
-      plan.stationary && !plan.is_endless() && plan.sweep >= tuning.first_judged_sweep &&
-      state.staged_losses < tuning.most_staged_losses &&
-      loss.mean() - predicted > tuning.hopeful_share * std::abs(loss.mean()) + 2 * loss.ci95();
-}
-
-// While the policy improves, ever more of the sample goes to where it plays.
-void choose_focus(const SweepPlan& plan, bool kept, bool gained, RunState& state) {
-  if (plan.sweep < plan.tuning.first_focusing_sweep || plan.numeric_actions || !plan.clocks.empty())
-    return;
-  state.focus = kept ? std::clamp(state.focus + (gained ? 1 : -1), 0, plan.tuning.most_focus) : 0;
+      plan.shares_sample && !plan.is_endless() && state.sweeps_without_gain > 0 &&
+      plan.sweep >= state.staged_from &&
+      loss.mean() - predicted > plan.tuning.hopeful_share * std::abs(loss.mean()) + 2 * loss.ci95();
 }
 
 void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   RunState& state = run.state;
   const auto challenger = std::make_shared<const HdmrPolicy>(state.sweep.policy);
   // A policy with an aim meets risks that the baselines do not.
-  if (state.latest->is_aimless()) look_for_rare_events(run, challenger);
+  if (state.latest->is_aimless()) look_for_rare_events(run, plan, challenger);
   const double predicted = criterion_of(run.model.info()) == Criterion::average
                                ? state.sweep.gain
                                : predicted_loss_of(run, challenger);
@@ -126,53 +108,53 @@ void keep_the_better_policy(HdmrRun& run, const SweepPlan& plan) {
   state.latest = challenger;
   if (kept) state.best = challenger;
   state.sweeps_without_gain = gained ? 0 : state.sweeps_without_gain + 1;
-  choose_focus(plan, kept, gained, state);
+  // While the policy improves, ever more of the sample goes to where it plays.
+  state.focus = kept && plan.narrows
+                    ? std::clamp(state.focus + (gained ? 1 : -1), 0, plan.tuning.most_focus)
+                    : 0;
   choose_sampling(plan, trial.loss[0], predicted, kept, state);
   note_sweep(run.model.info(), trial, predicted, kept, state);
 }
 
-void discard_sweep(HdmrRun& run) {
+void clear_sweep(HdmrRun& run) {
   run.state.sweep = {};
   run.begin_step(SweepStep::exploration);
 }
 
+// Rounds that have ended take little room, so a restart can go on from them.
+void put_sweep_aside(HdmrRun& run) {
+  SweepProgress& sweep = run.state.sweep;
+  if (sweep.step != SweepStep::baselines && sweep.policy.stages.size() != 1)
+    return clear_sweep(run);
+  sweep.visits = {};
+  run.begin_step(sweep.step);
+}
+
 void run_sweep(HdmrRun& run, const SweepPlan& plan) {
   const Stopwatch clock;
-  run.memory.begin_sweep(run.model.info(), plan);
-  SweepProgress& sweep = run.state.sweep;
-  if (sweep.step == SweepStep::exploration) {
-    run.report(0.0);
-    if (plan.is_endless()) {
-      begin_rounds(run, plan);
-    } else {
-      explore(run, plan);
-      begin_backward_pass(run, plan);
-    }
-  }
-  if (sweep.step == SweepStep::backward_pass) {
-    plan.is_endless() ? run_rounds(run, plan) : run_backward_pass(run, plan);
+  run.memory.begin_sweep(plan);
+  run.report(0.0);
+  if (run.state.sweep.step != SweepStep::trial) {
+    plan.is_endless() ? sweep_in_rounds(run, plan) : sweep_backward(run, plan);
     run.begin_step(SweepStep::trial);
+    run.state.sweep.visits = {};
+    run.state.sweep.reviewed = {};
     run.finish_stage();
   }
   keep_the_better_policy(run, plan);
   run.state.summary.sweeps_done = run.state.sweeps_done() + 1;
   run.state.sweep_tuning = run.tuning;
-  if (!plan.is_endless()) {
-    const SweepPlan next = plan_sweep(run);
-    run.state.carried_visits = {};
-    if (next.stationary == plan.stationary)
-      run.state.carried_visits = visits_to_carry(sweep.visits, plan, next);
-    run.state.novel_share = sweep.novel_share;
-  }
+  run.state.novel_share = run.state.sweep.novel_share;
   run.state.last_sweep_seconds = clock.seconds();
-  discard_sweep(run);
+  clear_sweep(run);
 }
 
-// A sweep that cannot end in time would be thrown away.
+// A sweep that cannot end in time would be of no use.
 bool has_time_for_a_sweep(const HdmrRun& run) {
   if (!run.options.time_limit_seconds) return true;
   const bool begun = run.state.sweep.step != SweepStep::exploration;
-  const double needed = begun ? 0.0 : run.tuning.least_slowdown * run.state.last_sweep_seconds;
+  const double needed =
+      begun ? 0.0 : std::sqrt(run.tuning.work_growth) * run.state.last_sweep_seconds;
   return !run.comm().any(run.seconds_used() + needed >= *run.options.time_limit_seconds);
 }
 
@@ -183,7 +165,7 @@ bool keeps_its_promise(const RunState& state) {
   const double total = summary.simulated_total.value_or(NAN);
   return summary.simulated_ci95.value_or(NAN) <= kRounding * std::abs(total) &&
          std::abs(summary.predicted_total.value_or(NAN) - total) <=
-             state.sweep_tuning.notable_prediction_error * std::abs(total);
+             state.sweep_tuning.exact_fit * std::abs(total);
 }
 
 bool wants_another_sweep(const HdmrRun& run) {
@@ -193,14 +175,13 @@ bool wants_another_sweep(const HdmrRun& run) {
   if (state.has_table() && state.best->kind != HdmrPolicy::Kind::expansion) return false;
   if (run.options.sweeps) return state.sweeps_done() < *run.options.sweeps;
   if (state.has_table()) return false;
-  if (!limit && state.sweeps_done() >= tuning.default_sweeps) return false;
+  if (!limit && state.sweeps_done() >= kDefaultSweeps) return false;
 
   // With time to spend, only a fit that leaves nothing to learn, or a long stall, ends the run.
   const bool exact =
       !state.best->is_aimless() && (state.summary.fit.relative_error() < tuning.exact_fit ||
                                     (!limit && keeps_its_promise(state)));
-  const int patience = limit ? tuning.timed_patience : tuning.patience;
-  return state.sweeps_without_gain < (exact ? tuning.exact_patience : patience);
+  return state.sweeps_without_gain < (exact ? tuning.patience / 4 : tuning.patience);
 }
 
 // A limit that the user set is held against all the sweeps that they asked for. Otherwise the
@@ -210,8 +191,7 @@ void require_memory(const HdmrRun& run) {
   const int done = run.state.sweeps_done();
   const int last = options.sweeps && options.memory_limit_megabytes ? *options.sweeps - 1 : 0;
   if (last < done || options.sweeps == 0) return;
-  if (const auto cause =
-          run.memory.shortfall(run.model.info(), plan_sweep(run, run.tuning, last))) {
+  if (const auto cause = run.memory.shortfall(run.plan(run.tuning, last))) {
     throw InputError(fmt::format("{}; give more memory or more ranks{}", *cause,
                                  last > 0 ? ", or fewer " + option_text("sweeps") : ""));
   }
@@ -226,13 +206,16 @@ bool run_sweeps(HdmrRun& run, std::optional<std::string>& shortfall) {
     if (run.state.sweep.step == SweepStep::baselines) choose_baseline(run);
     run.end_work_at(0.0);
     while (wants_another_sweep(run)) {
-      if (try_table_sweep(run)) continue;
+      const SweepPlan plan = run.plan();
+      if (try_table_sweep(run, plan.work)) continue;
       if (!has_time_for_a_sweep(run)) return true;
-      const SweepPlan plan = plan_sweep(run);
-      shortfall = run.memory.shortfall(run.model.info(), plan);
-      if (shortfall) break;
+      shortfall = run.memory.shortfall(plan);
+      if (shortfall) return false;
       run_sweep(run, plan);
     }
+    // A run that stops early may give a table what the other sweeps would have taken.
+    if (!run.options.sweeps && run.state.sweeps_done() < kDefaultSweeps)
+      try_table_sweep(run, run.plan(run.tuning, kDefaultSweeps - 1).work);
     return false;
   } catch (const OutOfTime&) {
     return true;
@@ -243,7 +226,6 @@ bool run_sweeps(HdmrRun& run, std::optional<std::string>& shortfall) {
 void assess_best_policy(HdmrRun& run, bool spends_the_rest) {
   constexpr double kOverrunShare = 0.04;
   constexpr double kOverrunSeconds = 0.5;
-  constexpr std::size_t kMostRepeats = 64;
   const RunState& state = run.state;
   run.report_activity("assessing the policy");
   run.end_work_at(0.0);
@@ -252,13 +234,9 @@ void assess_best_policy(HdmrRun& run, bool spends_the_rest) {
     run.end_work_at(
         std::clamp(lacking + kOverrunSeconds, 0.0, kOverrunShare * *limit + kOverrunSeconds));
   }
-  const SweepPlan plan = plan_sweep(run, run.tuning, std::max(0, state.sweeps_done() - 1));
-  const double least = state.has_rare_events ? run.tuning.least_rare_episodes : 1.0;
-  const auto repeats = static_cast<std::size_t>(std::ceil(least / plan.trial_episodes));
-  if (const auto result =
-          assess_policy(run, plan, state.best, spends_the_rest ? kMostRepeats : repeats)) {
+  const SweepPlan plan = run.plan(run.tuning, std::max(0, state.sweeps_done() - 1));
+  if (const auto result = assess_policy(run, plan, state.best, spends_the_rest))
     note_assessment(run.model, *result, run.state);
-  }
 }
 
 }  // namespace
@@ -269,13 +247,10 @@ Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext&
   require_memory(run);
   std::optional<std::string> shortfall;
   const bool out_of_time = run_sweeps(run, shortfall);
-  if (run.state.sweep.step == SweepStep::baselines) {
-    run.begin_step(SweepStep::baselines);
-  } else {
-    discard_sweep(run);
-    if (!run.state.has_table()) assess_best_policy(run, out_of_time && run.state.sweeps_done() > 0);
-  }
-  note_warnings(tuning, out_of_time, run.state);
+  put_sweep_aside(run);
+  if (run.state.sweep.step != SweepStep::baselines && !run.state.has_table())
+    assess_best_policy(run, out_of_time && run.state.sweeps_done() > 0);
+  note_warnings(out_of_time, run.state);
   if (shortfall) {
     run.state.summary.warnings.push_back(
         fmt::format("The run ended early: {}. With more memory or more ranks, {} goes on.",
@@ -285,16 +260,13 @@ Record solve_hdmr(const Model& model, const SolveOptions& options, SolveContext&
 }
 
 std::string describe_hdmr_cost(const Model& model) {
-  const Tuning tuning;
-  const SweepPlan first(model, tuning, 0, 0);
-  const SweepPlan last(model, tuning, 0, tuning.default_sweeps - 1);
-  const auto states = [&](const SweepPlan& plan) {
-    return plan.episodes * (plan.stationary ? plan.slots : 1);
-  };
-  return fmt::format("up to {} sweeps by default, on {} to {} sampled states a {}, {}",
-                     tuning.default_sweeps, states(first), states(last),
-                     first.is_endless() ? "round" : "stage",
-                     first.wide_actions ? "searching among the actions" : "trying every action");
+  const Survey survey = survey_of(model, {});
+  const SweepPlan first(model, survey, {}, {}, 0);
+  const SweepPlan last(model, survey, {}, {}, kDefaultSweeps - 1);
+  return fmt::format(
+      "up to {} sweeps by default, on {:.0f} to {:.0f} sampled states a {}, {}", kDefaultSweeps,
+      first.states, last.states, first.is_endless() ? "round" : "stage",
+      first.proposes || first.real_actions ? "searching among the actions" : "trying every action");
 }
 
 }  // namespace hdmr_adp

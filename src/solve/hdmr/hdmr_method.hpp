@@ -3,10 +3,10 @@
 
 #include <string>
 
-#include "core/tuning.hpp"
 #include "hdmr_adp/model/model.hpp"
 #include "hdmr_adp/solve/options.hpp"
 #include "solve/context.hpp"
+#include "solve/hdmr/tuning.hpp"
 
 namespace hdmr_adp {
 

@@ -18,15 +18,16 @@ class MemoryPlan {
   MemoryPlan(const SolveOptions& options, const Communicator& comm);
 
   // Why the sweep does not fit, with the figure that it needs; nothing if it does.
-  std::optional<std::string> shortfall(const ModelInfo& info, const SweepPlan& plan) const;
+  std::optional<std::string> shortfall(const SweepPlan& plan) const;
 
   // Shares out what the sweep leaves.
-  void begin_sweep(const ModelInfo& info, const SweepPlan& plan);
+  void begin_sweep(const SweepPlan& plan);
   std::size_t forecast_bytes() const { return forecast_bytes_; }
+  void set_forecast_bytes(std::size_t bytes) { forecast_bytes_ = bytes; }
   std::size_t decision_bytes() const { return decision_bytes_; }  // for each of two policies
 
  private:
-  double needed_bytes(const ModelInfo& info, const SweepPlan& plan) const;
+  double needed_bytes(const SweepPlan& plan) const;
 
   int ranks_;
   double available_bytes_;

@@ -5,20 +5,43 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/stepper.hpp"
+#include "model/validation.hpp"
+#include "policy/hdmr/policy_record.hpp"
+
 namespace hdmr_adp {
+
+namespace {
+
+// A restart goes on with those that its policies read.
+std::vector<std::string> choose_formulas(const Model& model, const Record* resume,
+                                         const Communicator& comm) {
+  std::vector<std::string> formulas;
+  comm.together([&] {
+    formulas =
+        resume != nullptr ? read_formulas(*resume, kProgressGroup) : derived_variables_of(model);
+  });
+  return formulas;
+}
+
+}  // namespace
 
 HdmrRun::HdmrRun(const Model& solved, const SolveOptions& settings, SolveContext& context,
                  const Record* resume, const Tuning& given)
-    : model(solved),
+    : formulas_(choose_formulas(solved, resume, context.comm())),
+      extended_(with_derived_variables(solved, formulas_)),
+      given_model(solved),
+      model(extended_ ? *extended_ : solved),
       options(settings),
       tuning(given),
       memory(settings, context.comm()),
       context_(context),
+      earlier_seconds_(context.setup_seconds()),
       scheduler_(context.comm()) {
   state.sweep_tuning = tuning;
-  if (resume == nullptr) return;
-  state = RunState::read(*resume, model.info(), tuning, comm());
-  earlier_seconds_ = state.seconds_used;
+  if (resume != nullptr) state = RunState::read(*resume, model.info(), tuning, comm());
+  earlier_seconds_ += state.seconds_used;
+  comm().together([&] { survey_ = survey_of(model, state.sweep_tuning.search); });
 }
 
 void HdmrRun::end_work_at(double seconds_past_limit) {
@@ -45,6 +68,19 @@ void HdmrRun::begin_step(SweepStep step) {
   scheduler_.forget_pace();
 }
 
+void HdmrRun::begin_fitting(const SweepPlan& plan, std::vector<StageTables> stages) {
+  begin_step(SweepStep::backward_pass);
+  for (StageTables& tables : stages) {
+    if (!plan.ending) continue;
+    tables.gate = {plan.ending->variable,
+                   plan.ending->value == 1 ? Factor::Kind::differs : Factor::Kind::equals, 1};
+  }
+  state.sweep.stage = 0;
+  state.sweep.policy = {HdmrPolicy::Kind::expansion, {}, std::move(stages), plan.tuning.search};
+  state.sweep.fit.errors.assign(decision_stages(plan.info), NAN);
+  state.sweep.fit.spreads = state.sweep.fit.errors;
+}
+
 void HdmrRun::finish_stage() {
   if (context_.finish_stage([this] { return checkpoint(); }, is_late())) throw OutOfTime();
 }
@@ -68,7 +104,7 @@ void HdmrRun::report_activity(std::string activity) {
 
 void HdmrRun::show_progress() const {
   // A sweep takes about twice as long as the one before.
-  const int sweeps = options.sweeps.value_or(tuning.default_sweeps);
+  const int sweeps = options.sweeps.value_or(kDefaultSweeps);
   double fraction =
       (std::exp2(state.sweeps_done() - sweeps) * (1 + fraction_of_sweep_) - std::exp2(-sweeps)) /
       (1 - std::exp2(-sweeps));
@@ -81,7 +117,10 @@ void HdmrRun::show_progress() const {
 
 Record HdmrRun::snapshot(bool complete) {
   state.seconds_used = seconds_used();
-  return state.write(model.info(), complete);
+  Record record = state.write(model.info(), complete);
+  write_formulas(formulas_, record, kProgressGroup);
+  if (state.best->kind == HdmrPolicy::Kind::expansion) write_formulas(formulas_, record);
+  return record;
 }
 
 }  // namespace hdmr_adp

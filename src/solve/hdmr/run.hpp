@@ -11,10 +11,16 @@
 #include "solve/context.hpp"
 #include "solve/hdmr/memory_plan.hpp"
 #include "solve/hdmr/run_state.hpp"
+#include "solve/hdmr/sweep_plan.hpp"
 
 namespace hdmr_adp {
 
 class HdmrRun {
+  // These come first: the clock times the making of `model`, which needs the others.
+  Stopwatch clock_;
+  std::vector<std::string> formulas_;
+  std::unique_ptr<Model> extended_;
+
  public:
   HdmrRun(const Model& solved, const SolveOptions& settings, SolveContext& context,
           const Record* resume, const Tuning& given);
@@ -27,6 +33,12 @@ class HdmrRun {
 
   const Communicator& comm() const { return context_.comm(); }
   double seconds_used() const { return earlier_seconds_ + clock_.seconds(); }
+
+  // Of the sweep under way, or else of the next.
+  SweepPlan plan() const { return plan(state.sweep_tuning, state.sweeps_done()); }
+  SweepPlan plan(const Tuning& followed, int number) const {
+    return {model, survey_, followed, options, number, state.samples_by_stage};
+  }
 
   // The rest is collective.
 
@@ -42,6 +54,8 @@ class HdmrRun {
     if (!array.is_laid_out(deal, width)) refuse_progress();
   }
   void begin_step(SweepStep step);
+  // Begins the backward pass or the rounds, from these values.
+  void begin_fitting(const SweepPlan& plan, std::vector<StageTables> stages);
   void finish_stage();
   // Answers a signal, the checkpoint timer and the time limit.
   void heartbeat();
@@ -51,7 +65,8 @@ class HdmrRun {
 
   Record snapshot(bool complete);
 
-  const Model& model;
+  const Model& given_model;
+  const Model& model;  // with its derived variables
   const SolveOptions& options;
   const Tuning& tuning;  // a sweep follows its plan's, which a checkpoint may have brought
   RunState state;
@@ -63,7 +78,7 @@ class HdmrRun {
   void show_progress() const;
 
   SolveContext& context_;
-  Stopwatch clock_;
+  Survey survey_;
   double earlier_seconds_ = 0.0;
   std::optional<double> end_seconds_;
   std::string activity_;

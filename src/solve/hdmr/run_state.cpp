@@ -10,7 +10,6 @@
 namespace hdmr_adp {
 namespace {
 
-constexpr const char* kProgressGroup = "progress/";
 constexpr const char* kLatestGroup = "progress/latest/";
 constexpr const char* kSweepPolicyGroup = "progress/sweep/policy/";
 constexpr const char* kSweepFitGroup = "progress/sweep/summary/";
@@ -45,22 +44,23 @@ void transfer_planned(Fields& fields, Held<Fields, RunState>& state) {
   fields("has_rare_events", state.has_rare_events);
   fields("last_trial_seconds", state.last_trial_seconds);
   fields("refused_table_work", state.refused_table_work);
+  fields("cut_a_sweep_short", state.cut_a_sweep_short);
+  fields("staged_from", state.staged_from);
   fields("novel_share", state.novel_share);
-  fields("staged_losses", state.staged_losses);
+  fields("sweep/novel_share", state.sweep.novel_share);
   fields("focus", state.focus);
   fields("samples_by_stage", state.samples_by_stage);
   fields("sweep/weight_sums", state.sweep.weight_sums);
   fields("sweep/gain", state.sweep.gain);
   fields("sweep/stage", state.sweep.stage);
-  fields("sweep/novel_share", state.sweep.novel_share);
   fields("sweep/results", state.sweep.results);
 }
 
 template <class State, class Visit>
 void for_each_dealt(State& state, const Visit& visit) {
-  visit("progress/carried_visits", state.carried_visits);
   visit("progress/sweep/visits", state.sweep.visits);
   visit("progress/sweep/targets", state.sweep.targets);
+  visit("progress/sweep/reviewed", state.sweep.reviewed);
 }
 
 template <class T>
@@ -99,7 +99,7 @@ std::optional<Tuning> tuning_to_follow(const StoredPlan& plan) {
 void read_sweep_policy(const Record& record, const ModelInfo& info, SweepProgress& sweep) {
   if (sweep.step < SweepStep::backward_pass) return;
   const int first_fitted =
-      sweep.step == SweepStep::trial || info.horizon == kNoHorizon ? 0 : sweep.stage + 1;
+      sweep.step > SweepStep::backward_pass || info.horizon == kNoHorizon ? 0 : sweep.stage + 1;
   sweep.policy = read_unfinished_policy(record, info, kSweepPolicyGroup, first_fitted);
   sweep.fit = read_fit_report(record, kSweepFitGroup);
   if (sweep.step > SweepStep::trial || (info.horizon != kNoHorizon && sweep.stage > info.horizon) ||
@@ -124,7 +124,7 @@ Record RunState::write(const ModelInfo& info, bool complete) const {
   Summary current = summary;
   current.complete = complete;
   current.sweeps_done = sweeps_done();
-  current.stages_done = complete || sweep.step == SweepStep::trial ? decision_stages(info)
+  current.stages_done = complete || sweep.step > SweepStep::backward_pass ? decision_stages(info)
                         : sweep.step == SweepStep::backward_pass
                             ? std::max(0, info.horizon - 1 - sweep.stage)
                             : 0;

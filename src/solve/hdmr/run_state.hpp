@@ -5,29 +5,38 @@
 #include <vector>
 
 #include "core/record.hpp"
-#include "core/tuning.hpp"
 #include "policy/hdmr/hdmr_policy.hpp"
-#include "solve/hdmr/visits.hpp"
+#include "solve/hdmr/sample/visits.hpp"
+#include "solve/hdmr/tuning.hpp"
 #include "solve/summary.hpp"
 
 namespace hdmr_adp {
 
 // Raise this with any change after which a sweep in progress cannot go on. A new, renamed or
 // removed field of Tuning has the same effect by itself.
-inline constexpr int kSweepRevision = 5;
+inline constexpr int kSweepRevision = 6;
+
+inline constexpr const char* kProgressGroup = "progress/";
 
 // Which part of a sweep is under way.
-enum class SweepStep : std::int64_t { baselines, exploration, backward_pass, trial };
+enum class SweepStep : std::int64_t { baselines, exploration, backward_pass, revision, trial };
 
-// The sweep under way. A time limit throws this away, and nothing else.
+// The sweep under way.
 struct SweepProgress {
   bool has_begun() const { return step > SweepStep::exploration || cursor > 0; }
+  // The horizon has none.
+  void note_fit(int at, double error, double spread) {
+    if (at == std::ssize(fit.errors)) return;
+    fit.errors[at] = error;
+    fit.spreads[at] = spread;
+  }
 
   SweepStep step = SweepStep::baselines;
   int stage = 0;             // of the backward pass; with no horizon, the rounds that are done
   std::uint64_t cursor = 0;  // chunks done in this step or stage
   Visits visits;
   Dealt<double> targets;        // of the backward pass, by state
+  Dealt<double> reviewed;       // those of each review stage, where each has its own sample
   std::vector<double> results;  // of the trial, by episode
   double novel_share = 0.0;     // of the visits, to states that were seen once
   HdmrPolicy policy;
@@ -53,6 +62,7 @@ struct RunState {
   double seconds_used = 0.0;
   double last_sweep_seconds = 0.0;
   bool discarded_foreign_sweep = false;
+  bool cut_a_sweep_short = false;  // for lack of time, so its count does not repeat the run
 
   SharedPolicy best = std::make_shared<HdmrPolicy>();
   SharedPolicy latest = best;
@@ -65,14 +75,13 @@ struct RunState {
   // The exact policy, under kTableGroup. If there is one, `best` serves only the states beyond it.
   Record table;
   double refused_table_work = 0.0;  // the most that has proved too little
-  double novel_share = 0.0;         // of the last sweep's visits, to states that it saw once
+  double novel_share = 0.0;         // the last sweep's
   bool samples_by_stage = false;    // although the model is stationary
-  int staged_losses = 0;
-  int focus = 0;  // see Tuning::focus_factor
+  int staged_from = 1;              // the first sweep whose false hopes may bring that about
+  int focus = 0;                    // see Tuning::focus_factor
 
   // Of the sweep under way, or else of the next one.
   Tuning sweep_tuning;
-  Visits carried_visits;  // from the last whole sweep; may be empty
   // With no horizon: where each chain stands, as a visit, and the steps that one round looks ahead.
   std::vector<std::int64_t> chains;
   double reach = 0.0;

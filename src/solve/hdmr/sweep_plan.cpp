@@ -2,13 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "core/keys.hpp"
 #include "core/space.hpp"
-#include "expansion/fit/sparse_products.hpp"
-#include "model/stepper.hpp"
-#include "policy/hdmr/lookahead.hpp"
+#include "expansion/fit/design.hpp"
 
 namespace hdmr_adp {
 namespace {
@@ -17,198 +14,166 @@ namespace {
 constexpr std::uint64_t kExplorationPurpose = 0x6578706c6f7265;
 constexpr std::uint64_t kTrialPurpose = 0x747269616c;
 
-// Of an initial state; 0 if they are too many to list.
-std::size_t listed_actions(const Model& model, const SearchTuning& search) {
-  const auto stepper = make_stepper(model);
-  if (search.follows_preconditions != 0) stepper->ignore_idle_actions();
-  std::vector<Coordinate> state(model.info().states.size());
-  std::vector<Coordinate> actions;
-  Random random(0);
-  stepper->sample_initial(random, state);
-  const bool is_listed = stepper->list_actions(0, state, search.most_listed_actions, actions);
-  return is_listed ? actions.size() / model.info().actions.size() : 0;
-}
+// The rows that a fit's fixed-point sums have room for, and the values that a sweep may record.
+constexpr double kMostStates = 1.6e7;
+constexpr double kMostRecordedValues = 2e10;
 
-// In vector operations, as far as the model tells them. Branches and alternatives are cheap.
-double work_of_decision(const Model& model, const SearchTuning& search) {
-  constexpr double kWorkOfCell = 15;
-  if (decides_by_parts(model, search) && !decides_by_branches(model, search))
-    return kWorkOfCell * cell_offsets(model.info().actions).back();
-  if (needs_no_advantage(model, search)) return 0.0;
-  const std::size_t listed = listed_actions(model, search);
-  const double tuples = listed > 0 ? static_cast<double>(listed) : 2.0 * search.most_listed_actions;
-  return tuples * structure_of(model).lookahead_operations / kLanes;
-}
-
-// The work of one decision grows faster than the number of variables that it has to set.
-double share_for_numbers(const ModelInfo& info, const Tuning& tuning) {
-  constexpr double kFewVariables = 4;
-  return tuning.numeric_share *
-         std::sqrt(kFewVariables / std::max<double>(kFewVariables, info.actions.size()));
-}
-
-double share_for_constraints(const Model& model, const Tuning& tuning) {
-  const auto stepper = make_stepper(model);
-  std::vector<Coordinate> state(model.info().states.size());
-  Random random(0);
-  stepper->sample_initial(random, state);
-  std::vector<std::uint8_t> open;
-  if (!stepper->find_open_values(state, open)) return 1.0;
-  return std::clamp(tuning.cheap_constrained_variables / model.info().actions.size(),
-                    tuning.least_constrained_share, 1.0);
-}
+// Chains come in pairs of chunks, for two ranks.
+constexpr std::size_t kLeastChains = 2 * std::size_t{kLanes};
 
 }  // namespace
 
-SweepPlan::SweepPlan(const Model& model, const Tuning& given, std::uint64_t seed, int number,
-                     bool by_stage)
-    : tuning(given),
+SweepPlan::SweepPlan(const Model& model, const Survey& survey, const Tuning& given,
+                     const SolveOptions& options, int number, bool by_stage)
+    : info(model.info()),
+      tuning(given),
       sweep(number),
-      horizon(model.info().horizon),
-      stationary(model.info().stationary && !by_stage &&
-                 (tuning.search.follows_clocks == 0 || structure_of(model).clocks.empty())),
-      staged_by_choice(by_stage),
-      exploration_seed(derive_key(seed, sweep, kExplorationPurpose)),
-      trial_seed(derive_key(seed, sweep, kTrialPurpose)),
-      numeric_actions(has_numeric(model.info().actions)),
-      fits_advantage(!needs_no_advantage(model, tuning.search)),
-      wide_actions(fits_advantage && listed_actions(model, tuning.search) == 0),
-      decision_work_(work_of_decision(model, tuning.search)) {
-  const ModelInfo& info = model.info();
-  const bool many_actions =
-      wide_actions || point_count(info.actions, info.max_nondefault_actions) > 1e9;
-  if (many_actions && fits_advantage) constrained_share = share_for_constraints(model, tuning);
-  if (!stationary) clocks = structure_of(model).clocks.variables;
-  // Each of their outcomes needs a backup of its own, which is too dear with such a search.
-  if (constrained_share == 1.0 && tuning.averages_fresh != 0 && !is_endless())
-    averaged = structure_of(model).fresh;
-  if (!is_endless()) ending = structure_of(model).ending;
-  const bool cheap_actions =
-      !decides_by_branches(model, tuning.search) && decides_by_alternatives(model, tuning.search);
-  size_terms(info, is_endless()
-                       ? size_chains(info)
-                       : size_episodes(info, cheap_actions ? tuning.alternatives_share : 1.0));
-}
-
-double SweepPlan::within_work(double states, double backups_per_state) {
-  const double allowed = tuning.first_work * std::pow(tuning.work_growth, sweep);
-  work_share = std::min(1.0, allowed / (states * backups_per_state * decision_work_));
-  return states * work_share;
-}
-
-double SweepPlan::size_chains(const ModelInfo& info) {
-  double states = tuning.round_states * std::pow(tuning.state_growth, sweep);
-  if (sweep == 0) states *= tuning.first_sweep_share;
-  if (wide_actions) states *= tuning.wide_share * tuning.wide_share;
-  if (numeric_actions) states *= share_for_numbers(info, tuning) * tuning.wide_share;
-  states = std::min({states, tuning.most_round_states,
-                     tuning.most_recorded_values / (info.states.size() + info.actions.size())});
-
-  rounds = std::max(1, sweep == 0 ? tuning.first_rounds : tuning.rounds);
-  // Each state is reached by one decision, and backed up by another.
-  states = within_work(states, 2.0 * rounds);
-  const double fewer_rounds = std::sqrt(work_share);
-  const int least_rounds = std::min(rounds, 2 * tuning.averaged_rounds);
-  states *= rounds;
-  rounds = std::max(least_rounds, static_cast<int>(rounds * fewer_rounds));
-  states /= rounds;
-
-  // Chunks come in pairs, for two ranks.
-  const int slot_step = work_share < 1.0 ? 2 : 16;
-  chunk_episodes = kLanes;
-  episodes =
-      2 * kLanes * static_cast<std::size_t>(std::ceil(states / (2 * kLanes * tuning.most_slots)));
-  slots = slot_step * std::max(1, static_cast<int>(std::lround(states / episodes / slot_step)));
-  trial_episodes = baseline_episodes = episodes;
-  return static_cast<double>(episodes) * slots;
-}
-
-double SweepPlan::size_episodes(const ModelInfo& info, double share) {
-  const double visits_per_episode = horizon + 1.0;
-  const double most_recorded =
-      tuning.most_recorded_values / (info.states.size() + info.actions.size());
-
-  // The states that one stage is fitted on. A stationary model shares them between its stages.
-  double states = share * tuning.first_states;
-  for (int earlier = 0; earlier < sweep && states < tuning.most_states * 1e3; ++earlier) {
-    states *= numeric_actions                     ? tuning.numeric_growth
-              : earlier < tuning.early_sweeps - 1 ? tuning.state_growth
-                                                  : tuning.late_state_growth;
+      horizon(info.horizon),
+      exploration_seed(derive_key(options.seed, sweep, kExplorationPurpose)),
+      trial_seed(derive_key(options.seed, sweep, kTrialPurpose)),
+      clocks(structure_of(model).clocks.variables),
+      own_variables(static_cast<int>(info.states.size() - structure_of(model).derived_variables)),
+      shares_sample(info.stationary && !by_stage && clocks.empty()),
+      real_actions(has_numeric(info.actions)),
+      proposes(survey.needs_proposals),
+      // With clocks a stage's sample is narrow, and a floor would hold the next policy there.
+      has_floor(clocks.empty() || has_numeric(info.states)),
+      narrows(clocks.empty() && !real_actions && sweep >= 2 * tuning.most_focus - 1) {
+  // Each of their outcomes needs a backup of its own, which is too dear with a search.
+  if (!proposes && !is_endless()) averaged = structure_of(model).fresh;
+  // A long-run average counts the steps after the end too.
+  if (!is_endless() || info.discount < 1.0) ending = structure_of(model).ending;
+  most_order = std::min(options.max_order, kMaxTermOrder - (ending ? 1 : 0));
+  if (!real_actions) {
+    tuning.fit.penalty_per_numeric_hinge = tuning.fit.penalty_growth;
+    tuning.fit.penalty_per_smooth_factor = tuning.fit.penalty_per_unbounded_factor;
   }
-  if (sweep == 0) states *= tuning.first_sweep_share;
-  if (wide_actions) states *= tuning.wide_share;
-  if (numeric_actions)
-    states = std::max(states * share_for_numbers(info, tuning), tuning.least_numeric_states);
-  const double fewest =
-      numeric_actions
-          ? tuning.numeric_episode_share
-          : std::sqrt(constrained_share) * (sweep == 0 && (wide_actions || constrained_share < 1.0)
-                                                ? tuning.first_wide_share
-                                                : 1.0);
-  states *= constrained_share;
-  if (staged_by_choice) states *= tuning.hopeful_state_share;
-  if (!stationary)
-    states *= tuning.staged_share /
-              std::clamp(horizon / tuning.staged_horizon, 1.0, tuning.most_staged_saving);
-  states =
-      std::min({states, tuning.most_states, most_recorded / (stationary ? 1 : visits_per_episode)});
-  states = within_work(states, horizon);
-
-  const double most_slots = numeric_actions
-                                ? std::min(visits_per_episode, tuning.most_numeric_slots)
-                                : visits_per_episode;
-  const double wanted = std::max(tuning.least_episodes, stationary ? states / most_slots : states);
-  chunk_episodes = wanted < tuning.episodes_for_full_chunks || numeric_actions || wide_actions
-                       ? kLanes / 4
-                       : kLanes;
-  const auto whole_chunks = [&](double count) {
-    return static_cast<std::size_t>(std::ceil(count / chunk_episodes)) * chunk_episodes;
-  };
-  episodes = whole_chunks(wanted);
-  const bool carries = sweep >= tuning.first_carrying_sweep && tuning.carry_spacing > 1;
-  carried_episodes =
-      carries ? episodes / chunk_episodes / tuning.carry_spacing * chunk_episodes : 0;
-  stride = stationary ? std::clamp(static_cast<int>(episodes * visits_per_episode / states), 1,
-                                   horizon + 1)
-                      : 1;
-  slots = (horizon + 1) / stride;
-
-  trial_episodes = whole_chunks(
-      std::max(fewest * std::sqrt(work_share) * tuning.least_trial_episodes,
-               stationary ? states / visits_per_episode : states * tuning.staged_trial_share));
-  constexpr std::size_t kCheapActionVariables = 16;
-  const std::size_t baseline_steps = tuning.baseline_steps * kCheapActionVariables /
-                                     std::max(kCheapActionVariables, info.actions.size());
-  baseline_episodes =
-      std::max(trial_episodes, baseline_steps / horizon / chunk_episodes * chunk_episodes);
-  return states;
+  choose_reviews();
+  choose_states(survey);
+  is_endless() ? size_chains() : size_episodes();
+  size_terms();
+  constexpr double kEnoughBaselineSteps = 40000;
+  baseline_steps = std::min(kEnoughBaselineSteps,
+                            tuning.first_work / 4 / (1.0 + survey.random_step.nanoseconds));
 }
 
-void SweepPlan::size_terms(const ModelInfo& info, double states) {
-  is_late = states > tuning.late_states;
-  const double terms =
-      (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
-      std::pow(std::min(states, tuning.late_states), tuning.term_exponent) *
-      std::pow(std::max(1.0, states / tuning.late_states), tuning.late_term_exponent);
-  const auto fitted = static_cast<double>(info.states.size() - clocks.size() - averaged.size());
-  additive = !clocks.empty() && states < tuning.states_per_pair * fitted * (fitted - 1) / 2;
-  numeric_degree = tuning.most_numeric_degree - (states < tuning.states_for_full_degree ? 1 : 0);
-  const auto numeric = std::ranges::count_if(info.states, &Variable::is_numeric);
-  const double pairs =
-      numeric <= tuning.most_paired_variables ? numeric * (numeric + 1.0) / 2 : 0.0;
-  const double least_terms = std::min(tuning.least_terms_per_variable * info.states.size() + pairs,
-                                      states / tuning.least_states_per_term);
-  value_terms = static_cast<std::size_t>(std::max(terms, least_terms));
-  advantage_terms = static_cast<std::size_t>(
-      wide_actions ? std::min(std::max(terms, least_terms), tuning.most_advantage_terms)
-                   : std::min(terms * tuning.listed_term_share, tuning.most_listed_terms));
-  advantage_states = static_cast<std::size_t>(
-      wide_actions ? std::min(states * tuning.advantage_state_share, tuning.most_advantage_states)
-                   : std::min(states * tuning.listed_state_share, tuning.most_listed_states));
-  // The greedy rule alone is not worth a fit that costs more than the value's.
-  constexpr std::size_t kCheapListedVariables = 64;
-  if (!wide_actions && constrained_share == 1.0 && info.actions.size() > kCheapListedVariables)
-    advantage_states = advantage_states * kCheapListedVariables / info.actions.size();
+// The loss-to-go changes shape quickly near the end, and ever more slowly before it. With a sample
+// for each stage, the knots must also follow the states, and each rank can review a stage at once.
+void SweepPlan::choose_reviews() {
+  const int spacing = (horizon - 1) / static_cast<int>(kChunksInRound) + 1;
+  for (int left = 0; !is_endless() && left <= horizon;
+       left += shares_sample ? 1 + static_cast<int>(left * tuning.review_growth) : spacing) {
+    if (shares_sample && left == horizon && reviews.back() > 1) break;
+    reviews.push_back(horizon - left);
+  }
+  if (shares_sample && !is_endless() && reviews.back() > 1) reviews.push_back(1);
+}
+
+int SweepPlan::review_stage(int stage) const {
+  const auto earlier = std::ranges::lower_bound(reviews, stage, std::greater());
+  if (earlier != reviews.end() && (*earlier == stage || (!shares_sample && *earlier > 0)))
+    return *earlier;
+  return *(earlier - 1);
+}
+
+double SweepPlan::terms_for(double count) const {
+  const double late = std::max(1.0, count / tuning.late_states);
+  return (is_endless() ? tuning.round_term_scale : tuning.term_scale) *
+         std::pow(count / std::sqrt(late), tuning.term_exponent);
+}
+
+double SweepPlan::episodes_for(double count) const {
+  const double most_slots =
+      std::min(horizon + 1.0, real_actions ? tuning.real.most_real_slots : HUGE_VAL);
+  return std::max(2 * tuning.least_episodes, shares_sample ? count / most_slots : count);
+}
+
+double SweepPlan::work_for(double count, const Survey& survey) const {
+  constexpr double kWorkOfTerm = 12;  // in one state, with the products and the search for others
+  const double terms = terms_for(count);
+  const double fit = kWorkOfTerm * terms;
+  const double decision = survey.decision.with_terms(terms);
+  const double valuation = survey.valuation.with_terms(terms);
+  if (is_endless())
+    return rounds * count * (2 * (1 + tuning.trial_share) * decision + 3 * valuation + fit);
+
+  double outcomes = 1.0;
+  for (const int variable : averaged) outcomes *= info.states[variable].size;
+  // Episodes explore, and two policies play the trial.
+  const double played = episodes_for(count) * horizon *
+                        ((shares_sample ? 3 : 2) * decision + survey.random_step.nanoseconds);
+  const double dear_stages = shares_sample ? static_cast<double>(reviews.size()) : horizon;
+  const double cheap = survey.makes_short_lists && tuning.leaders > 0
+                           ? std::min(decision, tuning.leaders * valuation)
+                           : decision;
+  return played + count * (dear_stages * (outcomes * decision + fit) +
+                           std::max(0.0, horizon - dear_stages) * outcomes * cheap);
+}
+
+void SweepPlan::choose_states(const Survey& survey) {
+  // On a shared sample, the fewest states take about as many decisions as their episodes do.
+  const double least = is_endless()     ? 2.0 * kLeastChains
+                       : !shares_sample ? episodes_for(0)
+                       : real_actions
+                           ? tuning.real.least_real_states
+                           : episodes_for(0) * (horizon + 1) / static_cast<double>(reviews.size());
+  const double most =
+      std::min(kMostStates, kMostRecordedValues /
+                                static_cast<double>(info.states.size() + info.actions.size()) /
+                                (shares_sample ? 1.0 : horizon + 1.0));
+  const int most_rounds = is_endless() ? std::max(1, tuning.rounds) : 0;
+  rounds = (most_rounds + 1) / 2;
+  work = std::max(tuning.first_work, work_for(least, survey)) *
+         std::pow(real_actions ? tuning.real.real_work_growth : tuning.work_growth, sweep);
+  while (rounds < most_rounds && work_for(2 * least, survey) < work) ++rounds;
+  constexpr double kStep = 1.02;
+  for (states = least; states < most && work_for(states * kStep, survey) <= work;) states *= kStep;
+}
+
+void SweepPlan::size_chains() {
+  constexpr double kMostSlots = 128;
+  chunk_episodes = kLanes;
+  episodes = kLeastChains * static_cast<std::size_t>(std::ceil(states / kLeastChains / kMostSlots));
+  slots = static_cast<int>(std::lround(states / static_cast<double>(episodes)));
+  states = static_cast<double>(episodes) * slots;
+  trial_steps = tuning.trial_share * rounds * states;
+}
+
+void SweepPlan::size_episodes() {
+  const double wanted = episodes_for(states);
+  // Large chunks leave ranks and waves idle. Small ones waste lanes, but for a search, which fills
+  // them by itself.
+  const bool is_small = wanted < kLanes * tuning.waves / 2.0 || real_actions;
+  chunk_episodes = proposes ? kLanes / 8 : is_small ? kLanes / 4 : kLanes;
+  episodes = chunk_episodes * static_cast<std::size_t>(std::ceil(wanted / chunk_episodes));
+  stride = shares_sample
+               ? std::clamp(static_cast<int>(episodes * (horizon + 1.0) / states), 1, horizon + 1)
+               : 1;
+  slots = (horizon + 1) / stride;
+  trial_steps = shares_sample ? states : tuning.trial_share * states * horizon;
+}
+
+void SweepPlan::size_terms() {
+  const double variables = own_variables - static_cast<double>(clocks.size() + averaged.size());
+  affords_pairs = states >= tuning.states_per_pair * variables * (variables - 1) / 2;
+  if (!clocks.empty() && !affords_pairs) most_order = 1;
+  if (!is_endless() && states >= tuning.real.states_for_cubes) most_degree = 3;
+  // A slope and a bend for each variable, and a quadratic in the numeric ones, if the states allow.
+  const auto numeric =
+      static_cast<double>(std::ranges::count_if(info.states, &Variable::is_numeric));
+  const double basic = 2.0 * static_cast<double>(info.states.size()) + numeric * (numeric + 1) / 2;
+  value_terms = static_cast<std::size_t>(std::max(terms_for(states), std::min(basic, states / 4)));
+  advantage_states =
+      static_cast<std::size_t>(tuning.advantage_share * std::min(states, tuning.late_states));
+
+  const double gap =
+      sweep == 0 || real_actions || !shares_sample
+          ? 0.0
+          : std::min(std::floor(horizon / 4.0),
+                     std::floor(static_cast<double>(value_terms) / tuning.terms_per_revised_stage));
+  for (const int stage : reviews) {
+    if ((revisions.empty() ? horizon : revisions.back()) - stage >= gap) revisions.push_back(stage);
+  }
 }
 
 bool SweepPlan::fits(int variable) const {
@@ -217,30 +182,14 @@ bool SweepPlan::fits(int variable) const {
          !std::ranges::binary_search(averaged, variable);
 }
 
-// The loss-to-go changes shape quickly near the end, and ever more slowly before it.
-bool SweepPlan::reviews_at(int stage) const {
-  const int stages_left = horizon - stage;
-  const double growth = stationary ? tuning.review_growth : tuning.staged_review_growth;
-  int next = 0;
-  while (next < stages_left) next += 1 + static_cast<int>(next * growth);
-  return next == stages_left || stage == 1;
-}
-
-bool SweepPlan::adapts_at(int stage) const {
-  if (!stationary || numeric_actions || sweep == 0) return reviews_at(stage);
-  const int stages_left = horizon - stage;
-  const auto is_at = [&](double share) {
-    return stages_left == std::max(1, static_cast<int>(share * horizon));
+bool SweepPlan::suits_value(const Term& term) const {
+  const auto is_fitted = [&](const Factor& factor) {
+    // A policy of release 1.0 may have merged coordinates.
+    return factor.variable < std::ssize(info.states) && fits(factor.variable);
   };
-  if (is_late) return is_at(tuning.first_late_revision) || is_at(tuning.second_late_revision);
-  const bool is_dear = std::cmp_greater(value_terms, tuning.dear_terms);
-  return reviews_at(stage) &&
-         (!is_dear || stages_left >= std::min(tuning.least_revised_stages, horizon / 4));
-}
-
-int SweepPlan::review_stage(int stage) const {
-  while (stationary && !reviews_at(stage)) ++stage;
-  return stage;
+  const bool may_run_far = is_endless() || std::ranges::any_of(term, &Factor::is_numeric);
+  return std::ssize(term) <= most_order && (!may_run_far || degree_of(term) <= most_degree) &&
+         std::ranges::all_of(term, is_fitted);
 }
 
 }  // namespace hdmr_adp

@@ -6,8 +6,8 @@
 
 namespace hdmr_adp {
 
-// Collective, between sweeps. Makes run.state.table if it is time to try, and the work allows.
+// Collective, between sweeps. Makes run.state.table if that takes little more than `sweep_work`.
 // Returns whether it did.
-bool try_table_sweep(HdmrRun& run);
+bool try_table_sweep(HdmrRun& run, double sweep_work);
 
 }  // namespace hdmr_adp

@@ -1,0 +1,36 @@
+#pragma once
+
+namespace hdmr_adp {
+
+// How an expansion is fitted.
+struct FitTuning {
+  // Knots of an ordered variable. With 0, it is treated as unordered.
+  int most_knots = 16;
+  // The ridge penalty of a term, in observations, before its factors multiply it.
+  double base_penalty = 0.025;
+  // What a factor multiplies it by, besides the square of its largest value.
+  double penalty_growth = 3;
+  // A term enters if it explains this many observations' worth of the residual. By chance alone,
+  // the best of many useless terms explains about as much.
+  double chance_gain = 4;
+  // It stays while it explains this share of that, so that the basis does not churn.
+  double share_to_stay = 0.4;
+  // A round of new terms offers this share of the allowed number.
+  double offered_share = 0.4;
+  // One term in use may give rise to this many of them.
+  int children_per_parent = 4;
+  // Another round follows one that left at most this share of the squared residual.
+  double worth_another_round = 0.75;
+
+  // Under real actions, these take the place of penalty_growth: for a hinge of a numeric variable,
+  // whose bumps would mislead the search,
+  double penalty_per_numeric_hinge = 150;
+  // for its line or parabola,
+  double penalty_per_smooth_factor = 20;
+  // and for those of one that lacks a bound, where they must shape the loss-to-go far out.
+  double penalty_per_unbounded_factor = 0.1;
+
+  bool operator==(const FitTuning&) const = default;
+};
+
+}  // namespace hdmr_adp

@@ -1,0 +1,313 @@
+#include "solve/hdmr/sample/exploration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "core/keys.hpp"
+#include "core/statistics.hpp"
+#include "model/validation.hpp"
+#include "policy/cached_decider.hpp"
+#include "policy/episodes.hpp"
+#include "policy/hdmr/deciders.hpp"
+#include "solve/hdmr/sample/action_changes.hpp"
+#include "solve/hdmr/sample/displacer.hpp"
+#include "solve/hdmr/sample/distinct_steps.hpp"
+#include "solve/hdmr/sample/state_spread.hpp"
+#include "solve/hdmr/sample/survivors.hpp"
+#include "solve/hdmr/sample/visits.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// The share of an episode's actions that exploration changes, by its place in a chunk.
+double exploration_rate(const Tuning& tuning, int episode) {
+  constexpr int kLast = 7;
+  const double place = static_cast<double>(episode % (kLast + 1)) / kLast;
+  return tuning.most_exploration * place * place;
+}
+
+// The last sweep found all states equally good, so whatever pays lies beyond them. Episodes then
+// make short random walks from the very rarest states.
+bool must_scout(const HdmrPolicy& latest) {
+  return latest.kind == HdmrPolicy::Kind::expansion && latest.is_aimless();
+}
+
+// Draws earlier visits, favouring those in which some variable has a rare value.
+class RareVisits {
+ public:
+  RareVisits(const ModelInfo& info, std::vector<Coordinate> states, bool scouting)
+      : width_(info.states.size()), states_(std::move(states)) {
+    std::vector<Coordinate> cells = states_;
+    std::vector<double> rarities(cells.size() / width_, 0.0);
+    const StateSpread spread(info.states, cells);
+    std::vector<double> counts;
+    for (int v = 0; v < std::ssize(info.states); ++v) {
+      const bool numeric = info.states[v].is_numeric();
+      counts.assign(numeric ? StateSpread::kCells : info.states[v].size, 0.0);
+      for (std::size_t at = v; at < cells.size(); at += width_) {
+        if (numeric) cells[at] = spread.cell_of(v, cells[at]);
+        ++counts[cells[at]];
+      }
+      for (std::size_t i = 0; i < rarities.size(); ++i) {
+        const double seen = counts[cells[i * width_ + v]];
+        rarities[i] += 1.0 / (scouting ? seen * seen : seen);
+      }
+    }
+    std::partial_sum(rarities.begin(), rarities.end(), std::back_inserter(cumulative_));
+  }
+
+  Coordinates draw(Random& random) const {
+    const auto found = std::ranges::lower_bound(cumulative_, random.uniform() * cumulative_.back());
+    return Coordinates(states_).subspan((found - cumulative_.begin()) * width_, width_);
+  }
+
+ private:
+  std::size_t width_;
+  std::vector<Coordinate> states_;
+  std::vector<double> cumulative_;
+};
+
+bool is_unbounded_real(const Variable& variable) {
+  return variable.kind == Variable::Kind::real && is_unbounded(variable);
+}
+
+class Explorer {
+ public:
+  Explorer(const HdmrRun& run, const SweepPlan& plan)
+      : info_(run.model.info()),
+        plan_(plan),
+        tuning_(plan.tuning),
+        layout_(info_),
+        visits_(run.state.sweep.visits),
+        breadth_(std::pow(tuning_.focus_factor, run.state.focus)),
+        aimless_(run.state.latest->is_aimless()),
+        scouting_(must_scout(*run.state.latest)),
+        strays_(
+            plan.real_actions &&
+            std::ranges::any_of(Space(info_.states).first(plan.own_variables), is_unbounded_real)),
+        latest_(make_hdmr_decider(run.model, hasty_policy(plan, *run.state.latest))),
+        best_(make_hdmr_decider(run.model, hasty_policy(plan, *run.state.best))),
+        cached_latest_(info_, *latest_, run.memory.decision_bytes()),
+        cached_best_(info_, *best_, run.memory.decision_bytes()),
+        with_latest_(run.model, cached_latest_),
+        with_best_(run.model, cached_best_),
+        distinct_(with_latest_.stepper(), tuning_.search.most_listed_actions),
+        provocation_rate_(run.state.has_rare_events ? 1.0 / info_.horizon : 0.0) {
+    if (plan.ending) survivors_.emplace(run.model, *plan.ending);
+    with_latest_.stepper().tolerate_overflow();
+    with_best_.stepper().tolerate_overflow();
+    if (plan.shares_sample && strays_) runaway_loss_ = tuning_.real.runaway_losses * early_loss();
+    with_latest_.stepper().ignore_idle_actions();
+    with_best_.stepper().ignore_idle_actions();
+  }
+
+  // Later episodes may jump to visits of the first `episodes`. Collective.
+  void allow_jumps(std::size_t episodes) {
+    rare_.clear();
+    if (episodes == 0 || tuning_.jumps_per_episode == 0.0) return;
+    if (strays_) {
+      displacer_.emplace(with_best_.stepper().model(), visits_, episodes * plan_.slots, tuning_,
+                         is_unbounded_real);
+    }
+    const std::size_t lists = plan_.shares_sample ? 1 : info_.horizon;
+    const std::size_t visits = plan_.shares_sample ? episodes * plan_.slots : episodes;
+    const std::size_t each =
+        std::min(visits, std::max<std::size_t>(kLanes, tuning_.most_jump_targets / lists));
+    std::vector<std::size_t> targets;
+    Random random(0);
+    for (std::size_t list = 0; list < lists; ++list) {
+      for (std::size_t i = 0; i < each; ++i) {
+        const std::size_t drawn = visits > each ? random.below(visits) : i;
+        targets.push_back(plan_.shares_sample ? drawn : drawn * plan_.slots + list);
+      }
+    }
+    const std::vector<Coordinate> states = gather_states(info_, visits_, targets);
+    const auto values = static_cast<std::ptrdiff_t>(states.size() / lists);
+    for (auto first = states.begin(); first != states.end(); first += values)
+      rare_.emplace_back(info_, std::vector(first, first + values), scouting_);
+  }
+
+  void play_chunk(std::size_t chunk, std::span<std::int64_t> out) {
+    try {
+      play(chunk, displacer_.has_value(), out);
+    } catch (const InputError&) {
+      // A displaced state may be one that cannot occur, where the model is free to fail.
+      if (!displacer_) throw;
+      play(chunk, false, out);
+    }
+  }
+
+ private:
+  // While others scout, a few episodes take what pays at once. That may be what meets a limit.
+  bool is_myopic(int episode) const {
+    return scouting_ && exploration_rate(tuning_, episode) == 0.0;
+  }
+
+  void play(std::size_t chunk, bool displaces, std::span<std::int64_t> out) {
+    // The latest policy shows where its V is below min Q; the best one keeps the fit sound.
+    EpisodeBatch& batch =
+        (chunk + 1) % tuning_.best_policy_spacing == 0 ? with_best_ : with_latest_;
+    const std::size_t first = chunk * plan_.chunk_episodes;
+    batch.start(plan_.exploration_seed, first, plan_.chunk_episodes);
+    Random random(derive_key(plan_.exploration_seed, chunk, 1));
+    const auto before_decision = [&](Moment now) { jump(batch, now.stage, displaces, random); };
+    const auto after_decision = [&](Moment now) {
+      record(batch, first, now.stage, out);
+      change_actions(batch, now.stage, random);
+      provoke_some(batch, random);
+      if (survivors_) survivors_->remember(batch);
+    };
+    const auto after_step = [&](Moment now) {
+      if (survivors_) survivors_->revive(batch, now.stage, random);
+      restart_overflowed(batch, plan_.shares_sample, random);
+      if (runaway_loss_ > 0.0) restart_runaways(batch, now.stage, random);
+    };
+    batch.play(Schedule::to_horizon(info_), {before_decision, after_decision, after_step});
+    record(batch, first, info_.horizon, out);
+  }
+
+  void jump(EpisodeBatch& batch, int stage, bool displaces, Random& random) {
+    const double rate = std::max(breadth_ * tuning_.jumps_per_episode / info_.horizon,
+                                 scouting_ ? tuning_.scouting_jump_rate : 0.0);
+    for (int i = 0; i < batch.count() && !rare_.empty(); ++i) {
+      if (is_myopic(i) || (stage > 0 && random.uniform() >= rate)) continue;
+      std::ranges::copy(rare_[stage % rare_.size()].draw(random), batch.state(i).begin());
+      if (displaces && displacer_) displacer_->displace(batch.stepper(), random, batch.state(i));
+    }
+  }
+
+  void change_actions(EpisodeBatch& batch, int stage, Random& random) {
+    for (int i = 0; i < batch.count(); ++i) {
+      if (is_myopic(i)) continue;
+      const double rate = breadth_ * exploration_rate(tuning_, i);
+      if (random.uniform() >= (aimless_ ? std::sqrt(rate) : rate) && !scouting_) continue;
+      if ((aimless_ || random.below(2) == 0) &&
+          distinct_.draw(stage, batch.state(i), random, batch.action(i)))
+        continue;
+      change_action(batch.stepper(), tuning_, stage, batch.state(i), random, batch.action(i));
+    }
+    if (plan_.real_actions && aimless_) hold_actions(batch, stage, random);
+  }
+
+  // About one rare event in an episode, where they matter.
+  void provoke_some(EpisodeBatch& batch, Random& random) const {
+    std::uint64_t provoked = 0;
+    for (int i = 0; i < batch.count() && provocation_rate_ > 0.0; ++i) {
+      if (random.uniform() < provocation_rate_) provoked |= std::uint64_t{1} << i;
+    }
+    batch.provoke(provoked);
+  }
+
+  // The mean size of a step's loss in the first eighth of the best policy's episodes.
+  double early_loss() {
+    SampleMean size;
+    const auto measure = [&](Moment /*now*/) {
+      for (int i = 0; i < with_best_.count(); ++i) size.add(std::abs(with_best_.loss(i)));
+    };
+    with_best_.start(plan_.exploration_seed, 0, plan_.chunk_episodes);
+    with_best_.play({std::min(info_.horizon, std::max(3, info_.horizon / 8))},
+                    {.after_step = measure});
+    return size.mean();
+  }
+
+  // An unstable model would fill the sample with states so large that they drown out the others.
+  void restart_runaways(EpisodeBatch& batch, int stage, Random& random) {
+    for (int i = 0; i < batch.count(); ++i) {
+      const double before = stage > 0 ? last_losses_[i] : 0.0;
+      last_losses_[i] = batch.loss(i);
+      if (before > runaway_loss_ / 2 && batch.loss(i) > std::max(before, runaway_loss_))
+        batch.stepper().sample_initial(random, batch.state(i));
+    }
+  }
+
+  // Numeric actions that are drawn anew at each step cancel out, and lead nowhere.
+  void hold_actions(EpisodeBatch& batch, int stage, Random& random) {
+    const std::size_t width = info_.actions.size();
+    held_.resize(batch.count() * width);
+    for (int i = 0; i < batch.count(); ++i) {
+      if (is_myopic(i)) continue;
+      const std::span held = std::span(held_).subspan(i * width, width);
+      if (stage == 0 || random.uniform() * tuning_.real.held_steps < 1.0 ||
+          !batch.stepper().allows(stage, batch.state(i), held)) {
+        if (scouting_ || i % 2 == 1)
+          batch.stepper().random_action(stage, batch.state(i), random, batch.action(i));
+        std::ranges::copy(batch.action(i), held.begin());
+      }
+      std::ranges::copy(held, batch.action(i).begin());
+    }
+  }
+
+  void record(EpisodeBatch& batch, std::size_t first, int stage,
+              std::span<std::int64_t> out) const {
+    const int slot = stage / plan_.stride;
+    for (int i = 0; i < batch.count() && slot < plan_.slots; ++i) {
+      if ((first + i + stage) % plan_.stride != 0) continue;
+      layout_.pack(batch.state(i), batch.action(i), out, i * plan_.slots + slot);
+    }
+  }
+
+  const ModelInfo& info_;
+  const SweepPlan& plan_;
+  const Tuning& tuning_;
+  VisitLayout layout_;
+  const Visits& visits_;
+  double breadth_;
+  bool aimless_;
+  bool scouting_;
+  bool strays_;  // real actions can take the state anywhere
+  std::unique_ptr<Decider> latest_, best_;
+  CachedDecider cached_latest_, cached_best_;
+  EpisodeBatch with_latest_, with_best_;
+  DistinctSteps distinct_;
+  double provocation_rate_;
+  std::vector<RareVisits> rare_;
+  std::optional<Displacer> displacer_;
+  std::optional<Survivors> survivors_;
+  std::vector<Coordinate> held_;
+  double runaway_loss_ = 0.0;
+  std::array<double, kLanes> last_losses_{};
+};
+
+}  // namespace
+
+SharedPolicy hasty_policy(const SweepPlan& plan, HdmrPolicy policy) {
+  policy.search.search_rounds = plan.search_rounds();
+  return std::make_shared<HdmrPolicy>(std::move(policy));
+}
+
+void restart_overflowed(EpisodeBatch& batch, bool any_stage, Random& random) {
+  for (int i = 0; i < batch.count(); ++i) {
+    if (batch.loss(i) < kMaxPayoff) continue;
+    const int other = static_cast<int>(random.below(batch.count()));
+    if (batch.loss(other) < kMaxPayoff) {
+      std::ranges::copy(batch.state(other), batch.state(i).begin());
+    } else if (any_stage) {
+      batch.stepper().sample_initial(random, batch.state(i));
+    }
+  }
+}
+
+void explore(HdmrRun& run, const SweepPlan& plan) {
+  Visits& visits = run.state.sweep.visits;
+  run.prepare(visits, deal_of_visits(plan, run.comm()), VisitLayout(plan.info).words());
+  std::optional<Explorer> explorer;
+  run.comm().together([&] { explorer.emplace(run, plan); });
+  // Each wave of episodes can jump to what the waves before it found. With no aim yet, all the
+  // effort goes to that search. Otherwise each wave takes over half of what is left.
+  const std::size_t chunks = visits.deal().blocks();
+  const std::size_t least = (chunks - 1) / std::max(1, plan.tuning.waves) + 1;
+  for (std::size_t done = 0, end = 0; done < chunks; done = end) {
+    const std::size_t share = run.state.latest->is_aimless() ? 0 : (chunks - done) / 2 + 1;
+    end = std::min(chunks, done + std::max(least, share));
+    if (run.state.sweep.cursor >= end) continue;
+    explorer->allow_jumps(done * plan.chunk_episodes);
+    run.map_chunks(end, [&](std::size_t chunk) {
+      explorer->play_chunk(chunk, visits.at(visits.deal().block(chunk)));
+    });
+  }
+}
+
+}  // namespace hdmr_adp

@@ -1,0 +1,177 @@
+#include "solve/hdmr/trial/trial.hpp"
+
+#include <cmath>
+
+#include "core/keys.hpp"
+#include "solve/hdmr/sample/chains.hpp"
+#include "solve/hdmr/trial/contestant.hpp"
+
+namespace hdmr_adp {
+namespace {
+
+// With no horizon, episodes grow with the sweep and with the reach. Only the last ones are played
+// until the discount has left next to nothing, since two policies differ alike in shorter ones.
+Schedule schedule_of(const HdmrRun& run, const SweepPlan& plan, double steps, bool is_last) {
+  constexpr double kLongestNeeded = 5e4;
+  if (!plan.is_endless()) return Schedule::to_horizon(plan.info);
+  const double discount = plan.info.discount;
+  const double settling =
+      (is_last ? 1.0 : 0.5) * plan.tuning.reaches_in_life * std::max(1.0, run.state.reach);
+  const double length = std::max(settling, steps / static_cast<double>(plan.episodes));
+  if (discount == 1.0) {
+    const auto counted = static_cast<std::int64_t>(length);
+    return {.steps = counted, .is_endless = true, .warmup = counted / 2, .stagger = counted / 4};
+  }
+  const auto until = [&](double weight) {
+    return std::max(2.0, std::log(weight) / std::log(discount));
+  };
+  const double needed = std::min(kLongestNeeded, until(is_last ? 1e-4 : 0.1));
+  return {static_cast<std::int64_t>(std::ceil(std::min(until(1e-4), std::max(length, needed)))),
+          discount, true};
+}
+
+// total - beta M, with beta = cov(total, M) / var(M).
+std::vector<double> controlled(std::vector<double> totals, std::span<const double> variates) {
+  constexpr double kPlainErrors = 4;
+  const SampleMean variate(variates);
+  // A mean of M that is plainly not zero betrays wrong marginals, or an event too rare to have
+  // shown up.
+  if (!(std::abs(variate.mean()) < kPlainErrors * variate.standard_error())) return totals;
+  const double mean_total = SampleMean(totals).mean();
+  double covariance = 0.0;
+  double variance = 0.0;
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    const double deviation = variates[i] - variate.mean();
+    covariance += deviation * (totals[i] - mean_total);
+    variance += deviation * deviation;
+  }
+  for (std::size_t i = 0; i < totals.size(); ++i) totals[i] -= covariance / variance * variates[i];
+  return totals;
+}
+
+// One policy's episodes, and how their scores are laid out by chunk.
+struct TrialLayout {
+  TrialLayout(const HdmrRun& run, const SweepPlan& plan, bool is_last) {
+    const double steps =
+        plan.trial_steps * (plan.is_endless() ? stride_for(plan.tuning, run.state.reach) : 1);
+    schedule = schedule_of(run, plan, steps, is_last);
+    const double episodes =
+        std::max(plan.tuning.least_episodes, steps / static_cast<double>(schedule.steps));
+    lanes = episodes < 2 * kLanes - 1 ? kLanes / 4 : plan.chunk_episodes;
+    chunks =
+        static_cast<std::size_t>(std::max(1.0, std::round(episodes / static_cast<double>(lanes))));
+    drift_width = criterion_of(plan.info) == Criterion::average ? drift_row_width(plan.info) : 0;
+    width = lanes * (kColumns + drift_width);
+  }
+
+  Scores scores_in(std::span<double> chunk) const {
+    const auto column = [&](std::size_t i) { return chunk.subspan(i * lanes, lanes); };
+    return {column(0), column(1), column(2), column(3), column(4), chunk.subspan(kColumns * lanes)};
+  }
+
+  static constexpr std::size_t kColumns = 5;
+  Schedule schedule;
+  std::size_t lanes, chunks, drift_width, width;
+};
+
+// Fills one side of the result, and returns an estimate of the mean loss from each episode.
+std::vector<double> tally_side(const Model& model, const TrialLayout& layout,
+                               std::span<double> chunks, int side, TrialResult& result) {
+  std::vector<double> totals, variates, shares, drift_rows;
+  std::vector<std::int64_t>& broken = result.broken_invariants[side];
+  broken.resize(structure_of(model).invariants.size());
+  for (; !chunks.empty(); chunks = chunks.subspan(layout.width)) {
+    const Scores scores = layout.scores_in(chunks.first(layout.width));
+    std::ranges::copy(scores.totals, std::back_inserter(totals));
+    std::ranges::copy(scores.variates, std::back_inserter(variates));
+    std::ranges::copy(scores.shares, std::back_inserter(shares));
+    std::ranges::copy(scores.as_they_fell, std::back_inserter(result.totals[side]));
+    std::ranges::copy(scores.drift_rows, std::back_inserter(drift_rows));
+    for (const double number : scores.broken) {
+      if (number >= 1 && number <= std::ssize(broken)) ++broken[static_cast<int>(number) - 1];
+    }
+  }
+  // A pair's shares add up to 1 only on average.
+  const double typical = SampleMean(totals).mean() / SampleMean(shares).mean();
+  for (std::size_t i = 0; i < totals.size(); ++i) totals[i] -= typical * (shares[i] - 1.0);
+  totals = controlled(std::move(totals), variates);
+  result.loss[side] = SampleMean(totals);
+  if (layout.drift_width > 0) result.drift_warnings[side] = drift_warnings(model, drift_rows);
+  return totals;
+}
+
+}  // namespace
+
+TrialResult run_trial(HdmrRun& run, const SweepPlan& plan,
+                      const std::array<SharedPolicy, 2>& policies) {
+  const TrialLayout layout(run, plan, false);
+  const std::size_t chunks = layout.chunks;
+  // The first policy's chunks come first, and then the second's.
+  std::vector<double>& results = run.state.sweep.results;
+  if (run.state.sweep.cursor == 0) results.assign(2 * chunks * layout.width, 0.0);
+  if (results.size() != 2 * chunks * layout.width) refuse_progress();
+  std::array<std::optional<Contestant>, 2> contestants;
+  run.comm().together([&] {
+    for (const int side : {0, 1})
+      contestants[side].emplace(run, layout.schedule, plan.trial_seed, policies[side]);
+  });
+  const auto slice = [&](std::size_t first, std::size_t end) {
+    return std::span(results).subspan(first * layout.width, (end - first) * layout.width);
+  };
+  run.map_chunks(
+      2 * chunks,
+      [&](std::size_t chunk) {
+        contestants[chunk / chunks]->play(chunk % chunks,
+                                          layout.scores_in(slice(chunk, chunk + 1)));
+      },
+      [&](std::size_t first, std::size_t end) { run.comm().merge(slice(first, end)); });
+
+  TrialResult result;
+  const std::span<double> both(results);
+  const std::vector<double> first =
+      tally_side(run.model, layout, both.first(both.size() / 2), 0, result);
+  const std::vector<double> second =
+      tally_side(run.model, layout, both.last(both.size() / 2), 1, result);
+  for (std::size_t i = 0; i < first.size(); ++i) result.difference.add(first[i] - second[i]);
+  return result;
+}
+
+std::optional<TrialResult> assess_policy(HdmrRun& run, const SweepPlan& plan,
+                                         const SharedPolicy& policy, bool spends_the_rest) {
+  constexpr std::uint64_t kPurpose = 0x617373657373;
+  constexpr std::size_t kMostNumbers = std::size_t{1} << 24;
+  const TrialLayout layout(run, plan, true);
+  // Enough for an interval to mean something. A rare event shows in only some of the twins.
+  const std::size_t least = (run.state.has_rare_events ? 1024 : 128) / layout.lanes;
+  const std::size_t chunks =
+      std::max({least, layout.chunks,
+                spends_the_rest ? std::min(64 * layout.chunks, kMostNumbers / layout.width) : 0});
+  std::vector<double> results(chunks * layout.width, 0.0);
+  const auto slice = [&](std::size_t first, std::size_t end) {
+    return std::span(results).subspan(first * layout.width, (end - first) * layout.width);
+  };
+  std::optional<Contestant> contestant;
+  std::uint64_t done = 0;
+  try {
+    run.comm().together([&] {
+      contestant.emplace(run, layout.schedule, derive_key(plan.trial_seed, 0, kPurpose), policy);
+    });
+    ChunkScheduler(run.comm())
+        .run(
+            chunks, done,
+            [&](std::uint64_t chunk) {
+              contestant->play(chunk, layout.scores_in(slice(chunk, chunk + 1)));
+            },
+            [&](std::uint64_t first) {
+              run.comm().merge(slice(first, done));
+              run.heartbeat();
+            });
+  } catch (const OutOfTime&) {
+    if (static_cast<double>(done * layout.lanes) < plan.tuning.least_episodes) return std::nullopt;
+  }
+  TrialResult result;
+  tally_side(run.model, layout, slice(0, done), 0, result);
+  return result;
+}
+
+}  // namespace hdmr_adp
