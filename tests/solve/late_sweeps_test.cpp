@@ -6,6 +6,7 @@
 #include "parallel/records.hpp"
 #include "rddl/sketch.hpp"
 #include "solve/hdmr/hdmr_method.hpp"
+#include "solve/hdmr/sweep_plan.hpp"
 #include "solve/summary.hpp"
 #include "support/world.hpp"
 
@@ -72,6 +73,30 @@ TEST(LateSweepsOnRanks, BeatActingAtRandomOnEveryKindOfModel) {
                 random[0] - 2 * random[1]);
     }
   }
+}
+
+TEST(LateSweepsOnRanks, ARevisionSharedByTheRanksGivesTheBitsOfOneRank) {
+  const Sketch sketch{
+      .fluents =
+          "x(item) : {state-fluent, int, default = 20}; t : {state-fluent, int, default = 0};",
+      .cpfs = "x'(?i) = max[0, min[60, x(?i) + 9 * go + Poisson(30) - 33]]; t' = t + 1;",
+      .reward = "t * (min_{?i : item} [x(?i)]) - 5 * go"};
+  const RddlSource source{"test.rddl", sketch.text()};
+  std::vector<std::string> warnings;
+  const auto model = make_rddl_model({&source, 1}, {}, 3, warnings);
+  Tuning tuning;
+  apply_changes("table_share=0 first_work=1e6 least_episodes=1600 term_scale=9", tuning);
+  const SweepPlan plan(*model, survey_of(*model, {}), tuning, {}, 0);
+  ASSERT_FALSE(plan.shares_sample);
+  ASSERT_TRUE(plan.revises_together(3));
+  ASSERT_FALSE(plan.revises_together(4));
+  const auto solved_on = [&](const Communicator& comm) {
+    SolveContext context(comm, {}, 300.0);
+    return whole_record(solve_hdmr(*model, {.sweeps = 1}, context, nullptr, tuning), comm);
+  };
+  const Record alone = solved_on({});
+  EXPECT_EQ(alone.text("policy/kind"), "expansion");
+  EXPECT_EQ(solved_on(world()).hash("policy/"), alone.hash("policy/"));
 }
 
 }  // namespace

@@ -79,6 +79,13 @@ int SweepPlan::review_stage(int stage) const {
   return *(earlier - 1);
 }
 
+// Sharing takes hundreds of collectives, so the matrices must be large and no rank without a chunk.
+bool SweepPlan::revises_together(int ranks) const {
+  constexpr std::size_t kManyTerms = 1000;
+  return shares_sample ||
+         (value_terms >= kManyTerms && episodes >= std::size_t{kMostChunkRows} * ranks);
+}
+
 double SweepPlan::fresh_outcomes() const {
   double outcomes = 1.0;
   for (const int variable : averaged) outcomes *= info.states[variable].size;

@@ -37,6 +37,9 @@ class SweepPlan {
   // The one whose actions or terms a stage takes.
   int review_stage(int stage) const;
   bool revises_at(int stage) const { return std::ranges::count(revisions, stage) > 0; }
+  // Whether all the ranks share each revision, and its matrices. Otherwise each rank revises whole
+  // stages. It changes no result.
+  bool revises_together(int ranks) const;
 
   // See deal_of_rows. A state's backup is dear where it fills the lanes by itself.
   std::size_t row_grain() const;

@@ -26,7 +26,7 @@ std::unique_ptr<StageFits> make_shared_fits(HdmrRun& run, const SweepPlan& plan)
 
 // Each stage has its own states, and its terms are fixed for the pass. The ranks factorise the
 // stages side by side, so a stage takes local sums, one Allreduce and one broadcast. Afterwards
-// they revise the review stages side by side, which gives the next sweep its terms.
+// they revise the review stages, which gives the next sweep its terms.
 std::unique_ptr<StageFits> make_staged_fits(HdmrRun& run, const SweepPlan& plan);
 
 }  // namespace hdmr_adp

@@ -50,10 +50,17 @@ class StagedFits final : public StageFits {
   void finish() override {
     regression_.reset();
     designs_.clear();
+    pools_.clear();
+    bases_.clear();
     for (std::uint64_t& done = sweep_.cursor; done < plan_.reviews.size();) {
-      const std::size_t count = std::min(window_size_, plan_.reviews.size() - done);
-      revise(done, std::span(plan_.reviews).subspan(done, count));
-      done += count;
+      if (plan_.revises_together(comm_.size())) {
+        revise_together(done);
+        ++done;
+      } else {
+        const std::size_t count = std::min(window_size_, plan_.reviews.size() - done);
+        revise_side_by_side(done, count);
+        done += count;
+      }
       run_.finish_stage();
     }
     for (int stage = 0; stage < plan_.horizon; ++stage) {
@@ -146,24 +153,42 @@ class StagedFits final : public StageFits {
       sweep_.reviewed.own()[place * plan_.reviews.size() + column] = targets[place];
   }
 
-  void revise(std::size_t first_column, std::span<const int> stages) {
+  double reviewed(std::size_t column, std::size_t place) const {
+    return sweep_.reviewed.own()[place * plan_.reviews.size() + column];
+  }
+
+  // Collective over the ranks that hold the pool.
+  Fit adapt(const WholePool& whole, StageTables& tables) const {
+    const auto& [pool, backups] = whole;
+    const Design design = design_of(pool);
+    const ValueTargets targets(plan_, pool, backups, run_.state.has_rare_events);
+    Fit fit = Regression(design, std::make_shared<TermTree>(inherited_terms(plan_, tables.value)))
+                  .adapt(targets.own(), value_growth(plan_, pool.size(), pool.visit_count));
+    targets.complete(fit, tables);
+    return fit;
+  }
+
+  void revise_together(std::size_t column) {
+    const int stage = plan_.reviews[column];
+    const WholePool whole =
+        share_among_all(StatePool::of_stages(plan_, sweep_.visits, {&stage, 1})[0],
+                        [&](std::size_t place) { return reviewed(column, place); });
+    const Fit fit = adapt(whole, sweep_.policy.stages[stage]);
+    sweep_.note_fit(stage, fit.held_out_error, fit.spread);
+  }
+
+  void revise_side_by_side(std::size_t first_column, std::size_t count) {
+    const std::span<const int> stages = std::span(plan_.reviews).subspan(first_column, count);
     const std::vector<WholePool> wholes = bring_to_owners(
-        StatePool::of_stages(plan_, sweep_.visits, stages), [&](std::size_t i, std::size_t place) {
-          return sweep_.reviewed.own()[place * plan_.reviews.size() + first_column + i];
-        });
-    const auto adapt = [&](std::size_t i, std::vector<double>& out) {
-      const auto& [pool, backups] = wholes[i / comm_.size()];
-      const Design design = design_of(pool);
-      const ValueTargets targets(plan_, pool, backups, run_.state.has_rare_events);
+        StatePool::of_stages(plan_, sweep_.visits, stages),
+        [&](std::size_t i, std::size_t place) { return reviewed(first_column + i, place); });
+    const auto revise = [&](std::size_t i, std::vector<double>& out) {
       StageTables tables = sweep_.policy.stages[stages[i]];
-      const Fit fit =
-          Regression(design, std::make_shared<TermTree>(inherited_terms(plan_, tables.value)))
-              .adapt(targets.own(), value_growth(plan_, pool.size(), pool.visit_count));
-      targets.complete(fit, tables);
+      const Fit fit = adapt(wholes[i / comm_.size()], tables);
       pack_sum(tables.value, out);
       out.insert(out.end(), {tables.floor, fit.held_out_error, fit.spread});
     };
-    side_by_side(stages.size(), adapt, [&](std::size_t i, std::span<const double>& in) {
+    side_by_side(stages.size(), revise, [&](std::size_t i, std::span<const double>& in) {
       StageTables& tables = sweep_.policy.stages[stages[i]];
       tables.value = unpack_sum(in);
       tables.floor = take_number(in);

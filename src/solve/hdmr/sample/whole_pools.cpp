@@ -51,4 +51,22 @@ std::vector<WholePool> bring_to_owners(
   return wholes;
 }
 
+WholePool share_among_all(const StatePool& pool,
+                          const std::function<double(std::size_t place)>& value) {
+  const Deal& old = pool.states.deal();
+  const Deal deal(pool.size(), kMostChunkRows, old.comm());
+  const auto moved = [&]<class T>(const Dealt<T>& from) {
+    Dealt<T> to(deal, from.width());
+    to.copy({0, to.size()}, from, std::identity());
+    return to;
+  };
+  Dealt<PointWeights> weights(old);
+  std::ranges::copy(pool.weights, weights.own().begin());
+  weights = moved(weights);
+  Dealt<double> values(old);
+  for (std::size_t place = 0; place < old.own_count(); ++place) values.own()[place] = value(place);
+  return {{moved(pool.states), {weights.own().begin(), weights.own().end()}, pool.visit_count},
+          moved(values)};
+}
+
 }  // namespace hdmr_adp
