@@ -60,4 +60,12 @@ void solve_rows_in_place(const ConstMatrixView& lower, MatrixView b) {
                       lower.outerStride(), b.data(), b.outerStride());
 }
 
+void solve_in_place(const ConstMatrixView& lower, Vector& b) {
+  const auto turn = take_blas_turn();
+  for (const CBLAS_TRANSPOSE way : {CblasNoTrans, CblasTrans}) {
+    cblas_dtrsv(CblasRowMajor, CblasLower, way, CblasNonUnit, lower.rows(), lower.data(),
+                lower.outerStride(), b.data(), 1);
+  }
+}
+
 }  // namespace hdmr_adp

@@ -49,5 +49,7 @@ void divide_by_transpose(MatrixView b, const ConstMatrixView& lower);
 bool factorise_in_place(MatrixView a);
 // B = B (L L')^-1
 void solve_rows_in_place(const ConstMatrixView& lower, MatrixView b);
+// The same for one vector, without the copy of L that LAPACK would make.
+void solve_in_place(const ConstMatrixView& lower, Vector& b);
 
 }  // namespace hdmr_adp

@@ -101,10 +101,11 @@ SplineFit::SplineFit(const SplineBasis& basis, SplineWeights weights, Coordinate
   for (double ridge = 1e-10;; ridge *= kRidgeGrowth) {
     factor_.setZero(basis.size(), basis.size());
     add_values(points, point_weights);
-    for (std::size_t i = 0; i < point_weights.size(); ++i) {
-      const std::size_t width = points.size() / point_weights.size();
-      for (int a = 0; a < std::ssize(basis.axes()); ++a) {
-        if (weights.has_slope[basis.axes()[a].variable] == 0) continue;
+    // Axis by axis, since the entries that one axis touches fit in the cache.
+    for (int a = 0; a < std::ssize(basis.axes()); ++a) {
+      if (weights.has_slope[basis.axes()[a].variable] == 0) continue;
+      for (std::size_t i = 0; i < point_weights.size(); ++i) {
+        const std::size_t width = points.size() / point_weights.size();
         const Coordinates point = points.subspan(i * width, width);
         basis.slopes_at(point, a, row);
         add_row(row, slope_weight_of(basis.axes()[a], weights, point) * point_weights[i]);
@@ -120,17 +121,16 @@ SplineFit::SplineFit(const SplineBasis& basis, SplineWeights weights, Coordinate
 // The penalty takes a small share of what the data do tell, which would pile up over the stages. So
 // a second solution is pulled toward the first, and not toward 0.
 Vector SplineFit::solve(std::span<const double> sums) const {
-  Matrix first = Eigen::Map<const Matrix>(sums.data(), 1, basis_.size());
-  Matrix second = first;
-  solve_rows_in_place(factor_, first);
+  Vector first = Eigen::Map<const Vector>(sums.data(), basis_.size());
+  Vector second = first;
+  solve_in_place(factor_, first);
   for (const SplineBasis::Row& rough : roughness_) {
     double roughness = 0.0;
-    for (const auto [index, entry] : rough) roughness += entry * first(0, index);
-    for (const auto [index, entry] : rough)
-      second(0, index) += weights_.roughness * roughness * entry;
+    for (const auto [index, entry] : rough) roughness += entry * first[index];
+    for (const auto [index, entry] : rough) second[index] += weights_.roughness * roughness * entry;
   }
-  solve_rows_in_place(factor_, second);
-  return second.transpose();
+  solve_in_place(factor_, second);
+  return second;
 }
 
 }  // namespace hdmr_adp

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/statistics.hpp"
-#include "expansion/sparse/packed_sums.hpp"
 #include "expansion/spline/term_writer.hpp"
 #include "policy/hdmr/deciders.hpp"
 #include "policy/hdmr/q_values.hpp"
@@ -32,17 +31,36 @@ TermSum terms_of(const SweepPlan& plan, const Quadratic& value, std::span<const 
   return writer.sum();
 }
 
-// Rank 0's, since BLAS may round differently elsewhere. None if the model fails near the paths.
-std::vector<double> packed_values(const HdmrRun& run, const SweepPlan& plan, PathDescent& descent,
+// Rank 0's, since BLAS may round differently elsewhere. Zero if the model fails near the paths.
+std::vector<TermSum> values_along(const HdmrRun& run, const SweepPlan& plan, PathDescent& descent,
                                   const std::vector<Guide>& guides) {
+  const auto states = std::ssize(plan.info.states);
   std::vector<double> packed;
+  const auto pack = [&](std::span<const double> numbers) {
+    packed.insert(packed.end(), numbers.begin(), numbers.end());
+  };
   run.comm().together([&] {
     if (!run.comm().is_root() || !descent.find_values(guides, plan.exploration_seed)) return;
-    for (const Quadratic& value : descent.values())
-      pack_sum(terms_of(plan, value, descent.scales()), packed);
+    pack(descent.scales().first(states));
+    for (const Quadratic& value : descent.values()) {
+      pack(entries_of(value.centre));
+      pack(entries_of(value.slopes));
+      pack(entries_of(value.curvature));
+    }
   });
   run.comm().broadcast(packed);
-  return packed;
+
+  std::vector<TermSum> sums(plan.horizon + 1, zero_sum());
+  if (packed.empty()) return sums;
+  const double* next = packed.data() + states;
+  for (TermSum& sum : sums) {
+    const Quadratic value{Eigen::Map<const Vector>(next, states),
+                          Eigen::Map<const Vector>(next + states, states),
+                          Eigen::Map<const Matrix>(next + 2 * states, states, states)};
+    sum = terms_of(plan, value, std::span(packed).first(states));
+    next += states * (states + 2);
+  }
+  return sums;
 }
 
 // Each value's constant makes it meet Q on average, along the guides' own episodes.
@@ -117,8 +135,7 @@ void make_path_policy(HdmrRun& run, const SweepPlan& plan, PathDescent& descent,
                       std::vector<Guide> guides) {
   const ModelInfo& info = plan.info;
   SweepProgress& sweep = run.state.sweep;
-  const std::vector<double> packed = packed_values(run, plan, descent, guides);
-  std::span<const double> values = packed;
+  std::vector<TermSum> values = values_along(run, plan, descent, guides);
   Paths paths;
   run.comm().together([&] {
     paths = descent.play(guides, plan.exploration_seed, kEpisodes);
@@ -127,7 +144,7 @@ void make_path_policy(HdmrRun& run, const SweepPlan& plan, PathDescent& descent,
                     .search = search_of(plan, false)};
     for (int stage = 0; stage <= info.horizon; ++stage) {
       StageTables& tables = sweep.policy.stages[stage];
-      tables.value = packed.empty() ? zero_sum() : unpack_sum(values);
+      tables.value = std::move(values[stage]);
       tables.floor = std::numeric_limits<double>::lowest();
       if (stage == info.horizon) break;
       tables.advantage = zero_sum();

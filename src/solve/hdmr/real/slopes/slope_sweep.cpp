@@ -262,7 +262,7 @@ class SlopePass {
   }
 
   // The layout's sums, and then those of the rise in V and of the weights.
-  std::vector<double> sum_backups(int stage, const StageLayout& layout) {
+  ExactSums sum_backups(int stage, const StageLayout& layout) {
     const Course& course = run_.state.course;
     std::optional<NextValue> next;
     if (stage < plan_.horizon) next.emplace(sweep_.policy.stages[sweep_.stage + 1], 1.0);
@@ -299,9 +299,7 @@ class SlopePass {
     });
     sums.reduce(comm_);
     if (scores) score_pairs(std::move(rows));
-    std::vector<double> totals(layout.sums() + 2);
-    for (std::size_t k = 0; k < totals.size(); ++k) totals[k] = sums.value(k);
-    return totals;
+    return sums;
   }
 
   double tolerance() const {
@@ -310,10 +308,14 @@ class SlopePass {
 
   void fit(int stage, std::size_t place) {
     const StageLayout layout = layout_of(stage, place);
-    const std::vector<double> sums = sum_backups(stage, layout);
+    const ExactSums sums = sum_backups(stage, layout);
     const PhaseScope scope(Phase::serial_algebra);
     std::vector<double> solution(layout.solution_size());
-    if (comm_.rank() == static_cast<int>(place) && solution_) solution = solution_->solve(sums);
+    if (comm_.rank() == static_cast<int>(place) && solution_) {
+      std::vector<double> totals(layout.sums());
+      for (std::size_t k = 0; k < totals.size(); ++k) totals[k] = sums.value(k);
+      solution = solution_->solve(totals);
+    }
     comm_.broadcast_from(static_cast<int>(place), std::span(solution));
 
     StageTables& tables = sweep_.policy.stages[stage];
@@ -327,7 +329,8 @@ class SlopePass {
           kTrustedDeviations * tables.guide.radii[v] + course.radius * course.sizes[v];
     tables.guide.tolerance = tolerance();
     // The stages of one step differ by a constant.
-    const double gain = sums.back() > 0.0 ? sums[sums.size() - 2] / sums.back() : 0.0;
+    const double weight = sums.value(layout.sums() + 1);
+    const double gain = weight > 0.0 ? sums.value(layout.sums()) / weight : 0.0;
     for (int other = sweep_.stage; other > stage; --other) {
       sweep_.policy.stages[other] = tables;
       sweep_.note_fit(other, error, spread);
