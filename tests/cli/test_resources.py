@@ -55,6 +55,24 @@ def test_a_run_ends_where_its_memory_does_and_goes_on_with_more(hdmr, ring):
     assert resumed["policy_hash"] == hdmr.json(*ring, "--sweeps", 3, "--force")["policy_hash"]
 
 
+def test_sweeps_on_slopes_end_where_the_memory_does_and_keep_within_it(hdmr):
+    names = ", ".join(f"t{index}" for index in range(40))
+    (hdmr.folder / "tanks.rddl").write_text(
+        "domain tanks { types { tank : object; }; pvariables {"
+        " x(tank) : { state-fluent, real, default = 3 };"
+        " u : { action-fluent, real, default = 0 }; };"
+        " cpfs { x'(?t) = 0.9 * x(?t) + u + Normal(0, 1); };"
+        " reward = -u * u - (sum_{?t : tank} [min[x(?t) * x(?t), 9]]); }"
+        f" instance i {{ domain = tanks; objects {{ tank : {{{names}}}; }};"
+        " horizon = 8; discount = 1.0; }"
+    )
+    limit = 110
+    solved = hdmr.json("--model", "tanks.rddl", "--time-limit", 600, "--memory-limit", limit)
+    assert any("needs about" in warning for warning in solved["warnings"])
+    assert solved["sweeps"] > 2
+    assert limit / 2 < solved["peak_memory_megabytes"] <= limit
+
+
 def test_a_table_larger_than_a_piece_is_saved_from_its_ranks(hdmr):
     job = ("--method", "exact", "--horizon", 9)
     alone = hdmr.json(*job)

@@ -53,6 +53,61 @@ double fit_bytes(Space space, double rows, std::size_t grain, double terms, cons
   return points + matrices + std::max(band, moments);
 }
 
+// Three policies with their evaluators and their copies in a checkpoint, and the terms of each
+// revision.
+double policy_bytes(const SweepPlan& plan, double terms) {
+  const double stages = std::max(1, plan.horizon);
+  return terms * (100 * stages + 500 * (plan.shares_sample ? 5 : stages));
+}
+
+double sampled_bytes(const SweepPlan& plan, int ranks) {
+  const ModelInfo& info = plan.info;
+  const Tuning& tuning = plan.tuning;
+  const auto variables = static_cast<double>(info.states.size());
+  const auto episodes = static_cast<double>(plan.episodes);
+  const double sampled = episodes * (plan.shares_sample ? plan.slots : 1);
+  const double rows = plan.is_endless() ? sampled : std::min(sampled, point_count(info.states));
+  const double terms = std::min(static_cast<double>(plan.value_terms), 2 * rows + 1);
+
+  // The visits and a checkpoint's copies; then the pools and their making.
+  const double visit = 8.0 * static_cast<double>(VisitLayout(info).words());
+  const double window = plan.shares_sample ? 1 : static_cast<double>(stages_in_window(ranks));
+  const double sample = (3 * episodes * plan.slots * visit + sampled * window * (2 * visit + 80)) *
+                        share_of(episodes / static_cast<double>(plan.chunk_episodes), ranks);
+  double fits = fit_bytes(info.states, rows, plan.row_grain(), terms, tuning,
+                          plan.revises_together(ranks) ? ranks : 1);
+  // A stage's owner has its pool, and in the pass its matrix and the inverse factor.
+  if (!plan.shares_sample) {
+    fits = std::max(fits, 16 * terms * terms + std::min(kBandBytes, 8 * terms * terms)) +
+           window / ranks * rows * (2 * visit + 8 * variables);
+  }
+  if (plan.is_endless()) {
+    // Every rank has the whole matrix and a chunk's columns, and the forecasts of its own states.
+    const double offered = terms * (1 + tuning.fit.offered_share) + kBlockRows;
+    fits += offered * (36 * offered + 4 * kMostChunkRows) + 64 * rows * variables / ranks;
+  }
+  if (plan.proposes) {
+    fits += fit_bytes(joint_space(info), 8.0 * static_cast<double>(plan.advantage_states + 1),
+                      kLanes, static_cast<double>(advantage_terms(plan)), tuning, ranks);
+  }
+  return sample + fits + policy_bytes(plan, terms);
+}
+
+double real_bytes(const SweepPlan& plan, int ranks) {
+  if (plan.kind == SweepKind::cuts) return 0.0;
+  // A dozen sets of guides or quadratic values, and the paths of a block of episodes.
+  const auto size = static_cast<double>(plan.info.states.size() + plan.info.actions.size());
+  const double paths = 8 * plan.horizon * size * (3 * size + 2 * kLanes);
+  if (plan.kind == SweepKind::paths) return paths;
+
+  // The cloud and two copies as it moves; then an owner's states, features and Cholesky factor.
+  const double state = 8.0 * static_cast<double>(plan.info.states.size() + 1);
+  const auto episodes = static_cast<double>(plan.episodes);
+  const auto terms = static_cast<double>(plan.value_terms);
+  const double cloud = 3 * episodes * plan.slots * state * share_of(episodes / kLanes, ranks);
+  return paths + cloud + 6 * plan.states * state + 8 * terms * terms + policy_bytes(plan, terms);
+}
+
 }  // namespace
 
 MemoryPlan::MemoryPlan(const SolveOptions& options, const Communicator& comm)
@@ -65,42 +120,9 @@ double MemoryPlan::needed_bytes(const SweepPlan& plan) const {
   constexpr double kWaste = 1.25;
   // Libraries' code and buffers, MPI's among them.
   constexpr double kLibraryBytes = 20e6;
-  const ModelInfo& info = plan.info;
-  const Tuning& tuning = plan.tuning;
-  const auto episodes = static_cast<double>(plan.episodes);
-  const double sampled = episodes * (plan.shares_sample ? plan.slots : 1);
-  const double rows = plan.is_endless() ? sampled : std::min(sampled, point_count(info.states));
-  const double terms = std::min(static_cast<double>(plan.value_terms), 2 * rows + 1);
-
-  // The visits and a checkpoint's copies; then the pools and their making.
-  const double visit = 8.0 * static_cast<double>(VisitLayout(info).words());
-  const double window = plan.shares_sample ? 1 : static_cast<double>(stages_in_window(ranks_));
-  const double sample = (3 * episodes * plan.slots * visit + sampled * window * (2 * visit + 80)) *
-                        share_of(episodes / static_cast<double>(plan.chunk_episodes), ranks_);
-  double fits = fit_bytes(info.states, rows, plan.row_grain(), terms, tuning,
-                          plan.shares_sample ? ranks_ : 1);
-  if (!plan.shares_sample)
-    fits += window / ranks_ * rows * (2 * visit + 8 * static_cast<double>(info.states.size()));
-  if (plan.is_endless()) {
-    // Every rank has the whole matrix and a chunk's columns, and the forecasts of its own states.
-    const double offered = terms * (1 + tuning.fit.offered_share) + kBlockRows;
-    fits += offered * (36 * offered + 4 * kMostChunkRows) +
-            64 * rows * static_cast<double>(info.states.size()) / ranks_;
-  }
-  if (plan.proposes) {
-    fits += fit_bytes(joint_space(info), 8.0 * static_cast<double>(plan.advantage_states + 1),
-                      kLanes, static_cast<double>(advantage_terms(plan)), tuning, ranks_);
-  }
-  // Three policies with their evaluators and their copies in a checkpoint, and the terms of each
-  // revision.
-  const double stages = std::max(1, plan.horizon);
-  const double policies = terms * (100 * stages + 500 * (plan.shares_sample ? 5 : stages));
-  if (plan.kind == SweepKind::paths || plan.kind == SweepKind::slopes) {
-    // A dozen sets of guides or quadratic values, and the paths of a block of episodes.
-    const auto size = static_cast<double>(info.states.size() + info.actions.size());
-    fits += 8 * stages * size * (3 * size + 2 * kLanes);
-  }
-  return used_bytes_ + kLibraryBytes + kWaste * (sample + fits + policies);
+  const double bytes =
+      plan.kind == SweepKind::sampled ? sampled_bytes(plan, ranks_) : real_bytes(plan, ranks_);
+  return used_bytes_ + kLibraryBytes + kWaste * bytes;
 }
 
 std::optional<std::string> MemoryPlan::shortfall(const SweepPlan& plan) const {
