@@ -72,6 +72,12 @@ def test_noop_means_agree_with_the_competition(hdmr, case, competition):
         assert ours["mean_total"] == pytest.approx(float(row["noop"]), abs=three_errors + 1e-9)
 
 
+def test_a_fit_that_is_exact_only_on_its_sample_does_not_end_the_run(hdmr, competition):
+    solved = hdmr.json(*competition("crossing_traffic", "instance5"))
+    played = hdmr.json("simulate", solved["output"], "--episodes", 20000)
+    assert played["mean_total"] == pytest.approx(-6.9, abs=0.12)  # PROST's total
+
+
 def test_sampling_agrees_with_exact_evaluation(hdmr, method):
     solved = hdmr.json(*written(hdmr, VENDING), "--horizon", 4, *method)
     exact = hdmr.json("simulate", solved["output"], "--exact")["mean_total"]

@@ -36,6 +36,13 @@ def decide(hdmr, *requests):
     return [json.loads(line) for line in hdmr.run("act", FILE, input=lines).stdout.splitlines()]
 
 
+def test_a_fit_that_leaves_nothing_to_learn_ends_the_run(hdmr):
+    model = write(hdmr, state("x", 3) + action("go", "bool", "false"), "x' = x + 1 + go;", "x", 4)
+    solved = hdmr.json(*model, "--time-limit", 1000)
+    assert solved["simulated_total"] == pytest.approx(3 + 5 + 7 + 9)
+    assert solved["sweeps"] <= 4
+
+
 @pytest.mark.parametrize(("x_unit", "v_unit"), [(1, 1), (1e6, 1e-3)])
 def test_an_unstable_regulator_gets_riccatis_gains_in_any_units(hdmr, x_unit, v_unit):
     x, v, horizon = f"(x / {x_unit:f})", f"(v / {v_unit:f})", 12

@@ -144,6 +144,20 @@ bool keeps_its_promise(const RunState& state) {
              state.sweep_tuning.exact_fit * std::abs(total);
 }
 
+// A fit may be exact on its sample and still err where few episodes go. As a control variate, it
+// then leaves noise in the trial.
+bool has_nothing_to_learn(const RunState& state, const Tuning& tuning) {
+  // Cuts gain whenever their bound rises.
+  if (state.best->kind == HdmrPolicy::Kind::cuts) return true;
+  // A fit along paths says nothing of the valleys that they missed.
+  if (state.course.leader == SweepKind::paths) return false;
+  const FitReport& fit = state.summary.fit;
+  double spread = 0.0;
+  for (const double own : fit.spreads) spread = std::fmax(spread, own);
+  return fit.relative_error() < tuning.exact_fit &&
+         state.summary.simulated_ci95.value_or(HUGE_VAL) <= tuning.exact_fit * spread;
+}
+
 bool wants_another_sweep(const HdmrRun& run) {
   const RunState& state = run.state;
   const Tuning& tuning = run.tuning;
@@ -156,11 +170,8 @@ bool wants_another_sweep(const HdmrRun& run) {
   if (state.keeps_start) return true;
 
   // With time to spend, only a fit that leaves nothing to learn, or a long stall, ends the run.
-  // A fit along paths says nothing of the valleys that they missed.
-  const bool is_local = state.course.leader == SweepKind::paths;
   const bool exact = !state.best->is_aimless() &&
-                     ((!is_local && state.summary.fit.relative_error() < tuning.exact_fit) ||
-                      (!limit && keeps_its_promise(state)));
+                     (has_nothing_to_learn(state, tuning) || (!limit && keeps_its_promise(state)));
   return state.sweeps_without_gain < (exact ? tuning.patience / 4 : tuning.patience);
 }
 

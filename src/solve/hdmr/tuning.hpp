@@ -132,7 +132,8 @@ struct Tuning {
   double errors_to_gain = 1.5;
   // Sweeps in a row without gain that end a run.
   int patience = 8;
-  // A quarter of them are enough once the held-out error is below this share of the spread.
+  // A quarter of them are enough once the held-out error and the total's interval are below this
+  // share of the values' spread.
   double exact_fit = 1e-3;
 
   FitTuning fit{};
