@@ -71,6 +71,25 @@ TEST(DerivedVariables, AreNotNeededForSumsAndPolynomials) {
     EXPECT_THAT(derived_variables_of(*prices_with(reward)), ::testing::IsEmpty());
 }
 
+TEST(DerivedVariables, EveryFormulaThatIsFoundCanBeRead) {
+  int found = 0;
+  for (const std::string draw : {"Normal(0, 1)", "Uniform(0, 2)", "Exponential(1)", "Poisson(1)"}) {
+    for (const std::string reward :
+         {"(z < x(@a)) + (z < x(@b))", "z < max[x(@a), x(@b)]", "max[0, x(@a) + x(@b) - z]"}) {
+      const auto model = Sketch{.fluents =
+                                    "x(item) : {state-fluent, real, default = 1};"
+                                    "z : {interm-fluent, real};",
+                                .cpfs = "z = " + draw + "; x'(?i) = x(?i) + go + Normal(0, 1);",
+                                .reward = reward}
+                             .load();
+      const std::vector<std::string> formulas = derived_variables_of(*model);
+      EXPECT_NO_THROW(with_derived_variables(*model, formulas)) << draw << ": " << reward;
+      found += static_cast<int>(formulas.size());
+    }
+  }
+  EXPECT_GT(found, 0);
+}
+
 TEST(DerivedVariables, AFormulaThatDoesNotFitIsRefused) {
   const auto model = prices_with("go");
   for (const std::string formula : {"x3", "x0 x1", "x0 +2", "max", "x0 blur", "y0", ""}) {

@@ -88,7 +88,7 @@ void store_description(const Description& description, Record& record);
 // Throws InputError if the entries do not fit together.
 Description stored_description(const Record& record);
 
-// Of all but the names, the origins, the horizon and the discount.
+// Of all but the names, the origins, the horizon, the discount, the objective and is_matrix.
 std::uint64_t content_hash(const Description& description);
 
 }  // namespace hdmr_adp::graph

@@ -11,6 +11,14 @@
 #include "hdmr_adp/core/error.hpp"
 
 namespace hdmr_adp::graph {
+namespace {
+
+void require_finite(double number) {
+  if (!std::isfinite(number))
+    throw InputError(fmt::format("the number {} cannot be part of a model", number));
+}
+
+}  // namespace
 
 NodeId Draft::variable(Op role, Declaration::Kind kind, Interval declared) {
   const NodeId id =
@@ -23,10 +31,6 @@ NodeId Draft::variable(Op role, Declaration::Kind kind, Interval declared) {
 
 NodeId Draft::checked(NodeId id) const {
   const Node& node = graph_[id];
-  const auto require_finite = [](double number) {
-    if (!std::isfinite(number))
-      throw InputError(fmt::format("the number {} cannot be part of a model", number));
-  };
   if (node.op != Op::constant) require_finite(node.value);
   for (const NodeId argument : node.arguments) require_finite(graph_[argument].value);
   return id;
@@ -42,10 +46,7 @@ NodeId Draft::apply(std::string_view name, std::vector<NodeId> arguments) {
 
 NodeId Draft::sum(const std::vector<Addend>& terms) {
   const NodeId id = checked(graph_.sum(terms));
-  for (const double weight : graph_[id].weights) {
-    if (!std::isfinite(weight))
-      throw InputError(fmt::format("the number {} cannot be part of a model", weight));
-  }
+  for (const double weight : graph_[id].weights) require_finite(weight);
   return id;
 }
 

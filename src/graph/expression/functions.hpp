@@ -24,7 +24,7 @@ struct Function {
   int arity;
   Result result;
   double (*apply)(double, double);
-  // Null for an increasing function of one argument.
+  // Null for a monotone function of one argument.
   Interval (*bound)(Interval, Interval);
   // Nodes for the derivatives. Null where one is 0, or the function only jumps.
   NodeId (*slope_by_x)(const Call&) = nullptr;

@@ -32,6 +32,13 @@ class Calculus::Depth {
   int& depth_;
 };
 
+void append_nodes(std::span<const Cases> distributions, std::vector<NodeId>& nodes) {
+  for (const Cases& cases : distributions) {
+    for (const Case& outcome : cases)
+      nodes.insert(nodes.end(), {outcome.value, outcome.probability});
+  }
+}
+
 std::uint8_t inputs_of(const Graph& graph, const Cases& cases) {
   std::uint8_t inputs = 0;
   for (const Case& outcome : cases)

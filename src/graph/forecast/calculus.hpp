@@ -20,6 +20,9 @@ struct Case {
 };
 using Cases = std::vector<Case>;
 
+// The value and the probability of each case.
+void append_nodes(std::span<const Cases> distributions, std::vector<NodeId>& nodes);
+
 // What any of them reads, as in Node::inputs.
 std::uint8_t inputs_of(const Graph& graph, const Cases& cases);
 

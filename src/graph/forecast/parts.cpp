@@ -230,10 +230,7 @@ std::optional<AlternativesPlan> plan_parts(Problem& problem, const ForecastPlan&
       kLeastSaving * cell_offsets(info.actions).back())
     return std::nullopt;
   std::vector<NodeId> roots{forecast.expected_reward};
-  for (const Cases& cases : forecast.next_states) {
-    for (const Case& outcome : cases)
-      roots.insert(roots.end(), {outcome.value, outcome.probability});
-  }
+  append_nodes(forecast.next_states, roots);
   const double rebuilds = static_cast<double>(graph.reachable(roots, kReadsAction).size()) *
                           std::ranges::max(sizes_of(info.actions));
   PartsPlanner planner(problem);

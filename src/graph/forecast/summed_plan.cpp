@@ -88,10 +88,7 @@ class SummedPlanner {
     constexpr double kValuesPerScenario = 64;
     constexpr double kMostScenarios = 64;
     std::vector<NodeId> roots;
-    for (const Cases& cases : next_states) {
-      for (const Case& outcome : cases)
-        roots.insert(roots.end(), {outcome.value, outcome.probability});
-    }
+    append_nodes(next_states, roots);
     double scenarios = 1.0;
     for (const NodeId id : graph_.reachable(roots, kReadsScenario)) {
       if (graph_[id].op == Op::choice)

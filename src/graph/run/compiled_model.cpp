@@ -252,10 +252,7 @@ void CompiledModel::compile_alternatives() {
   numbers.push_back(plan->common_loss);
   for (const auto* part : {&plan->slacks, &plan->usages})
     numbers.insert(numbers.end(), part->begin(), part->end());
-  for (const Cases& cases : plan->distributions) {
-    for (const Case& outcome : cases)
-      numbers.insert(numbers.end(), {outcome.value, outcome.probability});
-  }
+  append_nodes(plan->distributions, numbers);
   alternator = compile(graph(), masks, numbers);
   alternatives_plan = std::move(*plan);
 }

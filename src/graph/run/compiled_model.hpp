@@ -71,7 +71,7 @@ class CompiledModel {
 
   bool is_summed = true;
   std::optional<CompiledForecast> summed;
-  std::optional<CompiledForecast> drawn;  // absent if every tuple's scenarios can be listed
+  std::optional<CompiledForecast> drawn;  // absent if the summed plan needs no scenarios or draws
   std::optional<DrawnPrograms> drawn_programs;
   Program forecaster_without_fresh;  // of forecast(); empty if no variable is fresh
 

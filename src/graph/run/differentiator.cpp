@@ -10,10 +10,7 @@ namespace {
 
 NodeId log_of_scenario_weight(Graph& graph, const ForecastPlan& plan) {
   std::vector<NodeId> roots;
-  for (const Cases& cases : plan.next_states) {
-    for (const Case& outcome : cases)
-      roots.insert(roots.end(), {outcome.value, outcome.probability});
-  }
+  append_nodes(plan.next_states, roots);
   std::vector<NodeId> logarithms;
   for (const NodeId id : graph.reachable(roots, kReadsScenario)) {
     if (graph[id].op != Op::choice || !graph[id].reads(kReadsState | kReadsAction)) continue;

@@ -52,7 +52,7 @@ struct Program {
     return std::span(instructions).first(ends[last]).subspan(first == 0 ? 0 : ends[first - 1]);
   }
   // About the vector operations of some phases.
-  double cost(ProgramPhase first = kOfState, ProgramPhase last = kOfSeeds) const;
+  double cost(ProgramPhase first, ProgramPhase last) const;
 
   std::vector<Instruction> instructions;
   std::array<std::size_t, kPhases> ends{};

@@ -26,7 +26,6 @@ class ScenarioWalk {
   void advance();
   void drop(Mask lanes) { active_ &= ~lanes; }
 
-  int scenario() const { return scenario_; }
   // The lanes that have a current scenario.
   Mask active() const { return active_; }
   double weight(int lane) const { return (active_ & lane_bit(lane)) != 0 ? weights_[lane] : 0.0; }

@@ -16,7 +16,7 @@ struct ClockRun {
   Interval range_of(std::size_t clock) const;
 
   std::vector<int> variables;  // those that never change are left out
-  std::vector<double> values;  // [step * variables.size() + clock], for steps 0 .. `steps`
+  std::vector<double> values;  // [step * variables.size() + clock], for each step run and one more
   // The first step at which all clocks show what they showed before; -1 if there is none.
   int first_repeat = -1;
 };

@@ -145,7 +145,8 @@ class DerivedFinder {
                                                  : "");
     if (node.op == Op::sum) name = fmt::format("{} +{}", node.value, count + 1);
     text += " " + name;
-    return !name.empty();
+    // The graph's own functions have names of several words, which a formula cannot hold.
+    return !name.empty() && !(is_call && name.find(' ') != std::string::npos);
   }
 
   const Problem& problem_;
