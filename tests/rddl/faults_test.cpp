@@ -79,6 +79,7 @@ TEST(RddlFaults, BadModelsAreNamed) {
       {{.overrides = {{"horizon", "neg-inf"}}}, "or pos-inf"},
       {{.instance = "discount = 1.5;"}, "from 0 to 1"},
       {{.overrides = {{"WEIGT", "1"}}}, "--set WEIGT=1: 'WEIGT' cannot be set"},
+      {{.overrides = {{"objective", "cost"}}}, "the objective is loss or reward"},
       {{.overrides = {{"WEIGHT(a)", "1,5"}}}, "--set WEIGHT(a)=1,5: expected nothing more"},
       {{.actions = "go(" + repeated("item, ", 10) + "item) : {action-fluent, bool};"},
        "action variables to 177147; the limit is 20000"}};

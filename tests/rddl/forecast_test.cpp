@@ -98,6 +98,17 @@ TEST(RddlForecast, AMultinomialSharesItsTrials) {
   EXPECT_NEAR(law[Point({0, 2, 1})], 3 * 0.5 * 0.5 * 0.25, 1e-12);
 }
 
+TEST(RddlForecast, AGivenGroundingWinsOverItsNameInEitherCase) {
+  for (const std::string all : {"WEIGHT", "weight"}) {
+    for (const std::string one : {"WEIGHT(b)", "weight(b)"}) {
+      const auto model = Sketch{.cpfs = "on' = Bernoulli(WEIGHT(a) * WEIGHT(b));",
+                                .overrides = {{all, "0.5"}, {one, "0.25"}, {"objective", "reward"}}}
+                             .load();
+      EXPECT_NEAR(listed_step(*model, {0}, {0}).law[Point({1})], 0.125, 1e-12) << all << one;
+    }
+  }
+}
+
 TEST(RddlForecast, DistributionsHaveTheirTextbookProbabilities) {
   struct Row {
     std::string event;

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "rddl/ground/ranges.hpp"
+#include "rddl/ground/limits.hpp"
 
 namespace hdmr_adp::rddl {
 

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "rddl/ground/ranges.hpp"
+#include "rddl/ground/limits.hpp"
 #include "rddl/ground/schema.hpp"
 
 namespace hdmr_adp::rddl {

@@ -295,10 +295,13 @@ ReadProblem read_problem(std::span<const RddlSource> sources,
   Schema schema(document, warnings);
   // RDDL has only rewards. `objective=loss` reports their negatives, and changes no decision.
   problem.info.objective = Objective::reward;
-  // The map's order puts NAME before NAME(argument), so the particular wins over the general.
-  for (const auto& [key, value] : overrides) {
-    if (key == "objective" && value == "loss") {
-      problem.info.objective = Objective::loss;
+  // NAME(argument) wins over NAME, in whatever case either is written.
+  std::vector<std::pair<std::string, std::string>> settings(overrides.begin(), overrides.end());
+  std::ranges::stable_partition(
+      settings, [](const auto& setting) { return setting.first.find('(') == std::string::npos; });
+  for (const auto& [key, value] : settings) {
+    if (key == "objective" && (value == "loss" || value == "reward")) {
+      problem.info.objective = value == "loss" ? Objective::loss : Objective::reward;
     } else {
       schema.set(key, value);
     }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "graph/step/problem.hpp"
-#include "rddl/ground/ranges.hpp"
+#include "rddl/ground/limits.hpp"
 
 namespace hdmr_adp::rddl {
 

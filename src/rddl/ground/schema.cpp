@@ -1,6 +1,6 @@
 #include "rddl/ground/schema.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/spelling.hpp"
 #include "core/text.hpp"
@@ -295,14 +295,13 @@ void Schema::set_fluent(const RddlSource& key, const RddlSource& value) {
     index = static_cast<int>(std::ranges::find_if(fluents, differs_in_case) - fluents.begin());
   }
   if (index < 0 || !is_settable(fluents[index])) {
-    std::vector<std::string> known{"max-nondef-actions", "discount", "horizon"};
+    std::vector<std::string> known{"max-nondef-actions", "discount", "horizon", "objective"};
     for (const Fluent& fluent : fluents) {
       if (is_settable(fluent)) known.push_back(fluent.name);
     }
-    std::string list;
-    for (const std::string& word : known) list += (list.empty() ? "" : ", ") + word;
-    fail_at(token.location, fmt::format("'{}' cannot be set; the keys are {}{}", token.text, list,
-                                        suggestion(token.text, known)));
+    if (token.text == "objective") fail_at(token.location, "the objective is loss or reward");
+    fail_at(token.location, fmt::format("'{}' cannot be set; the keys are {}{}", token.text,
+                                        fmt::join(known, ", "), suggestion(token.text, known)));
   }
 
   // A name without arguments stands for all its groundings.

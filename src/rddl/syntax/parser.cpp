@@ -1,6 +1,6 @@
 #include "rddl/syntax/parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 
@@ -77,8 +77,7 @@ class BlockParser {
 
   [[noreturn]] void fail_unknown(const std::string& what, const std::vector<std::string>& known) {
     const Token& token = lexer_.peek();
-    std::string list;
-    for (const std::string& word : known) list += (list.empty() ? "" : ", ") + word;
+    const std::string list = fmt::to_string(fmt::join(known, ", "));
     if (token.kind != Token::Kind::name) lexer_.fail_expected(fmt::format("{} ({})", what, list));
     fail_at(token.location, fmt::format("expected {} ({}), but found '{}'{}", what, list,
                                         token.text, suggestion(token.text, known)));
