@@ -5,8 +5,8 @@
 
 namespace hdmr_adp {
 
-// To be held around each call of BLAS or LAPACK. The serial build of OpenBLAS hands its one work
-// buffer to any thread that asks, and two at once get wrong numbers.
+// To be held around each call of BLAS or LAPACK but a dot product. The serial build of OpenBLAS
+// hands its one work buffer to any thread that asks, and two at once get wrong numbers.
 [[nodiscard]] std::unique_lock<std::mutex> take_blas_turn();
 
 }  // namespace hdmr_adp

@@ -28,12 +28,10 @@ constexpr Patience kNodePatience{20, 0.1};
 class TreeSearch {
  public:
   TreeSearch(const PairwiseFunction& function, std::span<const double> linear,
-             const ProofOptions& options, const Budget& budget, const Feasible& feasible)
+             const ProofOptions& options)
       : function_(function),
         linear_(linear),
         options_(options),
-        budget_(budget),
-        feasible_(feasible),
         magnitude_(function.magnitude(linear)),
         failures_(function.variable_count()),
         point_(function.variable_count()) {}
@@ -43,7 +41,7 @@ class TreeSearch {
     branch_.emplace_back(function_, linear_);
     explore(0);
     proof_.complete = !stopped_;
-    double root_bound = branch_.front().bound_within(budget_) - kBoundTolerance * magnitude_;
+    double root_bound = branch_.front().bound() - kBoundTolerance * magnitude_;
     if (options_.integer_values) root_bound = std::ceil(root_bound);
     proof_.lower_bound = proof_.complete ? to_beat() : std::min(root_bound, to_beat());
     return std::move(proof_);
@@ -65,7 +63,7 @@ class TreeSearch {
 
   void offer(Values point) {
     const double value = function_.value(linear_, point);
-    if (value < to_beat() && budget_.allows(point) && (!feasible_ || feasible_(point))) {
+    if (value < to_beat()) {
       proof_.value = value;
       proof_.point.assign(point.begin(), point.end());
     }
@@ -87,12 +85,12 @@ class TreeSearch {
     for (int sweep = 0; sweep < patience.max_sweeps; ++sweep) {
       const double before = box.bound();
       box.sweep(ceiling());
-      if (is_hopeless(box.bound_within(budget_))) return false;
+      if (is_hopeless(box.bound())) return false;
       const double gap = std::min(to_beat(), magnitude_) - before;
       if (box.bound() - before <= patience.least_gain * gap || out_of_time()) break;
     }
     offer_most_promising_point(box);
-    return !is_hopeless(box.bound_within(budget_));
+    return !is_hopeless(box.bound());
   }
 
   // Few values, many open pairs and a record of failures make for a small tree. -1 at a leaf.
@@ -147,8 +145,6 @@ class TreeSearch {
   const PairwiseFunction& function_;
   std::span<const double> linear_;
   const ProofOptions& options_;
-  const Budget& budget_;
-  const Feasible& feasible_;
   double magnitude_;
   Stopwatch clock_;
 
@@ -162,9 +158,8 @@ class TreeSearch {
 }  // namespace
 
 Proof branch_and_bound(const PairwiseFunction& function, std::span<const double> linear,
-                       Values start, const ProofOptions& options, const Budget& budget,
-                       const Feasible& feasible) {
-  return TreeSearch(function, linear, options, budget, feasible).run(start);
+                       Values start, const ProofOptions& options) {
+  return TreeSearch(function, linear, options).run(start);
 }
 
 }  // namespace hdmr_adp

@@ -24,14 +24,13 @@ struct Proof {
   std::vector<Value> point;
   double value = std::numeric_limits<double>::infinity();  // infinite if no point was found
   double lower_bound = -std::numeric_limits<double>::infinity();
-  // The search ended: `point` is a minimum, or there is no allowed point below the cutoff.
+  // The search ended: `point` is a minimum, or there is no point below the cutoff.
   bool complete = false;
   std::uint64_t nodes = 0;
 };
 
 // `start` is a good point to beat, such as LocalSearch's; it may be empty.
 Proof branch_and_bound(const PairwiseFunction& function, std::span<const double> linear,
-                       Values start = {}, const ProofOptions& options = {},
-                       const Budget& budget = {}, const Feasible& feasible = {});
+                       Values start = {}, const ProofOptions& options = {});
 
 }  // namespace hdmr_adp

@@ -1,7 +1,6 @@
 #include "minimize/dual_bound.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "core/simd.hpp"
@@ -140,19 +139,6 @@ void DualBound::assign(int variable, Value value) {
   }
   tighten(variable, kRemoved);
   fold_into_neighbours(variable);
-}
-
-// All but max_nondefault variables pay the excess of their defaults.
-double DualBound::bound_within(const Budget& budget) const {
-  const int count = function_->variable_count();
-  const int paying = count - budget.max_nondefault.value_or(count);
-  if (paying <= 0 || bound_ == kRemoved) return bound_;
-  std::vector<double> costs(count);
-  for (int variable = 0; variable < count; ++variable) {
-    costs[variable] = excess_[function_->offset(variable) + budget.default_of(variable)];
-  }
-  std::ranges::nth_element(costs, costs.begin() + paying - 1);
-  return std::accumulate(costs.begin(), costs.begin() + paying, bound_);
 }
 
 std::size_t DualBound::bytes() const {

@@ -30,8 +30,6 @@ class DualBound {
 
   // Infinite if the box is empty.
   double bound() const { return bound_; }
-  // The bound for the points of the box that are within the budget.
-  double bound_within(const Budget& budget) const;
   // A bound for the points that use this cell, as of the last sweep; or kRemoved.
   double cell_bound(int variable, Value value) const {
     return cell_bounds_[function_->offset(variable) + value];

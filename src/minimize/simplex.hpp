@@ -1,6 +1,6 @@
 // Solves linear programmes with CLP's dual simplex method. These are the only calls of CLP.
 //
-// A result depends on all that was done since `load`, and on nothing before.
+// A result depends on all that was done since `load`, and on nothing before unless that `goes_on`.
 #pragma once
 
 #include <memory>

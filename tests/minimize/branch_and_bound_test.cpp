@@ -6,20 +6,13 @@
 namespace hdmr_adp::testing {
 
 TEST(BranchAndBound, ProvesTheBruteForceMinimum) {
-  for_each_problem([](const Problem& problem, Random& random) {
-    for (const Budget& budget : {Budget(), random_budget(problem, random)}) {
-      for (const Feasible& feasible : {Feasible(), Feasible(sum_is_not_a_multiple_of_three)}) {
-        const BruteForce truth = brute_force(problem, within_and_feasible(budget, feasible));
-        const Proof proof =
-            branch_and_bound(problem.function(), problem.linear, {}, {}, budget, feasible);
-        EXPECT_TRUE(proof.complete);
-        EXPECT_EQ(proof.lower_bound, proof.value);
-        ASSERT_EQ(std::isfinite(proof.value), truth.allowed_points > 0);
-        if (truth.allowed_points == 0) continue;
-        EXPECT_NEAR(proof.value, truth.value, 1e-10);
-        EXPECT_NEAR(problem.value(proof.point), truth.value, 1e-10);
-      }
-    }
+  for_each_problem([](const Problem& problem, Random& /*random*/) {
+    const double least = brute_force(problem).value;
+    const Proof proof = branch_and_bound(problem.function(), problem.linear);
+    EXPECT_TRUE(proof.complete);
+    EXPECT_EQ(proof.lower_bound, proof.value);
+    EXPECT_NEAR(proof.value, least, 1e-10);
+    EXPECT_NEAR(problem.value(proof.point), least, 1e-10);
   });
 }
 

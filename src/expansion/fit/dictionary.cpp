@@ -28,7 +28,7 @@ std::vector<Value> quantile_knots(std::span<const std::int64_t> counts, Values s
 }  // namespace
 
 Dictionary::Dictionary(const Design& design)
-    : tuning_(design.tuning()), numeric_(design.numeric_cells()), space_(design.space()) {
+    : tuning_(design.tuning()), numeric_(design.numeric_cells()) {
   const Space space = design.space();
   const std::vector<std::int64_t> all_counts = design.cell_counts();
   std::span<const std::int64_t> cell_counts = all_counts;

@@ -33,7 +33,7 @@ class Dictionary {
 
   // By variable, with one of each opposite pair of indicators. An ordered variable gets hinges at
   // the quantiles of the data, so its components are piecewise linear. A numeric one also gets
-  // their squares, a line and a parabola.
+  // a line and a parabola.
   std::span<const Factor> factors() const { return factors_; }
   // The terms of an additive function, from coarse to fine. The first `coarsest` give every
   // variable a slope, and hinges point away from the middle, so that the slopes go on beyond the
@@ -59,7 +59,6 @@ class Dictionary {
 
   FitTuning tuning_;
   std::span<const NumericCells> numeric_;
-  Space space_;
   std::vector<Factor> factors_;
   Bins bins_;
   std::vector<Value> lowest_, highest_;  // seen, by variable

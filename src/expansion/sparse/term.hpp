@@ -52,7 +52,7 @@ struct Factor {
     return (x == knot) == (kind == Kind::equals) ? 1.0F : 0.0F;
   }
 
-  // The complement of an indicator, or the mirror image of a hinge.
+  // The complement of an indicator.
   Factor opposite() const {
     return {variable, static_cast<Kind>(static_cast<std::int32_t>(kind) ^ 1), knot};
   }
