@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/model_fault.hpp"
 #include "core/space.hpp"
 #include "graph/actions/preconditions.hpp"
 #include "hdmr_adp/core/error.hpp"
@@ -123,7 +124,7 @@ void GraphStepper::read_state(Coordinates state) {
 }
 
 void GraphStepper::fail_dead_end(int stage, Coordinates state) const {
-  throw InputError(
+  throw ModelFault(
       TuplePlace{info(), stage, state, {}}.placed(kNoFeasibleAction) +
       describe_clash(info(), compiled_.problem.step, compiled_.state_inputs, state_inputs_));
 }

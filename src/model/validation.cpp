@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "core/model_fault.hpp"
 #include "core/space.hpp"
 #include "hdmr_adp/core/error.hpp"
 
@@ -133,7 +134,7 @@ std::string PlaceOf<Entry>::placed(const std::string& cause) const {
 
 template <class Entry>
 void PlaceOf<Entry>::fail(const std::string& cause) const {
-  throw InputError(placed(cause));
+  throw ModelFault(placed(cause));
 }
 
 template <class Entry>

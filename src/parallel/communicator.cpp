@@ -14,6 +14,7 @@
 
 #include "core/deadline.hpp"
 #include "core/keys.hpp"
+#include "core/model_fault.hpp"
 #include "core/profile.hpp"
 #include "hdmr_adp/core/error.hpp"
 
@@ -241,6 +242,8 @@ void Communicator::together(const std::function<void()>& work, std::span<double>
   std::string error;
   try {
     work();
+  } catch (const ModelFault& caught) {
+    error = std::string("m") + caught.what();
   } catch (const InputError& caught) {
     error = std::string("i") + caught.what();
   } catch (const Interrupted& caught) {
@@ -265,6 +268,7 @@ void Communicator::together(const std::function<void()>& work, std::span<double>
   broadcast_bytes(std::as_writable_bytes(std::span(&length, 1)), first_failed);
   error.resize(length);
   broadcast_bytes(std::as_writable_bytes(std::span(error)), first_failed);
+  if (error[0] == 'm') throw ModelFault(error.substr(1));
   if (error[0] == 'i') throw InputError(error.substr(1));
   if (error[0] == 't') throw OutOfTime();
   if (error[0] == 's') throw Interrupted(error.substr(1));

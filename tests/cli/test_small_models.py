@@ -141,3 +141,33 @@ def test_the_default_method_loses_nothing(hdmr, seed):
     assert optimum - worth <= 0.005 * (optimum - chance)
     assert result["simulated_total"] == pytest.approx(worth, rel=1e-6, abs=1e-6)
     assert result["warnings"] == []
+
+
+USED_UP = {
+    "no action is left": ("1", "exists_{?w : worker} [give(?w)]"),
+    "the reward is not a number": ("1 / (sum_{?w : worker} [free(?w)])", "true"),
+}
+
+
+@pytest.mark.parametrize("ending", USED_UP)
+def test_a_model_may_fail_in_states_that_only_the_horizon_sees(hdmr, ending):
+    share, rule = USED_UP[ending]
+    (hdmr.folder / "m.rddl").write_text(
+        "domain d { types { worker : object; }; pvariables {"
+        " SKILL(worker) : { non-fluent, real, default = 1 };"
+        " free(worker) : { state-fluent, bool, default = true };"
+        " big : { state-fluent, bool, default = false };"
+        " give(worker) : { action-fluent, bool, default = false }; };"
+        " cpfs { free'(?w) = free(?w) ^ ~give(?w); big' = Bernoulli(0.4); };"
+        f" reward = (1 + 4 * big) * ({share}) * (sum_{{?w : worker}} [SKILL(?w) * give(?w)]);"
+        f" action-preconditions {{ forall_{{?w : worker}} [give(?w) => free(?w)]; {rule}; }}; }}"
+        " instance i { domain = d; objects { worker : {a, b, c, d}; };"
+        " non-fluents { SKILL(b) = 2; SKILL(c) = 3; SKILL(d) = 5; };"
+        " max-nondef-actions = 1; horizon = 4; discount = 1.0; }"
+    )
+    optimum = hdmr.json("--model", "m.rddl", "--method", "exact")["predicted_total"]
+    job = ("--model", "m.rddl", "--sweeps", 1, "--force")
+    solved = hdmr.json(*job)
+    played = hdmr.json("simulate", solved["output"], "--exact")
+    assert played["mean_total"] == pytest.approx(optimum, rel=1e-3)
+    assert hdmr.json(*job, ranks=3)["policy_hash"] == solved["policy_hash"]

@@ -5,9 +5,9 @@
 #include <bit>
 #include <stdexcept>
 
+#include "core/model_fault.hpp"
 #include "graph/run/origins.hpp"
 #include "graph/step/problem.hpp"
-#include "hdmr_adp/core/error.hpp"
 #include "model/validation.hpp"
 
 namespace hdmr_adp::graph {
@@ -46,7 +46,7 @@ void Occasion::fail_check(Mask lanes, std::span<const NodeId> faults, bool draws
 void Occasion::fail(int lane, const std::string& cause) const {
   const LaneTuple tuple(*this, lane);
   const std::size_t line_end = std::min(cause.find('\n'), cause.size());
-  throw InputError(
+  throw ModelFault(
       TuplePlace{info, stage, tuple.state, tuple.action}.placed(cause.substr(0, line_end)) +
       cause.substr(line_end));
 }

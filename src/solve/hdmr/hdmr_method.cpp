@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/model_fault.hpp"
 #include "core/space.hpp"
 #include "core/spelling.hpp"
 #include "model/validation.hpp"
@@ -105,12 +106,27 @@ void make_policy(HdmrRun& run, const SweepPlan& plan) {
   }
 }
 
+// A shared sample asks about states at stages where they cannot occur, such as one with every job
+// done before the last. If the model fails there, each stage gets its own sample for good.
+bool try_to_make_policy(HdmrRun& run, const SweepPlan& plan) {
+  try {
+    make_policy(run, plan);
+    return true;
+  } catch (const ModelFault&) {
+    if (!plan.shares_sample || plan.is_endless()) throw;
+    run.state.samples_by_stage = true;
+    run.state.staged_from = 0;
+    clear_sweep(run);
+    return false;
+  }
+}
+
 void run_sweep(HdmrRun& run, const SweepPlan& plan) {
   const Stopwatch clock;
   run.memory.begin_sweep(plan);
   run.report(0.0);
   if (run.state.sweep.step != SweepStep::trial) {
-    make_policy(run, plan);
+    if (!try_to_make_policy(run, plan)) return;
     run.begin_step(SweepStep::trial);
     run.state.sweep.visits = {};
     run.state.sweep.reviewed = {};

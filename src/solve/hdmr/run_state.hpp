@@ -84,7 +84,7 @@ struct RunState {
   double refused_table_work = 0.0;  // the most that has proved too little
   double novel_share = 0.0;         // the last sweep's
   bool samples_by_stage = false;    // although the model is stationary
-  int staged_from = 1;  // the first sweep whose false hopes may bring that about; 0 once it gained
+  int staged_from = 1;  // the first sweep whose false hopes may bring that about; 0 once settled
   int focus = 0;        // see Tuning::focus_factor
   Course course;
   SharedPolicy cuts;  // the latest, if any
