@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs jobs of about five minutes on 1, 2 and 64 ranks, and prints the table as Markdown.
 
-Two cores are enough: only the time on 2 ranks is by the clock. The 64 ranks report the processor
+Two cores are enough: only the times on 1 and 2 ranks are by the clock. The 64 ranks report the processor
 time of their critical path, to which a model of the network is added. It needs the Python package.
 
     benchmarks/scaling.py CASES
@@ -36,7 +36,9 @@ BYTES_PER_SECOND = 5e9
 HEADER = (
     "job",
     "work",
-    "speed-up on 2",
+    "on 1",
+    "on 2",
+    "speed-up",
     "critical path on 64",
     "network",
     "efficiency",
@@ -99,7 +101,9 @@ def line_of(description: str, runs: dict[int, Json]) -> list[str]:
     return [
         description,
         duration(work),
-        f"{work / two['seconds']:.2f}" if two else "",
+        duration(one["seconds"]),
+        duration(two["seconds"]) if two else "",
+        f"{one['seconds'] / two['seconds']:.2f}" if two else "",
         *on_many,
         *(f"{run['megabytes']:.0f} MB" if run else "" for run in (one, some, many)),
     ]
