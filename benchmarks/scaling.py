@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Runs jobs of about five minutes on 1, 2 and 64 ranks, and prints the table as Markdown.
 
-Two cores are enough: only the times on 1 and 2 ranks are by the clock. The 64 ranks report the processor
-time of their critical path, to which a model of the network is added. It needs the Python package.
+Two cores are enough: only the times on 1 and 2 ranks are by the clock. The 64 ranks report the
+processor time of their critical path, to which a model of the network is added. It needs the Python
+package.
 
     benchmarks/scaling.py CASES
     benchmarks/scaling.py CASES --only 'airline-(1|16)$'

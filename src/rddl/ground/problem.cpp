@@ -297,8 +297,9 @@ ReadProblem read_problem(std::span<const RddlSource> sources,
   problem.info.objective = Objective::reward;
   // NAME(argument) wins over NAME, in whatever case either is written.
   std::vector<std::pair<std::string, std::string>> settings(overrides.begin(), overrides.end());
-  std::ranges::stable_partition(
-      settings, [](const auto& setting) { return setting.first.find('(') == std::string::npos; });
+  std::stable_partition(settings.begin(), settings.end(), [](const auto& setting) {
+    return setting.first.find('(') == std::string::npos;
+  });
   for (const auto& [key, value] : settings) {
     if (key == "objective" && (value == "loss" || value == "reward")) {
       problem.info.objective = value == "loss" ? Objective::loss : Objective::reward;
