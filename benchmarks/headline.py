@@ -26,7 +26,7 @@ from problem import Estimate, Problem, Reference
 import hdmr_adp as hd
 
 # No choice in the solver was made on these. Replace them if one ever is.
-FRESH_SEEDS = (20260, 20261)
+FRESH_SEEDS = (30262, 30263)
 FAMILY_SECONDS = 15
 HEADER = (
     "model",

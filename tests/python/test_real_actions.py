@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import hdmr_adp as hd
 
@@ -59,6 +59,29 @@ def test_a_timid_savers_bad_luck_does_not_feed_on_itself():
     policy = hd.solve(m, sweeps=4)
     assert policy.simulated_total == pytest.approx(weights[-1] / 15**3, rel=0.01)
     assert policy.act({"wealth": 0.3}, 10)["eaten"] / 0.3 < 1.5 * weights[4] ** -0.25
+
+
+@pytest.mark.parametrize("seed", [25, 40])
+def test_a_first_policy_that_ruins_many_savers_does_not_spoil_the_fit(seed):
+    """Three sweeps leave a rough policy, but a spoilt fit can cost thousands of times too much."""
+    returns = np.random.default_rng(0).lognormal(0.04, 0.15, (16, 10))
+    returns[:, 0] = 1.02
+    m = hd.Model("saver", 20)
+    wealth = m.state("wealth", low=0, initial=20)
+    eaten, held = m.action("eaten", low=0), m.action("held", 10, low=0)
+    m.require(eaten + held.sum() == wealth)
+    m.require(eaten >= 0.01 * wealth)
+    m.require(eaten <= np.where(m.stage < 19, 0.8, 1) * wealth)
+    m.next(wealth, held @ m.constant(returns)[m.integers(16)])
+    m.loss(eaten**-3.0)
+    growth = optimize.minimize(
+        lambda shares: np.mean((returns @ shares) ** -3),
+        np.full(10, 0.1),
+        bounds=optimize.Bounds(0, 1),
+        constraints=optimize.LinearConstraint(np.ones(10), 1, 1),
+    ).fun
+    optimum = np.sum(growth ** (np.arange(20) / 4)) ** 4 / 20**3
+    assert 0.9 < hd.solve(m, sweeps=3, seed=seed).simulated_total / optimum < 8
 
 
 def test_orders_cross_their_fixed_costs():

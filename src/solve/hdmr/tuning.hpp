@@ -14,7 +14,7 @@ namespace hdmr_adp {
 struct RealTuning {
   // With numeric actions and a horizon, sweep k has first_work * (1 + k / 2)^work_power.
   double work_power = 2;
-  // The radius of a sweep on slopes falls by this factor after one that gains nothing.
+  // The radius falls by this factor after each sweep on slopes.
   double radius_shrinkage = 0.5;
   // An error in a slope weighs as it would over this share of the spread, for each state variable.
   double slope_reach = 0.06;

@@ -18,7 +18,8 @@ namespace hdmr_adp {
 namespace {
 
 // Where a step costs far more than usual, V is steep, and its errors would drown out all others.
-void weigh(std::span<const double, kLanes> losses, std::uint64_t sound, std::span<double> weights) {
+void weigh(std::span<const double, kLanes> losses, std::uint64_t sound, bool has_wall,
+           std::span<double> weights) {
   constexpr double kUsualQuartiles = 3;
   std::vector<double> sorted;
   for (int lane = 0; lane < kLanes; ++lane) {
@@ -27,8 +28,10 @@ void weigh(std::span<const double, kLanes> losses, std::uint64_t sound, std::spa
   if (sorted.empty()) return;
   std::ranges::sort(sorted);
   const double median = sorted[sorted.size() / 2];
-  const double usual =
-      kUsualQuartiles * (sorted[3 * sorted.size() / 4] - sorted[sorted.size() / 4]);
+  const double low = sorted[sorted.size() / 4];
+  // A poor policy may drive so many states to a wall that the upper quartile is one of them.
+  const double high = has_wall && low < median ? 2 * median - low : sorted[3 * sorted.size() / 4];
+  const double usual = kUsualQuartiles * (high - low);
   for (int lane = 0; lane < kLanes && usual > 0.0; ++lane) {
     if ((sound >> lane & 1) != 0)
       weights[lane] = std::pow(std::max(1.0, (losses[lane] - median) / usual), -2);
@@ -148,6 +151,7 @@ class CloudSpreader {
       const Variable& variable = info_.states[v];
       if (!is_graded(variable) || !plan.fits(v)) continue;
       const auto [low, high] = range_of(run.model, v);
+      has_wall_ |= variable.kind == Variable::Kind::real && std::isinf(low) != std::isinf(high);
       Side side{v, low, high};
       SampleMean plain;
       for (std::size_t at = v; at < measured.size(); at += width) plain.add(measured[at]);
@@ -171,7 +175,7 @@ class CloudSpreader {
       move(random, std::span(moved).subspan(lane * width, width));
     std::array<double, kLanes> losses{};
     const std::uint64_t sound = find_sound(stage, moved, losses);
-    weigh(losses, sound, weights);
+    weigh(losses, sound, has_wall_, weights);
     for (int lane = 0; lane < kLanes; ++lane) {
       const std::span<Coordinate> state = states.subspan(lane * width, width);
       const bool is_of_use =
@@ -281,6 +285,7 @@ class CloudSpreader {
   const ModelInfo& info_;
   StateSpread spread_;
   std::vector<Side> sides_;
+  bool has_wall_ = false;  // a real variable's only bound
   std::unique_ptr<Stepper> stepper_;
   Settler settler_;
   TupleBlock block_;
